@@ -1,0 +1,96 @@
+"""Lanes on threads. Pools live for one batch, so nothing is shared between callers or inherited by a fork."""
+
+import threading
+from collections.abc import Callable, Generator, Iterable, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
+from functools import partial
+
+import numpy as np
+
+from hybrid_kernels.cpu.blas import single_threaded_blas
+from hybrid_kernels.cpu.order_basis import Spread, least_relations
+from hybrid_kernels.cpu.series import Expansion
+from hybrid_kernels.interface import Array, Lane, Monitor, Relations, Series, System
+
+# Smaller lanes spend most of their time holding the GIL, and gain nothing from threads.
+_THREADED_WORK = 10**7
+# One lane is split over threads when a step takes much longer than waking them.
+_SPLIT_WORK = 3 * 10**8
+
+
+class CpuBackend:
+    name = "cpu"
+
+    def __init__(self, threads: int = 1) -> None:
+        self.threads = threads
+
+    def width(self, system: System) -> int:
+        return self.threads if system.work >= _THREADED_WORK else 1
+
+    def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
+        expansions = (Expansion(lane, length, lambda: None) for lane in lanes)
+        return np.array([[expansion.u, *expansion.stack(wanted)] for expansion in expansions], np.int64)
+
+    def relations(
+        self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
+    ) -> Generator[tuple[int, Relations | None], None, None]:
+        work = max(system.work for system in systems)
+        with single_threaded_blas():
+            if work >= _THREADED_WORK:
+                yield from self._on_threads(lanes, systems, monitor, work >= _SPLIT_WORK)
+                return
+            for index, lane in enumerate(lanes):
+                monitor.poll(index / len(lanes))
+                yield index, _solve(lane, systems, _in_turn, lambda share: None, monitor)
+
+    def _on_threads(
+        self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor, split: bool
+    ) -> Generator[tuple[int, Relations | None], None, None]:
+        cancelled, shares = threading.Event(), [0.0] * len(lanes)
+        helper_count = self.threads // len(lanes) - 1 if split and lanes else 0
+        pool, helpers = ThreadPoolExecutor(self.threads), ThreadPoolExecutor(self.threads)
+
+        def report(index: int, share: float) -> None:
+            shares[index] = share
+            if cancelled.is_set():
+                raise CancelledError
+
+        def spread(function: Callable[[int], None], items: Iterable[int]) -> None:
+            queue = iter(items)
+            others = [helpers.submit(_in_turn, function, queue) for _ in range(helper_count)]
+            _in_turn(function, queue)
+            for other in others:
+                other.result()
+
+        try:
+            pending = {
+                pool.submit(_solve, lane, systems, spread, partial(report, index), monitor): index
+                for index, lane in enumerate(lanes)
+            }
+            while pending:
+                for future in wait(pending, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                    yield pending.pop(future), future.result()
+                monitor.poll(sum(shares) / len(shares))
+        finally:
+            cancelled.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+            helpers.shutdown(wait=False)
+
+
+def _in_turn(function: Callable[[int], None], items: Iterable[int]) -> None:
+    for item in items:
+        function(item)
+
+
+def _solve(
+    lane: Lane, systems: Sequence[System], spread: Spread, report: Callable[[float], None], monitor: Monitor
+) -> Relations | None:
+    with monitor.stage("series"):
+        expansion = Expansion(lane, max(system.length for system in systems), lambda: report(0.0))
+    for index, system in enumerate(systems):
+        with monitor.stage("series"):
+            series = expansion.stack(system.series)[:, : system.length]
+        found = least_relations(lane, expansion.u, series, system.degree, spread, report, monitor)
+        if found:
+            return Relations(index, *found)
+    return None

@@ -1,0 +1,137 @@
+"""The back-end interface.
+
+A lane is a prime p, a point (x0, y0) and an equation y' = F mod p. With t = x − x0 and u = y − y0, a back end expands
+the solution u(t) with u(0) = 0, the variation v (v' = F_y v, v(0) = 1) and integrals ∫ g v^w dt. It then finds the
+relations Σ P_i(x, y) f_i = 0 of least total degree among chosen series f_i.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+# Centred residues are at most 2^21 + 2, so a sum of MAX_PANEL products and one more residue is exact in float64.
+PRIME_LIMIT = 2**22
+MAX_PANEL = 2040
+# Keeps a convolution inside int64, and the rounding error of the split FFT product below 1/16.
+MAX_LENGTH = 2**19
+# Orders beyond the number of unknowns. Each one divides the chance of a spurious relation by about p.
+MARGIN = 4
+
+
+class Lane(NamedTuple):
+    """`fractions` holds (numerator, denominator) of F, then of each integrand g.
+
+    Entry [j, i] of each array is the coefficient of u^j t^i, in [0, p). Every denominator is non-zero at [0, 0], and
+    the prime lies between the series length and PRIME_LIMIT.
+    """
+
+    prime: int
+    point: tuple[int, int]
+    fractions: tuple[tuple[Array, Array], ...]
+
+
+class Series(NamedTuple):
+    """v^power, or ∫ g v^power dt where g is `Lane.fractions[integrand]`."""
+
+    power: int
+    integrand: int | None = None
+
+
+class System(NamedTuple):
+    """Series to relate, with coefficients of total degree at most `degree`."""
+
+    series: tuple[Series, ...]
+    degree: int
+
+    @property
+    def length(self) -> int:
+        return len(self.series) * monomial_count(self.degree) + MARGIN
+
+    @property
+    def rows(self) -> int:
+        return len(self.series) * (self.degree + 1)
+
+    @property
+    def work(self) -> int:
+        """Multiply-adds in the residual updates of one lane."""
+        width = len(self.series)
+        return sum((width * (d + 1)) ** 2 * (self.length - width * monomial_count(d)) for d in range(self.degree + 1))
+
+    @property
+    def memory(self) -> int:
+        """Bytes for one lane: three residual buffers, the recorded steps, and the series with their transforms."""
+        return 10 * self.rows * self.length + 3 * self.rows**2 * (self.degree + 16) + 1024 * self.length
+
+
+class Relations(NamedTuple):
+    """A basis of the relations of least degree, for the first system that has any.
+
+    `basis[r, i, monomial_index(a, b)]` is the coefficient of x^a y^b in P_i, in [0, p). Relations come by increasing
+    leading term, where terms are ordered by total degree, then by b, then by i. Each leading coefficient is 1.
+    """
+
+    system: int
+    degree: int
+    basis: Array
+
+
+@dataclass
+class Monitor:
+    """Links a running batch to its caller.
+
+    `poll` runs in the caller's thread several times a second, with the share of the batch that is done, and stops the
+    batch by raising. `seconds` gathers the time by stage, summed over threads.
+    """
+
+    poll: Callable[[float], None] = lambda share: None
+    seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        start = perf_counter()
+        yield
+        self.seconds[name] += perf_counter() - start
+
+
+class Backend(Protocol):
+    name: str
+
+    def width(self, system: System) -> int:
+        """How many lanes of this size keep the hardware busy."""
+
+    def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
+        """Shape (lanes, 1 + len(wanted), length), in [0, p): u, then each wanted series."""
+
+    def relations(
+        self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
+    ) -> Generator[tuple[int, Relations | None], None, None]:
+        """Yield (index of the lane, its relations or None) as lanes end. The systems share their series."""
+
+
+def monomial_count(degree: int) -> int:
+    return (degree + 1) * (degree + 2) // 2
+
+
+def monomial_index(a: int, b: int) -> int:
+    return monomial_count(a + b - 1) + b
+
+
+def monomials(degree: int) -> list[tuple[int, int]]:
+    """The exponents (a, b), in the order of `monomial_index`."""
+    return [(d - b, b) for d in range(degree + 1) for b in range(d + 1)]
+
+
+def distinct_series(systems: Sequence[System]) -> list[Series]:
+    return list(dict.fromkeys(series for system in systems for series in system.series))
+
+
+def derivative_in_u(polynomial: Array, prime: int) -> Array:
+    return np.roll(polynomial * np.arange(len(polynomial))[:, None] % prime, -1, axis=0)

@@ -1,0 +1,68 @@
+"""Random lanes, and what a back end must give for them, computed with FLINT alone."""
+
+import numpy as np
+from flint import nmod_mat, nmod_poly
+
+from hybrid_kernels.interface import Lane, monomials
+
+
+def random_lane(rng, prime, integrands=2, size=3):
+    def fraction():
+        num, den = (rng.integers(0, prime, rng.integers(1, size + 1, 2)) for _ in range(2))
+        den[0, 0] = rng.integers(1, prime)
+        return num, den
+
+    point = tuple(int(c) for c in rng.integers(0, prime, 2))
+    return Lane(prime, point, tuple(fraction() for _ in range(1 + integrands)))
+
+
+def value(polynomial, u, length):
+    total = u * 0
+    for row in polynomial[::-1]:
+        total = total.mul_low(u, length) + nmod_poly(row.tolist(), u.modulus())
+    return total.truncate(length)
+
+
+def assert_series(lane, wanted, rows):
+    """Each series satisfies its differential equation and initial value, which determine it."""
+    p, n = lane.prime, rows.shape[1] - 1
+    assert rows.min() >= 0 and rows.max() < p
+    u, *series = (nmod_poly(row.tolist(), p) for row in rows)
+    num, den = (value(part, u, n) for part in lane.fractions[0])
+    assert u[0] == 0 and den.mul_low(u.derivative(), n) == num
+    num_u, den_u = (value(part[1:] * np.arange(1, len(part))[:, None], u, n) for part in lane.fractions[0])
+    F_y = (num_u * den - num * den_u).mul_low((den * den).inverse_series_trunc(n), n)
+    known = dict(zip(wanted, series, strict=True))
+    for (power, integrand), f in known.items():
+        if integrand is None:
+            assert f[0] == 1 and f.derivative() == power * F_y.mul_low(f, n)
+        else:
+            top, bottom = (value(part, u, n) for part in lane.fractions[integrand])
+            assert f[0] == 0 and bottom.mul_low(f.derivative(), n) == top.mul_low(known[power, None], n)
+
+
+def dense_matrix(lane, rows, degree):
+    """One row for each series times each monomial in x and y."""
+    p, length = lane.prime, rows.shape[1]
+    u, *series = (nmod_poly(row.tolist(), p) for row in rows)
+    x, y = nmod_poly([lane.point[0], 1], p), u + lane.point[1]
+    products = [
+        f.mul_low(x.pow_trunc(a, length), length).mul_low(y.pow_trunc(b, length), length)
+        for f in series
+        for a, b in monomials(degree)
+    ]
+    return nmod_mat([[int(f[n]) for n in range(length)] for f in products], p)
+
+
+def assert_relations(lane, rows, bound, found):
+    """`found` is a basis of the kernel of the dense matrix, at the least degree where there is one."""
+    below = found.degree - 1 if found else bound
+    if below >= 0:
+        matrix = dense_matrix(lane, rows, below)
+        assert matrix.rank() == matrix.nrows()
+    if found:
+        assert found.degree <= bound
+        matrix = dense_matrix(lane, rows, found.degree)
+        basis = nmod_mat(found.basis.reshape(len(found.basis), -1).tolist(), lane.prime)
+        assert (basis * matrix).rank() == 0
+        assert basis.rank() == len(found.basis) == matrix.nrows() - matrix.rank()
