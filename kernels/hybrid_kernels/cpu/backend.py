@@ -21,11 +21,11 @@ _SPLIT_WORK = 3 * 10**8
 class CpuBackend:
     name = "cpu"
 
-    def __init__(self, threads: int = 1) -> None:
-        self.threads = threads
+    def __init__(self, threads: int = 1, lanes_in_memory: int | None = None) -> None:
+        self.threads, self.lanes_at_once = threads, min(threads, lanes_in_memory or threads)
 
     def width(self, system: System) -> int:
-        return self.threads if system.work >= _THREADED_WORK else 1
+        return self.lanes_at_once if system.work >= _THREADED_WORK else 1
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
         expansions = (Expansion(lane, length, lambda: None) for lane in lanes)
@@ -47,8 +47,8 @@ class CpuBackend:
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor, split: bool
     ) -> Generator[tuple[int, Relations | None], None, None]:
         cancelled, shares = threading.Event(), [0.0] * len(lanes)
-        helper_count = self.threads // len(lanes) - 1 if split and lanes else 0
-        pool, helpers = ThreadPoolExecutor(self.threads), ThreadPoolExecutor(self.threads)
+        helper_count = self.threads // min(len(lanes), self.lanes_at_once) - 1 if split and lanes else 0
+        pool, helpers = ThreadPoolExecutor(self.lanes_at_once), ThreadPoolExecutor(self.threads)
 
         def report(index: int, share: float) -> None:
             shares[index] = share

@@ -81,7 +81,7 @@ def evaluate(polynomial: Array, powers: Array, p: int) -> Array:
                 shifted, power = total[i:], powers[j]
                 for n in range(length - i):
                     shifted[n] += coefficient * power[n]
-        if j % 16 == 15:  # Rows have at most 2^14 terms.
+        if j % 16 == 15 or polynomial.shape[1] > 2**14:
             for n in range(length):
                 total[n] %= p
     out = np.empty(length, np.int32)

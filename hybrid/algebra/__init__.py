@@ -1,0 +1,1 @@
+"""Exact arithmetic on FLINT: coefficient fields, rational functions, the foliation and its derivations."""

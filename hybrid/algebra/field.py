@@ -1,0 +1,69 @@
+"""The coefficient field K = Q(α)(parameters), and polynomials in x and y over it."""
+
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+
+from hybrid.algebra.fraction import Frac, Poly, X, Y, coefficients_in, plane_degree
+from hybrid.algebra.number_field import NumberContext, NumberPoly
+
+
+class Field:
+    """The variables of `context` are x, y, the parameters, and last α if there is a `minimal` polynomial."""
+
+    def __init__(self, parameters: int = 0, minimal: fmpq_poly | None = None) -> None:
+        self.parameters, self.minimal = parameters, minimal
+        self.context: Any = (
+            fmpq_mpoly_ctx.get(("z", 2 + parameters), "lex") if minimal is None else NumberContext(2 + parameters, minimal)
+        )
+
+    def constant(self, value: Any) -> Frac:
+        return Frac(self.context.constant(value))
+
+    def variable(self, var: int) -> Frac:
+        return Frac(self.context.gen(var))
+
+
+def over_rationals(poly: Poly) -> Any:
+    """The `fmpq_mpoly` in which α is one more variable."""
+    return poly.raw if isinstance(poly, NumberPoly) else poly
+
+
+def as_rational(f: Frac) -> fmpq | None:
+    if not f.den.is_one() or not over_rationals(f.num).is_constant():
+        return None
+    return f.num.coeffs()[0] if f else fmpq(0)
+
+
+def plane_factors(poly: Poly) -> list[tuple[Poly, int]]:
+    """The irreducible factors over K that contain x or y, with multiplicities."""
+    return [(factor, int(power)) for factor, power in poly.factor()[1] if plane_degree(factor) > 0]
+
+
+def plane_coefficients(poly: Poly) -> list[Poly]:
+    """The non-zero coefficients of the monomials in x and y, ending with the leading one."""
+    return [c for row in coefficients_in(poly, X) for c in coefficients_in(row, Y) if not c.is_zero()]
+
+
+def primitive(poly: Poly) -> Poly:
+    """The multiple by an element of K with coprime, integral coefficients and a positive leading one."""
+    if max(poly.degrees()[2:], default=0) > 0:
+        content = poly * 0
+        for coefficient in plane_coefficients(poly):
+            content = coefficient.gcd(content)
+        poly = poly / content
+    return integral(poly)
+
+
+def integral(poly: Poly) -> Poly:
+    """The same, by a number alone."""
+    poly = poly / poly.leading_coefficient()
+    denominator = fmpq(1).q
+    for coefficient in poly.coeffs():
+        denominator = denominator.lcm(coefficient.q)
+    return poly * denominator
+
+
+def without_constant(f: Frac) -> Frac:
+    """A canonical representative of f up to a constant factor."""
+    return Frac(primitive(f.num), primitive(f.den), coprime=True)

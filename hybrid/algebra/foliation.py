@@ -1,0 +1,52 @@
+"""The equation y' = F, its derivations, and its integrating factors."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from hybrid.algebra.forms import Form
+from hybrid.algebra.fraction import Frac, Poly, X, Y
+
+
+class Foliation:
+    def __init__(self, F: Frac) -> None:
+        self.F = F
+
+    @cached_property
+    def F_y(self) -> Frac:
+        return self.F.derivative(Y)
+
+    @property
+    def form(self) -> Form:
+        """dy − F dx."""
+        return Form(-self.F, self.F.constant(1))
+
+    def derive(self, H: Frac, weight: int = 0) -> Frac:
+        """D_w H = H_x + F H_y + w F_y H, so that (v^w H)' = v^w D_w H along a solution."""
+        plain = H.derivative(X) + self.F * H.derivative(Y)
+        return plain + self.F_y * H * weight if weight else plain
+
+    def cofactor(self, curve: Poly) -> Poly | None:
+        """K with den(F)·D(curve) = K·curve, or None if the curve is not invariant."""
+        quotient, remainder = divmod(self.F.den * curve.derivative(X) + self.F.num * curve.derivative(Y), curve)
+        return quotient if remainder.is_zero() else None
+
+
+@dataclass(frozen=True)
+class Invariant:
+    """The rational function that defines a first integral of one of the four kinds. `k` is for Darbouxian ones."""
+
+    kind: str
+    k: int | None
+    R: Frac
+
+    def log_slope(self) -> Frac:
+        """U_y/U, for an integrating factor."""
+        return self.R.derivative(Y) / (self.R * self.k) if self.k else self.R
+
+    def log_form(self, foliation: Foliation) -> Form:
+        """dU/U, for an integrating factor."""
+        slope = self.log_slope()
+        return Form(-foliation.F_y - foliation.F * slope, slope)
+
+
+KINDS = ("rational", "darbouxian", "liouvillian", "riccati")

@@ -1,0 +1,216 @@
+"""Polynomials over Q(α), with the part of the interface of `fmpq_mpoly` that the package uses.
+
+α is the last variable of a lexicographic context, and is kept reduced by its minimal polynomial. Greatest common
+divisors are lifted from split primes, and factors come from Trager's norm method.
+"""
+
+from collections import defaultdict
+from itertools import count
+from typing import Any
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, nmod_mpoly_ctx
+
+from hybrid.algebra.primes import coordinates, residue, split_primes
+from hybrid.algebra.reconstruction import rationals_from_residues
+from hybrid.deadline import check_deadline
+
+
+class NumberContext:
+    """Polynomials in `variables` variables over Q[α]/(minimal), which is monic and irreducible."""
+
+    def __init__(self, variables: int, minimal: fmpq_poly) -> None:
+        self.minimal = minimal
+        self.raw = fmpq_mpoly_ctx.get(("z", variables + 1), "lex")
+        self.modulus = self._embed(minimal)
+        self._primes: list[tuple[int, list[int]]] = []
+
+    def _embed(self, number: fmpq_poly) -> fmpq_mpoly:
+        zeros = (0,) * (self.raw.nvars() - 1)
+        return self.raw.from_dict({(*zeros, j): c for j, c in enumerate(number.coeffs()) if c})
+
+    def nvars(self) -> int:
+        return int(self.raw.nvars())
+
+    def gen(self, var: int) -> "NumberPoly":
+        return NumberPoly(self, self.raw.gen(var))
+
+    def constant(self, value: Any) -> "NumberPoly":
+        return NumberPoly(self, self.raw.constant(value))
+
+    def from_dict(self, terms: dict[tuple[int, ...], Any]) -> "NumberPoly":
+        return self.reduced(self.raw.from_dict(terms))
+
+    def reduced(self, raw: fmpq_mpoly) -> "NumberPoly":
+        return NumberPoly(self, raw % self.modulus)
+
+    def inverse(self, number: "NumberPoly") -> "NumberPoly":
+        terms = {exponents[-1]: c for exponents, c in number.raw.terms()}
+        _, inverse, _ = fmpq_poly([terms.get(j, 0) for j in range(self.minimal.degree())]).xgcd(self.minimal)
+        return NumberPoly(self, self._embed(inverse))
+
+    def prime(self, index: int) -> tuple[int, list[int]]:
+        while index >= len(self._primes):
+            start = self._primes[-1][0] - 2 if self._primes else 2**62 - 1
+            self._primes.append(next(split_primes(self.minimal, start, 2, 2**62)))
+        return self._primes[index]
+
+
+class NumberPoly:
+    __slots__ = ("ctx", "raw")
+
+    def __init__(self, ctx: NumberContext, raw: fmpq_mpoly) -> None:
+        self.ctx, self.raw = ctx, raw
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("is_zero", "is_one", "degrees", "monoms", "terms", "coeffs"):
+            return getattr(self.raw, name)
+        raise AttributeError(name)
+
+    def context(self) -> NumberContext:
+        return self.ctx
+
+    def __len__(self) -> int:
+        return len(self.raw)
+
+    def __repr__(self) -> str:
+        return str(self.raw)
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self.raw == _raw(other))
+
+    def __neg__(self) -> "NumberPoly":
+        return NumberPoly(self.ctx, -self.raw)
+
+    def __add__(self, other: Any) -> "NumberPoly":
+        return NumberPoly(self.ctx, self.raw + _raw(other))
+
+    def __sub__(self, other: Any) -> "NumberPoly":
+        return NumberPoly(self.ctx, self.raw - _raw(other))
+
+    def __mul__(self, other: Any) -> "NumberPoly":
+        return self.ctx.reduced(self.raw * _raw(other))
+
+    __rmul__ = __mul__
+
+    def __pow__(self, n: int) -> "NumberPoly":
+        if n < 2:
+            return self if n else self.ctx.constant(1)
+        half = self ** (n // 2)
+        return half * half * self if n % 2 else half * half
+
+    def __floordiv__(self, monomial: "NumberPoly") -> "NumberPoly":
+        return NumberPoly(self.ctx, self.raw // monomial.raw)
+
+    def __divmod__(self, other: "NumberPoly") -> tuple["NumberPoly", "NumberPoly"]:
+        # A monic divisor and the minimal polynomial have coprime leading terms, so they form a Gröbner basis.
+        unit = self.ctx.inverse(other.leading_coefficient())
+        divisor, quotient, remainder = (other * unit).raw, self.raw * 0, self.raw
+        while True:
+            check_deadline()
+            part, remainder = divmod(remainder, divisor)
+            if part.is_zero():
+                return self.ctx.reduced(quotient) * unit, NumberPoly(self.ctx, remainder)
+            quotient, remainder = quotient + part, remainder % self.ctx.modulus
+
+    def __truediv__(self, other: Any) -> "NumberPoly":
+        """Exact division."""
+        if not isinstance(other, NumberPoly) or other.is_rational():
+            return NumberPoly(self.ctx, self.raw / _raw(other))
+        quotient, remainder = divmod(self, other)
+        if not remainder.is_zero():
+            raise ArithmeticError("the division is not exact")
+        return quotient
+
+    def is_rational(self) -> bool:
+        """Whether α is absent."""
+        return bool(self.raw.degrees()[-1] <= 0)
+
+    def is_constant(self) -> bool:
+        return bool(max(self.raw.degrees()[:-1]) <= 0)
+
+    def derivative(self, var: int) -> "NumberPoly":
+        return NumberPoly(self.ctx, self.raw.derivative(var))
+
+    def leading_coefficient(self) -> "NumberPoly":
+        top = self.ctx.raw.term(1, (*self.raw.monomial(0)[:-1], 0))
+        return NumberPoly(self.ctx, self.raw // top)
+
+    def monic(self) -> "NumberPoly":
+        return self / self.leading_coefficient()
+
+    def gcd(self, other: "NumberPoly") -> "NumberPoly":
+        if self.is_zero() or other.is_zero():
+            return (self + other).monic()
+        if self.is_constant() or other.is_constant():
+            return self.ctx.constant(1)
+        if self.is_rational() and other.is_rational():
+            return NumberPoly(self.ctx, self.raw.gcd(other.raw))
+        return self._modular_gcd(other)
+
+    def _image(self, p: int, root: int) -> Any:
+        """Raises ZeroDivisionError unless the leading term survives."""
+        terms: dict[tuple[int, ...], int] = defaultdict(int)
+        for exponents, c in self.raw.terms():
+            terms[exponents[:-1]] += residue(c, p) * pow(root, int(exponents[-1]), p)
+        if terms[self.raw.monomial(0)[:-1]] % p == 0:
+            raise ZeroDivisionError("the leading coefficient vanishes")
+        ring = nmod_mpoly_ctx.get(("z", self.ctx.nvars() - 1), modulus=p, ordering="lex")
+        return ring.from_dict({exponents: c % p for exponents, c in terms.items() if c % p})
+
+    def _modular_gcd(self, other: "NumberPoly") -> "NumberPoly":
+        by_support: dict[tuple[Any, ...], dict[int, list[int]]] = defaultdict(dict)
+        for index in count():
+            p, roots = self.ctx.prime(index)
+            images = []
+            try:
+                for root in roots:
+                    image = self._image(p, root).gcd(other._image(p, root))
+                    if image.is_one():
+                        return self.ctx.constant(1)
+                    images.append(image)
+            except ZeroDivisionError:
+                continue
+            support = tuple(images[0].monoms())
+            if any(tuple(image.monoms()) != support for image in images):
+                continue
+            known = by_support[support]
+            known[p] = coordinates(p, roots, [[int(c) for c in image.coeffs()] for image in images])
+            if values := rationals_from_residues(list(known), zip(*known.values(), strict=True)):
+                keys = [(*exponents, j) for exponents in support for j in range(len(roots))]
+                candidate = self.ctx.from_dict(dict(zip(keys, values, strict=True)))
+                # The gcd mod p is at least as large as the true one, so a common divisor of that size is the gcd.
+                if all(divmod(poly, candidate)[1].is_zero() for poly in (self, other)):
+                    return candidate
+        raise AssertionError("unreachable")
+
+    def factor(self) -> tuple["NumberPoly", list[tuple["NumberPoly", int]]]:
+        """The leading coefficient, and the monic irreducible factors with their multiplicities."""
+        factors, rest = [], self
+        while not rest.is_constant():
+            var = next(var for var, degree in enumerate(rest.degrees()) if degree > 0)
+            for factor in (rest / rest.gcd(rest.derivative(var)))._squarefree_factors(var):
+                multiplicity = 0
+                while (division := divmod(rest, factor))[1].is_zero():
+                    rest, multiplicity = division[0], multiplicity + 1
+                factors.append((factor, multiplicity))
+        return rest, factors
+
+    def _squarefree_factors(self, var: int) -> list["NumberPoly"]:
+        """For a squarefree polynomial all of whose factors contain the variable."""
+        if self.degrees()[var] == 1:
+            return [self.monic()]
+        gens = self.ctx.raw.gens()
+
+        def shifted(raw: fmpq_mpoly, shift: int) -> "NumberPoly":
+            return self.ctx.reduced(raw.compose(*gens[:var], gens[var] + shift * gens[-1], *gens[var + 1 :]))
+
+        for shift in count():
+            check_deadline()
+            _, factors = shifted(self.raw, shift).raw.resultant(self.ctx.modulus, len(gens) - 1).factor()
+            if all(multiplicity == 1 for _, multiplicity in factors):
+                return [self.gcd(shifted(factor, -shift)) for factor, _ in factors]
+        raise AssertionError("unreachable")
+
+
+def _raw(value: Any) -> fmpq_mpoly | fmpq | int:
+    return value.raw if isinstance(value, NumberPoly) else value

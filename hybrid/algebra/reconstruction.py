@@ -1,0 +1,52 @@
+"""From residues to rational numbers: the Chinese remainder theorem and rational reconstruction, on FLINT integers."""
+
+from collections.abc import Iterable, Sequence
+
+from flint import fmpq, fmpz
+
+from hybrid.deadline import check_deadline
+
+# A fraction is accepted when it is this many times smaller than the modulus needs. Callers certify what they lift, so
+# a false acceptance costs only time.
+_SLACK = 2**8
+
+
+def rational_from_residue(residue: fmpz, modulus: fmpz) -> fmpq | None:
+    """The fraction that precedes the largest quotient in Euclid's algorithm, if that quotient stands out.
+
+    The pair is not required to be coprime to the modulus. A wrong residue at one prime then only multiplies both of its
+    terms by that prime, and further primes outweigh it.
+    """
+    a, b, s, t = modulus, residue % modulus, fmpz(0), fmpz(1)
+    best, largest = None if b else (b, t), _SLACK * modulus.bit_length() // 16
+    while b and a > largest:
+        quotient, remainder = divmod(a, b)
+        if quotient > largest:
+            best, largest = (b, t), quotient
+        a, b, s, t = b, remainder, t, s - quotient * t
+    return fmpq(*best) if best else None
+
+
+def rationals_from_residues(primes: Sequence[int], columns: Iterable[Sequence[int]]) -> list[fmpq] | None:
+    """One rational for each column of residues, or None at the first that needs more primes."""
+    modulus = fmpz(1)
+    for p in primes:
+        modulus *= p
+    weights = [modulus // p * pow(int(modulus // p % p), -1, p) for p in primes]
+    denominator, half, small, out = fmpz(1), modulus // 2, modulus // _SLACK**2, []
+    for column in columns:
+        check_deadline()
+        # With the denominators met so far multiplied in, most values are small integers and need no Euclid.
+        residue = sum(map(fmpz.__mul__, weights, column)) * denominator % modulus
+        centred = residue - modulus if residue > half else residue
+        if abs(centred) <= small:
+            out.append(fmpq(centred, denominator))
+            continue
+        if (scaled := rational_from_residue(residue, modulus)) is not None:
+            out.append(scaled / denominator)
+            denominator *= scaled.q
+        elif (plain := rational_from_residue(sum(map(fmpz.__mul__, weights, column)), modulus)) is not None:
+            out.append(plain)
+        else:
+            return None
+    return out

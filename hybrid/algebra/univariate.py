@@ -1,0 +1,85 @@
+"""Rational functions seen in one variable, with the other variable in the coefficient field."""
+
+from collections.abc import Sequence
+
+from hybrid.algebra.fraction import Frac, Poly, coefficients_in, common_multiple, degree_in, generator
+from hybrid.deadline import check_deadline
+
+
+def coefficients(f: Frac, var: int) -> list[Frac]:
+    """Of a polynomial in the variable, by increasing power."""
+    return [Frac(c, f.den) for c in coefficients_in(f.num, var)]
+
+
+def growth(f: Frac, var: int) -> int:
+    """The degree at infinity of a non-zero function."""
+    return degree_in(f.num, var) - degree_in(f.den, var)
+
+
+def leading(f: Frac, var: int) -> Frac:
+    num, den = (poly // generator(poly, var) ** degree_in(poly, var) for poly in (f.num, f.den))
+    return Frac(num, den)
+
+
+def divide(a: Frac, b: Frac, var: int) -> tuple[Frac, Frac]:
+    """Quotient and remainder of two polynomials in the variable."""
+    z, n = generator(b.num, var), degree_in(b.num, var)
+    lead, quotient, remainder, scale = b.num // z**n, a.num * 0, a.num, a.den
+    while (m := degree_in(remainder, var)) >= n:
+        check_deadline()
+        term = remainder // z**m * z ** (m - n)
+        quotient, remainder, scale = quotient * lead + term, remainder * lead - term * b.num, scale * lead
+    return Frac(quotient * b.den, scale), Frac(remainder, scale)
+
+
+def polynomial_part(f: Frac, var: int) -> Frac:
+    return divide(Frac(f.num), Frac(f.den), var)[0]
+
+
+def modulo(f: Frac, modulus: Poly, var: int) -> Frac:
+    """The polynomial of least degree congruent to f, whose denominator is coprime to the modulus."""
+    p = Frac(modulus)
+    a, b = p, divide(Frac(f.den), p, var)[1]
+    s, t = f.constant(0), f.constant(1)
+    while degree_in(b.num, var) > 0:
+        quotient, remainder = divide(a, b, var)
+        a, b, s, t = b, remainder, t, s - quotient * t
+    return divide(divide(Frac(f.num), p, var)[1] * t / b, p, var)[1]
+
+
+def residue_at(f: Frac, pole: Poly, var: int) -> Frac:
+    """The residue at the roots of a simple pole, as a polynomial in that root."""
+    return modulo(f * Frac(pole, pole.derivative(var)), pole, var)
+
+
+def pole_order(f: Frac, factor: Poly) -> int:
+    order, den = 0, f.den
+    while (division := divmod(den, factor))[1].is_zero():
+        order, den = order + 1, division[0]
+    return order
+
+
+def combination(target: Frac, functions: Sequence[Frac], var: int) -> list[Frac] | None:
+    """Coefficients c_i, free of the variable, with Σ c_i functions[i] = target. Earlier functions are preferred."""
+    zero, size = target.constant(0), len(functions)
+    common = Frac(common_multiple(f.den for f in (target, *functions)))
+    # Each pivot is a polynomial of its own degree, with the combination of the functions that gives it.
+    pivots: dict[int, tuple[Frac, dict[int, Frac]]] = {}
+    for index, function in enumerate((*functions, target)):
+        rest, weights = function * common, {index: zero + 1}
+        while rest and growth(rest, var) in pivots:
+            pivot, pivot_weights = pivots[growth(rest, var)]
+            ratio = leading(rest, var) / leading(pivot, var)
+            rest -= ratio * pivot
+            for i, weight in pivot_weights.items():
+                weights[i] = weights.get(i, zero) - ratio * weight
+        if rest:
+            pivots[growth(rest, var)] = rest, weights
+    return None if rest else [-weights.get(i, zero) for i in range(size)]
+
+
+def invert_mobius(f: Frac, var: int) -> Frac:
+    """The inverse of a function of degree 1 in the variable."""
+    zero, z = f.num * 0, generator(f.num, var)
+    (b, a), (d, c) = ([*coefficients_in(poly, var), zero][:2] for poly in (f.num, f.den))
+    return Frac(d * z - b, a - c * z)

@@ -1,0 +1,1 @@
+"""Exact checks. Nothing here depends on a search or on the kernels."""

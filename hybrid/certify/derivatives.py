@@ -1,0 +1,118 @@
+"""Exact differentiation of closed forms along a vector field."""
+
+from collections.abc import Mapping, Sequence
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
+
+from hybrid.certify.zero_test import Unsupported, proved_zero
+from hybrid.deadline import check_deadline
+from hybrid.formats.symbolic import polylog, root_sum, root_sum_parts, substitute
+
+_ARGUMENT = sympy.Dummy("z")
+
+
+def has_derivative(expr: Expr, rates: Mapping[Symbol, Expr], expected: Expr, witnesses: Sequence[Expr] = ()) -> bool:
+    """Whether Σ rates[s]·∂expr/∂s = expected has been proved.
+
+    For ∫b(x, s) ds up to y, a witness is an a with a_y = b_x, which gives the derivative in x. An undefined function
+    Y(s, c) is the level curve through (x, y), so Y(x, c) = y.
+    """
+    try:
+        return proved_zero(_Derivation(rates, witnesses)(expr) - expected)
+    except Unsupported:
+        return False
+
+
+class _Derivation:
+    def __init__(self, rates: Mapping[Symbol, Expr], witnesses: Sequence[Expr]) -> None:
+        self.rates, self.witnesses = rates, witnesses
+        self.known: dict[Expr, Expr] = dict(rates)
+
+    def __call__(self, expr: Expr) -> Expr:
+        if expr not in self.known:
+            check_deadline()
+            self.known[expr] = self._derive(expr) if expr.free_symbols & self.rates.keys() else sympy.S.Zero
+        return self.known[expr]
+
+    def _derive(self, expr: Expr) -> Expr:
+        args = expr.args
+        if expr.is_Add:
+            return sympy.Add(*map(self, args))
+        if expr.is_Mul:
+            return sympy.Add(*(sympy.Mul(*args[:i], self(arg), *args[i + 1 :]) for i, arg in enumerate(args)))
+        if expr.is_Pow:
+            base, exponent = args
+            varying = expr * sympy.log(base) * self(exponent) if self(exponent) != 0 else 0
+            return exponent * base ** (exponent - 1) * self(base) + varying
+        if isinstance(expr, sympy.RootSum):
+            polynomial, root, body = root_sum_parts(expr)
+            if self(polynomial) != 0 and not proved_zero(self(polynomial)):
+                raise Unsupported
+            return root_sum(polynomial, root, self(body))
+        if isinstance(expr, sympy.Integral):
+            return self._integral(expr)
+        if isinstance(expr, AppliedUndef):
+            return sympy.Add(*(sympy.Function(f"{expr.name}_{i}")(*args) * self(a) for i, a in enumerate(args)))
+        z, slope = _slope(expr)
+        constants = [arg for arg in sympy.flatten(args) if arg is not z]
+        if any(not proved_zero(self(constant)) for constant in constants):
+            raise Unsupported
+        return slope * self(z)
+
+    def _integral(self, expr: Expr) -> Expr:
+        if len(expr.limits) != 1 or len(expr.limits[0]) != 3:
+            raise Unsupported
+        (s, low, high), integrand = expr.limits[0], expr.function
+        if s in self.rates or self(low) != 0:
+            raise Unsupported
+        at_end = substitute(integrand, {s: high})
+        if curves := at_end.atoms(AppliedUndef):
+            x, y = self.rates
+            if any(curve.args[0] != x for curve in curves):
+                raise Unsupported
+            at_end = substitute(at_end, dict.fromkeys(curves, y))
+        if self(integrand) == 0 or proved_zero(self(integrand)):
+            return at_end * self(high)
+        if len(self.rates) == 2:
+            x, y = self.rates
+            by_x, by_y = (_Derivation({x: sympy.S(i), y: sympy.S(1 - i)}, self.witnesses) for i in (1, 0))
+            # Witnesses come innermost first, and may hold only integrals that earlier ones explain.
+            for index, a in enumerate(self.witnesses if high == y and not integrand.has(y) else ()):
+                by_x.witnesses = by_y.witnesses = self.witnesses[:index]
+                try:
+                    if proved_zero(by_y(a) - by_x(at_end)):
+                        return (a - substitute(a, {y: low})) * self.rates[x] + at_end * self.rates[y]
+                except Unsupported:
+                    continue
+        raise Unsupported
+
+
+def _slope(expr: Expr) -> tuple[Expr, Expr]:
+    """The argument that may vary, and the derivative with respect to it."""
+    if isinstance(expr, sympy.polylog):
+        order, z = expr.args
+        return z, polylog(order - 1, z) / z
+    if isinstance(expr, sympy.lerchphi) and expr.args[1] == 1:
+        z, _, a = expr.args
+        return z, (1 / (1 - z) - a * expr) / z
+    if isinstance(expr, sympy.hyper):
+        # With an upper parameter a and a lower one a + 1, (z·d/dz + a) cancels the pair.
+        upper, lower, z = list(expr.ap), list(expr.bq), expr.argument
+        for a, b in ((a, b) for a in expr.ap for b in expr.bq if proved_zero(b - a - 1)):
+            upper.remove(a)
+            lower.remove(b)
+            return z, a * (_elementary_hyper(upper, lower, z) - expr) / z
+    if isinstance(expr, sympy.Function) and len(expr.args) == 1 and not isinstance(expr, sympy.Abs):
+        return expr.args[0], expr.func(_ARGUMENT).diff(_ARGUMENT).xreplace({_ARGUMENT: expr.args[0]})
+    raise Unsupported
+
+
+def _elementary_hyper(upper: list[Expr], lower: list[Expr], z: Expr) -> Expr:
+    if not lower and len(upper) < 2:
+        return (1 - z) ** -upper[0] if upper else sympy.exp(z)
+    if (upper, lower) == ([1], [sympy.Rational(3, 2)]):
+        root = sympy.powdenest(sympy.sqrt(z), force=True)  # The function is even, so either root will do.
+        return sympy.sqrt(sympy.pi) * sympy.exp(z) * sympy.erf(root) / (2 * root)
+    raise Unsupported

@@ -1,0 +1,263 @@
+"""A proof that a SymPy expression is zero.
+
+Every logarithm, special function and integral becomes a variable of a polynomial ring over Q. Exponentials and powers
+are written in a basis of their exponents over Q, and radicals bring polynomial relations. A numerator that reduces to
+zero proves the identity, on any branch. Failure proves nothing, since an identity may be unknown here.
+"""
+
+from collections import defaultdict
+from math import lcm, prod
+from typing import Any
+
+import sympy
+from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+from sympy import Expr
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import TrigonometricFunction
+
+from hybrid import limits
+from hybrid.algebra.fraction import Frac, common_multiple, degree_in
+from hybrid.algebra.univariate import coefficients, divide, modulo
+from hybrid.deadline import check_deadline
+from hybrid.formats.space import check_size
+from hybrid.formats.symbolic import root_sum_parts, substitute
+
+_ARGUMENT = sympy.Dummy("z")
+
+
+class Unsupported(Exception):
+    """The expression holds something that cannot be handled exactly."""
+
+
+class _Restart(Exception):
+    """The ring needs more variables, or an exponent needs a finer basis."""
+
+
+def proved_zero(expr: Expr) -> bool:
+    try:
+        return bool(expr == 0) if expr.is_Rational else _reduces_to_zero(expr)
+    except (Unsupported, ZeroDivisionError):
+        return False
+
+
+def _reduces_to_zero(expr: Expr) -> bool:
+    size, divisions = 8, defaultdict[int, int](lambda: 1)
+    powers = [node for node in sympy.postorder_traversal(expr, keys=None) if _is_exponential(node)]
+    bound = {root_sum_parts(node)[1] for node in expr.atoms(sympy.RootSum)}
+    while True:
+        ring = _Ring(size, divisions)
+        try:
+            # Settle the basis of exponents before the bulk of the work, which a restart would repeat.
+            for node in powers:
+                if not node.free_symbols & bound:
+                    ring.value(node)
+            value = ring.value(expr)
+        except _Restart:
+            size += size * (ring.used >= size)
+        else:
+            return not ring.reduced(Frac(value.num)) and bool(ring.reduced(Frac(value.den)))
+
+
+def _is_exponential(node: Any) -> bool:
+    return isinstance(node, sympy.exp) or (isinstance(node, sympy.Pow) and not node.exp.is_Integer)
+
+
+class _Ring:
+    """`divisions[i]` is the n such that exp(exponent i / n) is needed, as learned from earlier passes."""
+
+    def __init__(self, size: int, divisions: dict[int, int]) -> None:
+        self.context, self.size, self.used = fmpq_mpoly_ctx.get(("z", size), "lex"), size, 0
+        self.one, self.divisions = Frac(self.context.constant(1)), divisions
+        self.values: dict[Expr, Frac] = {}
+        self.atoms: dict[Any, list[tuple[list[Frac], Frac]]] = defaultdict(list)
+        self.relations: list[tuple[int, Frac]] = []
+        self.exponentials: list[tuple[Frac, Frac]] = []
+        # For each variable, the variables that it is a function of.
+        self.inputs: dict[int, set[int]] = {}
+        self.roots: list[tuple[list[Frac], Expr]] = []
+
+    def _variable(self, *arguments: Frac) -> Frac:
+        if self.used == self.size:
+            raise _Restart
+        present = {var for f in arguments for var in range(self.used) if f.degree_in(var) > 0}
+        self.inputs[self.used] = present.union(*(self.inputs[var] for var in present))
+        self.used += 1
+        return self.one.variable(self.used - 1)
+
+    def reduced(self, f: Frac) -> Frac:
+        """With the relations applied to the numerator."""
+        for var, relation in reversed(self.relations):
+            if degree_in(f.num, var) >= degree_in(relation.num, var):
+                f = divide(Frac(f.num), relation, var)[1] / Frac(f.den)
+        return f
+
+    def _same(self, first: list[Frac], second: list[Frac]) -> bool:
+        return len(first) == len(second) and not any(self.reduced(a - b) for a, b in zip(first, second, strict=True))
+
+    def value(self, node: Expr) -> Frac:
+        if node not in self.values:
+            check_deadline()
+            self.values[node] = self._evaluate(node)
+        return self.values[node]
+
+    def _evaluate(self, node: Expr) -> Frac:
+        if node.is_Rational:
+            return self.one.constant(fmpq(node.p, node.q))
+        if node.is_Add:
+            # Terms over one denominator are added first, which spares most of the gcds.
+            groups: dict[str, Frac] = {}
+            for term in map(self.value, node.args):
+                key = str(term.den)
+                groups[key] = groups[key] + term if key in groups else term
+            return sum(groups.values(), self.one * 0)
+        if node.is_Mul:
+            return self.reduced(prod(map(self.value, node.args), start=self.one))
+        if node.is_Pow and node.exp.is_Integer:
+            return _power(self.value(node.base), int(node.exp))
+        if node.is_Pow:
+            return self._exp(self.value(node.exp) * self._log(node.base))
+        if isinstance(node, sympy.exp) or node is sympy.E:
+            return self._exp(self.value(node.as_base_exp()[1]))
+        if isinstance(node, sympy.log):
+            return self._log(node.args[0])
+        if isinstance(node, TrigonometricFunction | HyperbolicFunction):
+            return self.value(node.func(_ARGUMENT).rewrite(sympy.exp).xreplace({_ARGUMENT: node.args[0]}))
+        if node is sympy.I:
+            return self._root([self.one, self.one * 0, self.one])
+        if node is sympy.GoldenRatio:
+            return self.value(node.rewrite(sympy.sqrt))
+        if isinstance(node, sympy.CRootOf):
+            return self._root([self.value(c) for c in reversed(node.poly.all_coeffs())])
+        if isinstance(node, sympy.RootSum):
+            return self._root_sum(*root_sum_parts(node))
+        if node.is_Symbol or node.is_NumberSymbol:
+            return self._variable()
+        if isinstance(node, sympy.Integral) and len(node.limits) == 1 and len(node.limits[0]) == 3:
+            s, low, high = node.limits[0]
+            if self._same([self.value(low)], [self.value(high)]):
+                return self.one * 0
+            return self._atom(("Integral", s), [self.value(part) for part in (node.function, low, high)])[0]
+        if isinstance(node, sympy.Function):
+            return self._function(node)
+        raise Unsupported
+
+    def _atom(self, name: Any, arguments: list[Frac]) -> tuple[Frac, bool]:
+        """The variable for a function at these arguments, and whether it is new."""
+        for known, variable in self.atoms[name]:
+            if self._same(known, arguments):
+                return variable, False
+        self.atoms[name].append((arguments, variable := self._variable(*arguments)))
+        return variable, True
+
+    def _function(self, node: Expr) -> Frac:
+        arguments = [self.value(arg) for arg in sympy.flatten(node.args)]
+        f, new = self._atom((node.func, len(node.ap) if isinstance(node, sympy.hyper) else 0), arguments)
+        u = arguments[0]
+        if new and isinstance(node, sympy.LambertW):
+            self._know(f, u / f)
+        elif new and isinstance(node, sympy.atanh):
+            self._know(f * 2, (1 + u) / (1 - u))
+        elif new and isinstance(node, sympy.atan):
+            i = self.value(sympy.I)
+            self._know(f * i * 2, (1 + i * u) / (1 - i * u))
+        return f
+
+    def _log(self, argument: Expr) -> Frac:
+        if argument.is_Rational and argument > 0:
+            factors = sympy.factorrat(argument, limit=2**15)
+            return sum((self._log_atom(self.one * int(p)) * int(n) for p, n in factors.items()), self.one * 0)
+        return self._log_atom(self.value(argument))
+
+    def _log_atom(self, argument: Frac) -> Frac:
+        logarithm, new = self._atom("log", [argument])
+        if new:
+            self._know(logarithm, argument)
+        return logarithm
+
+    def _root(self, polynomial: list[Frac]) -> Frac:
+        root = self._variable(*polynomial)
+        self.relations.append((self.used - 1, sum((c * root**j for j, c in enumerate(polynomial) if c), self.one * 0)))
+        return root
+
+    def _know(self, exponent: Frac, value: Frac | None) -> None:
+        """Add an exponent to the basis, with its exponential, or a new variable for that."""
+        n = self.divisions[len(self.exponentials)]
+        if value is None:
+            value = self._variable(exponent)
+        elif n > 1:
+            value = self._root([-value, *[self.one * 0] * (n - 1), self.one])
+        self.exponentials.append((exponent / n, value))
+
+    def _exp(self, exponent: Frac) -> Frac:
+        columns = [*(known for known, _ in self.exponentials), exponent]
+        for _ in range(2):  # The relations may bring in denominators of their own.
+            common = Frac(common_multiple(f.den for f in columns))
+            columns = [self.reduced(f * common) for f in columns]
+        if not columns[-1]:
+            return self.one
+        terms = [f.num.to_dict() for f in columns]
+        echelon, rank = fmpq_mat([[c.get(m, 0) for c in terms] for m in set().union(*terms)]).rref()
+        weights = {next(j for j, c in enumerate(row) if c): row[-1] for row in echelon.tolist()[:rank]}
+        if len(self.exponentials) in weights:
+            self._know(exponent, None)
+            return _power(self.exponentials[-1][1], self.divisions[len(self.exponentials) - 1])
+        if finer := {index: int(weight.q) for index, weight in weights.items() if weight.q > 1}:
+            for index, q in finer.items():
+                self.divisions[index] *= q
+            if lcm(*self.divisions.values()) > limits.ROOT_INDEX**2 or max(finer.values()) > limits.ROOT_INDEX:
+                raise Unsupported
+            raise _Restart
+        return prod((_power(self.exponentials[i][1], int(w.p)) for i, w in weights.items() if w), start=self.one)
+
+    def _root_sum(self, polynomial: Expr, bound: Expr, body: Expr) -> Frac:
+        """A combination of the sums Σ t^j·m(t), for monomials m in the functions of t, each a variable of its own."""
+        shape = [self.value(c) for c in reversed(sympy.Poly(polynomial, bound).all_coeffs())]
+        shape = [c / shape[-1] for c in shape]
+        # Sums over the same roots share a symbol, unless one lies inside the other.
+        symbol = next((s for known, s in self.roots if self._same(known, shape) and not body.has(s)), None)
+        if symbol is None:
+            self.values[symbol := sympy.Dummy("t")] = self._root(shape)
+            self.roots.append((shape, symbol))
+        t, f = self.values[symbol], self.reduced(self.value(substitute(body, {bound: symbol})))
+        var, relation = next((var, relation) for var, relation in self.relations if t.degree_in(var) > 0)
+        functions = [other for other, inputs in self.inputs.items() if var in inputs]
+        lowest = f.den.term_content().degrees()
+        below = prod((self.one.variable(other) ** int(lowest[other]) for other in functions), start=self.one)
+        denominator = Frac(f.den) / below
+        if any(denominator.degree_in(other) for other in functions):
+            raise Unsupported
+        parts = [(below**-1, Frac(f.num))]
+        for other in functions:
+            z = self.one.variable(other)
+            parts = [(m * z**j, c) for m, part in parts for j, c in enumerate(coefficients(part, other)) if c]
+        total = self.one * 0
+        for monomial, part in parts:
+            for j, c in enumerate(coefficients(modulo(part / denominator, relation.num, var), var)):
+                if c and monomial == 1:
+                    total += c * _power_sums(shape)[j]
+                elif c:
+                    total += c * self._sum_atom(var, monomial * t**j)
+        return total
+
+    def _sum_atom(self, var: int, summand: Frac) -> Frac:
+        atom, new = self._atom(("RootSum", var), [summand])
+        if new:
+            self.inputs[self.used - 1] -= {var}
+        return atom
+
+
+def _power(base: Frac, n: int) -> Frac:
+    if abs(n) > limits.EXPONENT:
+        raise Unsupported
+    for part in (base.num, base.den):
+        check_size([(part, abs(n))], "the closed form")
+    return base**n
+
+
+def _power_sums(monic: list[Frac]) -> list[Frac]:
+    """Σ t^j over the roots, for j below the degree, by Newton's identities."""
+    degree = len(monic) - 1
+    sums = [monic[-1] * degree]
+    for j in range(1, degree):
+        sums.append(-sum((monic[degree - i] * sums[j - i] for i in range(1, j)), monic[degree - j] * j))
+    return sums

@@ -1,0 +1,94 @@
+"""Sums of special functions with rational coefficients, and sums over the roots of a polynomial."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from math import prod
+
+import sympy
+from sympy import Expr
+
+from hybrid.algebra.field import over_rationals, plane_factors
+from hybrid.algebra.fraction import Frac, Poly, degree_in
+from hybrid.algebra.univariate import coefficients, residue_at
+from hybrid.formats.space import Space
+from hybrid.formats.symbolic import fresh_symbol, root_sum, scale, substitute
+
+
+@dataclass(frozen=True)
+class Sum:
+    """rational + Σ coefficient·function. The rational parts stay in FLINT, where they combine and cancel."""
+
+    rational: Frac
+    terms: tuple[tuple[Frac, Expr], ...] = ()
+
+    @staticmethod
+    def of(coefficient: Frac, function: Expr) -> "Sum":
+        return Sum(coefficient * 0, ((coefficient, function),) if coefficient else ())
+
+    def __add__(self, other: "Sum") -> "Sum":
+        return Sum(self.rational + other.rational, self.terms + other.terms)
+
+    def __mul__(self, factor: Frac) -> "Sum":
+        return Sum(self.rational * factor, tuple((c * factor, f) for c, f in self.terms if factor))
+
+    def substitute(self, space: Space, var: int, value: Frac) -> "Sum":
+        names = {space.symbols[var]: space.factored(value)}
+        terms = tuple((c.substitute({var: value}), substitute(f, names)) for c, f in self.terms)
+        return Sum(self.rational.substitute({var: value}), terms)
+
+    def expr(self, space: Space) -> Expr:
+        rational = space.expr(self.rational) if self.rational.den.is_one() else space.factored(self.rational)
+        return sympy.Add(rational, *(scale(space.factored(c), f) for c, f in self.terms))
+
+
+def looks_negative(space: Space, constant: Frac) -> bool:
+    """For a number, whether it is negative. With parameters, whether the leading coefficient is."""
+    value = space.polynomial(constant.num.context().constant(1) * constant.num.leading_coefficient())
+    return bool(value.is_extended_negative)
+
+
+def square_root(space: Space, f: Frac) -> Expr:
+    """One of the square roots, with square factors taken out."""
+    content, factors = over_rationals(f.num * f.den).factor()
+    outside = prod((space.polynomial(p) ** (int(n) // 2) for p, n in factors), start=sympy.S.One)
+    inside = sympy.Mul(*(space.polynomial(p) for p, n in factors if n % 2))
+    number = sympy.Rational(int(content.p), int(content.q))
+    return outside * sympy.sqrt(abs(number)) * sympy.sqrt(sympy.sign(number) * inside) / space.factored(Frac(f.den))
+
+
+def radical_roots(space: Space, p: Poly, var: int) -> list[Expr] | None:
+    """The roots of a polynomial of degree at most 2 in the variable."""
+    c = coefficients(Frac(p), var)
+    if len(c) == 2:
+        return [space.factored(-c[0] / c[1])]
+    if len(c) > 3:
+        return None
+    middle = -c[1] / (c[2] * 2)
+    root = square_root(space, middle**2 - c[0] / c[2])
+    return [space.factored(middle) + sign * root for sign in (1, -1)]
+
+
+def sum_over_roots(space: Space, p: Poly, var: int, summand: Callable[[Expr], Expr]) -> Expr:
+    """For p irreducible and free of the other variable: with radicals up to degree 2, and `RootSum` beyond."""
+    if roots := radical_roots(space, p, var):
+        return sympy.Add(*map(summand, roots))
+    placeholder = sympy.Dummy()
+    body = summand(placeholder)
+    t = fresh_symbol("t", body, *space.symbols)
+    return root_sum(space.polynomial(p).xreplace({space.symbols[var]: t}), t, substitute(body, {placeholder: t}))
+
+
+def simple_fractions(f: Frac, var: int) -> list[tuple[Poly, Frac]]:
+    """Each pole in the variable, all being simple, with the residue there."""
+    return [(p, residue_at(f, p, var)) for p, _ in plane_factors(f.den) if degree_in(p, var) > 0]
+
+
+def sum_over_poles(space: Space, f: Frac, var: int, integral: Callable[[Expr], Expr]) -> Expr:
+    """Σ residue·integral(pole), over the poles of a function of one variable, all being simple."""
+
+    def summand(residue: Frac, root: Expr) -> Expr:
+        terms = (scale(space.factored(c), sympy.expand(root**j)) for j, c in enumerate(coefficients(residue, var)))
+        return scale(sympy.Add(*terms), integral(root))
+
+    return sympy.Add(*(sum_over_roots(space, p, var, partial(summand, c)) for p, c in simple_fractions(f, var)))

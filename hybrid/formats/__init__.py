@@ -1,0 +1,1 @@
+"""Text and SymPy in; SymPy, LaTeX and JSON out."""

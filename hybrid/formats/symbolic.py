@@ -1,0 +1,63 @@
+"""Building SymPy expressions without its slow automatic steps."""
+
+from collections.abc import Mapping
+from itertools import chain, count
+
+import sympy
+from sympy import Basic, Expr, Symbol
+
+from hybrid.deadline import check_deadline
+
+
+def polylog(order: int | Expr, z: Expr) -> Expr:
+    """SymPy's constructor runs `simplify` on z, to see whether it is 1."""
+    return -sympy.log(1 - z) if order == 1 else sympy.polylog(order, z, evaluate=False)
+
+
+def root_sum(polynomial: Expr, root: Symbol, body: Expr) -> Expr:
+    """SymPy's constructor factors the polynomial again, and expands a rational body by symmetric functions."""
+    return sympy.RootSum._new(sympy.PurePoly(polynomial, root), sympy.Lambda(root, body))
+
+
+def root_sum_parts(expr: Expr) -> tuple[Expr, Symbol, Expr]:
+    """The arguments of `root_sum`."""
+    (root,), body = expr.fun.variables, expr.fun.expr
+    return expr.poly.as_expr(root), root, body
+
+
+def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Expr:
+    """`xreplace`, by way of the constructors above."""
+    if expr in values:
+        return values[expr]
+    if not expr.args or isinstance(expr, sympy.CRootOf):
+        return expr
+    check_deadline()
+    if isinstance(expr, sympy.RootSum):
+        polynomial, root, body = root_sum_parts(expr)
+        root = values.get(root, root)
+        return root_sum(substitute(polynomial, values), root, substitute(body, values))
+    args = [substitute(arg, values) for arg in expr.args]
+    if all(new is old for new, old in zip(args, expr.args, strict=True)):
+        return expr
+    return polylog(*args) if isinstance(expr, sympy.polylog) else expr.func(*args)
+
+
+def fresh_symbol(name: str, *exprs: Basic) -> Symbol:
+    """name, or name2, name3, …: the first that none of the expressions uses, even as a bound variable."""
+    taken = {symbol.name for expr in exprs for symbol in expr.atoms(Symbol)}
+    return Symbol(next(n for n in chain([name], (f"{name}{i}" for i in count(2))) if n not in taken))
+
+
+def scale(factor: Expr, expr: Expr) -> Expr:
+    """The product, term by term, so that the factor can cancel."""
+    return sympy.Add(*(merge_exponentials(factor * term) for term in sympy.Add.make_args(expr)))
+
+
+def merge_exponentials(term: Expr) -> Expr:
+    powers, others = sympy.sift(sympy.Mul.make_args(term), lambda f: isinstance(f, sympy.exp), binary=True)
+    if len(powers) < 2:
+        return term
+    exponent = sympy.expand_mul(sympy.Add(*(power.exp for power in powers)), deep=False)
+    if exponent.is_rational_function() and not (cancelled := sympy.cancel(exponent)).free_symbols:
+        exponent = cancelled
+    return sympy.Mul(*others, sympy.exp(exponent))

@@ -1,0 +1,17 @@
+"""Limits on input. Each is checked before the work that it guards. docs/input.md lists them for users."""
+
+TEXT_LENGTH = 1_000_000
+FILE_BYTES = 256 * 2**20
+NESTING = 100
+EXPONENT = 10_000
+NUMBER_BITS = 4_000_000
+RADICAND_BITS = 20_000
+# Of one polynomial, once expanded.
+TERMS = 1_000_000
+POLYNOMIAL_BITS = 2**29
+FIELD_DEGREE = 64
+PARAMETERS = 32
+DEGREE = 1_000
+ORDER = 100
+ROOT_INDEX = 10_000
+SERIES_TERMS = 100_000

@@ -1,0 +1,1 @@
+"""Images modulo primes, and their lifting: lanes, interpolation, CRT, checkpoints and executors."""

@@ -1,0 +1,75 @@
+"""The choice between the CPU and the GPU, and the check that a search fits in memory."""
+
+import warnings
+from collections.abc import Generator, Sequence
+from pathlib import Path
+
+import psutil
+
+from hybrid.errors import HybridWarning, InputError, Undecided
+from hybrid_kernels.cuda.devices import DeviceError, NoDevice, open_backend
+from hybrid_kernels.interface import MAX_LENGTH, Backend, Lane, Monitor, Relations, System
+
+# About a second of one core for a batch, which is more than loading CuPy and launching the kernels should take. This is
+# an estimate: see docs/gpu.md.
+_GPU_WORK = 10**10
+_SMALL_MEMORY = 2**26
+
+
+def available_memory() -> int:
+    available = int(psutil.virtual_memory().available)
+    try:  # A container's own limit.
+        return min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))
+    except (OSError, ValueError):
+        return available
+
+
+def check_fits(system: System, local: bool = True) -> None:
+    needs = f"a search of degree {system.degree} needs about {system.memory / 1e9:.1f} GB of memory"
+    if local and system.memory > _SMALL_MEMORY and system.memory > (available := available_memory()):
+        raise Undecided(f"{needs}, and {available / 1e9:.1f} GB are available")
+    if system.length > MAX_LENGTH:
+        raise Undecided(f"{needs} and series of {system.length:,} terms, where the kernels take {MAX_LENGTH:,}")
+
+
+class Backends:
+    """Runs lanes on this machine. `used` names the back ends that have run."""
+
+    def __init__(self, request: str, threads: int) -> None:
+        self.request, self.threads = request, threads
+        self.used: set[str] = set()
+        self._gpu: Backend | None = None
+        if request.startswith("cuda"):
+            try:
+                self._gpu = open_backend(int(request[5:]) if ":" in request else None)
+            except DeviceError as error:
+                raise InputError(f"the back end {request!r} cannot be used: {error}") from error
+
+    def _choose(self, system: System, lanes: int) -> Backend:
+        if self.request == "auto" and system.work * lanes >= _GPU_WORK:
+            self.request = "cpu"
+            try:
+                self._gpu = open_backend(None)
+            except NoDevice:
+                pass
+            except DeviceError as error:
+                warnings.warn(f"running on the CPU, since {error}", HybridWarning, stacklevel=2)
+        if self._gpu:
+            return self._gpu
+        from hybrid_kernels.cpu.backend import CpuBackend  # Numba is slow to import, and `check` does without it.
+
+        fitting = available_memory() // system.memory if system.memory > _SMALL_MEMORY else self.threads
+        return CpuBackend(self.threads, max(fitting, 1))
+
+    def width(self, system: System) -> int:
+        # A lift takes a dozen lanes or more in all.
+        return self._choose(system, 16).width(system)
+
+    def relations(
+        self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
+    ) -> Generator[tuple[int, Relations | None], None, None]:
+        largest = max(systems, key=lambda system: system.length)
+        check_fits(largest)
+        backend = self._choose(largest, len(lanes))
+        self.used.add(backend.name)
+        return backend.relations(lanes, systems, monitor)

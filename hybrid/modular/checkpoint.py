@@ -1,0 +1,113 @@
+"""Finished lanes, kept so that a rerun skips them. docs/records.md gives the format.
+
+A search is a function of its problem and seed, so a rerun asks for the same lanes and replays what is stored. A lane
+with no relation is a proved bound. Entries are named by a hash of the whole lane, and so cannot be misapplied.
+"""
+
+import base64
+import hashlib
+import json
+import warnings
+import zlib
+from collections.abc import Sequence
+from time import monotonic
+
+import numpy as np
+
+from hybrid.errors import HybridWarning, InputError
+from hybrid.formats.journal import Journal
+from hybrid_kernels.interface import Lane, Relations, System
+
+FORMAT = 1
+# Every line reaches the operating system at once, which is enough for a kill. Waiting for the disk guards against a
+# power cut, and is done this often.
+_SYNC_SECONDS = 1.0
+
+
+def lane_key(lane: Lane, systems: Sequence[System]) -> str:
+    arrays = [array.tolist() for pair in lane.fractions for array in pair]
+    return hashlib.sha256(json.dumps([lane.prime, lane.point, arrays, systems]).encode()).hexdigest()[:32]
+
+
+class Checkpoint:
+    def __init__(self, path: str, problem: dict[str, str]) -> None:
+        self.path, self.journal = path, Journal(path)
+        self.entries: dict[str, Relations | None] = {}
+        self.writable, self.synced = True, 0.0
+        try:
+            self._load(problem)
+        except BaseException:
+            self.close()
+            raise
+
+    def _load(self, problem: dict[str, str]) -> None:
+        header = json.dumps({"checkpoint": "hybrid", "format": FORMAT, "problem": problem}).encode()
+        lines, unfinished = self.journal.lines, self.journal.unfinished
+        if lines or not header.startswith(unfinished):
+            self._check_header(lines[0] if lines else b"", problem)
+        damaged = sum(not self._read(line.rstrip(b"\r")) for line in lines[1:]) + bool(unfinished)
+        if damaged:
+            self._warn(f"has {damaged} truncated or damaged line(s); its {len(self.entries)} whole lane(s) are used")
+        if not lines:
+            self._write(header)
+
+    def _check_header(self, line: bytes, problem: dict[str, str]) -> None:
+        try:
+            header = json.loads(line)
+            version, theirs = header["format"], header["problem"]
+            recognised = header["checkpoint"] == "hybrid"
+        except (ValueError, KeyError, TypeError, RecursionError):
+            recognised = False
+        if not recognised:
+            raise InputError(f"{self.path} is not a hybrid checkpoint, and was left as it is")
+        if version != FORMAT:
+            raise InputError(f"the checkpoint {self.path} has format {version!r}, and this release reads {FORMAT}")
+        if theirs != problem:
+            raise InputError(f"the checkpoint {self.path} is of another problem ({str(theirs)[:200]}); give a new path")
+
+    def _read(self, line: bytes) -> bool:
+        checksum, _, text = line.partition(b" ")
+        if checksum != b"%08x" % zlib.crc32(text):
+            return False
+        try:
+            entry = json.loads(text)
+            found = entry["relations"]
+            if found is not None:
+                basis = np.frombuffer(base64.b64decode(found["basis"]), "<i4").reshape(found["shape"])
+                found = Relations(found["system"], found["degree"], basis.astype(np.int64))
+            self.entries[entry["lane"]] = found
+        except (ValueError, KeyError, TypeError):
+            return False
+        return True
+
+    def __contains__(self, key: str) -> bool:
+        return key in self.entries
+
+    def get(self, key: str) -> Relations | None:
+        return self.entries[key]
+
+    def add(self, key: str, found: Relations | None) -> None:
+        relations = found and {
+            "system": found.system,
+            "degree": found.degree,
+            "shape": found.basis.shape,
+            "basis": base64.b64encode(found.basis.astype("<i4").tobytes()).decode(),
+        }
+        text = json.dumps({"lane": key, "relations": relations}).encode()
+        self._write(b"%08x %s" % (zlib.crc32(text), text))
+
+    def _write(self, line: bytes) -> None:
+        if sync := monotonic() - self.synced > _SYNC_SECONDS:
+            self.synced = monotonic()
+        try:
+            if self.writable:
+                self.journal.append(line, sync)
+        except OSError as error:
+            self.writable = False
+            self._warn(f"cannot be written ({error.strerror}); it keeps what it has, and the search goes on without it")
+
+    def _warn(self, message: str) -> None:
+        warnings.warn(f"the checkpoint {self.path} {message}", HybridWarning, stacklevel=2)
+
+    def close(self) -> None:
+        self.journal.close()

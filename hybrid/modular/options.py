@@ -1,0 +1,68 @@
+"""The keywords that every search takes, checked in one place."""
+
+import os
+import re
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any, TypedDict
+
+from hybrid.errors import InputError
+
+
+class Keywords(TypedDict, total=False):
+    backend: str
+    threads: int | None
+    seed: int
+    timeout: float | None
+    progress: bool | None
+    checkpoint: str | os.PathLike[str] | None
+    executor: Any
+
+
+@dataclass(frozen=True)
+class Options:
+    backend: str
+    threads: int
+    seed: int
+    timeout: float | None
+    progress: bool | None
+    checkpoint: str | None
+    executor: Any
+
+
+def core_count() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def whole_number(name: str, value: Any, least: int | None = None, most: int | None = None) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    if least is not None and int(value) < least:
+        raise InputError(f"{name} must be at least {least}, not {value}")
+    if most is not None and int(value) > most:
+        raise InputError(f"{name} is limited to {most:,}, and {value} is past that")
+    return int(value)
+
+
+def resolve(keywords: Keywords) -> Options:
+    if unknown := keywords.keys() - Keywords.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    backend, threads, timeout = keywords.get("backend", "auto"), keywords.get("threads"), keywords.get("timeout")
+    checkpoint, executor = keywords.get("checkpoint"), keywords.get("executor")
+    if not isinstance(backend, str) or not re.fullmatch(r"auto|cpu|cuda(:[0-9]{1,4})?", backend):
+        raise InputError(f"backend must be 'auto', 'cpu', 'cuda' or 'cuda:N', not {backend!r}")
+    if timeout is not None and not (isinstance(timeout, Real) and float(timeout) >= 0):
+        raise InputError(f"timeout must be a number of seconds, not {timeout!r}")
+    if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
+        raise InputError(f"checkpoint must be a path, not {checkpoint!r}")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
+    return Options(
+        backend=backend,
+        threads=core_count() if threads is None else whole_number("threads", threads, 1, 4096),
+        seed=whole_number("seed", keywords.get("seed") or 0),
+        timeout=None if timeout is None else float(timeout),
+        progress=keywords.get("progress"),
+        checkpoint=None if checkpoint is None else os.fspath(checkpoint),
+        executor=executor,
+    )

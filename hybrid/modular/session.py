@@ -1,0 +1,99 @@
+"""One call of the library: its options, its time limit, where its lanes run, and what it has proved."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from random import Random
+
+from hybrid.deadline import check_deadline, time_limit
+from hybrid.errors import Undecided
+from hybrid.modular.backends import Backends, check_fits
+from hybrid.modular.checkpoint import Checkpoint, lane_key
+from hybrid.modular.executors import Remote
+from hybrid.modular.lanes import Place, Sampler, primes, random_point
+from hybrid.modular.options import Options
+from hybrid.modular.progress import Progress
+from hybrid_kernels.interface import Lane, Monitor, Relations, System
+
+# From here on a system takes long enough to be worth its own series, checkpoint entry and progress report.
+_LARGE_WORK = 10**8
+
+
+class Session:
+    def __init__(self, options: Options, checkpoint: Checkpoint | None, progress: Progress) -> None:
+        self.seed, self.checkpoint, self.progress = options.seed, checkpoint, progress
+        self.runner: Remote | Backends = (
+            Backends(options.backend, options.threads) if options.executor is None else Remote(options)
+        )
+        # The best statement so far on each subject.
+        self.proved: dict[str, str] = {}
+
+    @property
+    def backend(self) -> str | None:
+        """The back ends that ran lanes."""
+        return "+".join(sorted(self.runner.used)) or None
+
+    def width(self, system: System) -> int:
+        return self.runner.width(system)
+
+    def require(self, system: System) -> None:
+        """Refuse a search whose largest system cannot fit. Workers judge their own memory."""
+        check_fits(system, local=isinstance(self.runner, Backends))
+
+    def announce(self, stage: str) -> None:
+        self.progress.begin(stage)
+
+    def relations(self, lanes: Sequence[Lane], systems: Sequence[System]) -> list[Relations | None]:
+        known: dict[int, Relations | None] = {}
+        if self.checkpoint:
+            keys = [lane_key(lane, systems) for lane in lanes]
+            known = {i: self.checkpoint.get(key) for i, key in enumerate(keys) if key in self.checkpoint}
+        if todo := [i for i in range(len(lanes)) if i not in known]:
+            with closing(self.runner.relations([lanes[i] for i in todo], systems, Monitor(self._poll))) as finished:
+                for position, found in finished:
+                    known[todo[position]] = found
+                    if self.checkpoint:
+                        self.checkpoint.add(keys[todo[position]], found)
+        return [known[i] for i in range(len(lanes))]
+
+    def scan(self, sampler: Sampler, systems: Sequence[System], attempt: int) -> Iterator[Relations | None]:
+        """The relations of each system in turn, in one lane, up to the first that has some.
+
+        None proves that there is none over K, since a relation over K survives in every lane.
+        """
+        rng = Random(f"{self.seed} scan {attempt}")
+        lane = next(
+            lane
+            for p, roots in primes(sampler.field, rng)
+            if (polys := sampler.reduce(Place(p, roots[0], random_point(rng, p, sampler.field.parameters))))
+            and (lane := sampler.lane(polys, p, rng))
+        )
+        together = max(system.work for system in systems) < _LARGE_WORK
+        for group in [systems] if together else [[system] for system in systems]:
+            self.announce(f"searching, degree {group[0].degree}")
+            (found,) = self.relations([lane], group)
+            yield from [None] * (found.system if found else len(group))
+            if found:
+                yield found
+                return
+
+    def _poll(self, share: float) -> None:
+        check_deadline()
+        self.progress.update(share)
+
+
+@contextmanager
+def open_session(options: Options, problem: Mapping[str, str]) -> Iterator[Session]:
+    """`problem` tells this problem's checkpoint from another's. An `Undecided` that passes gains what was proved."""
+    with ExitStack() as stack:
+        stack.enter_context(time_limit(options.timeout))
+        checkpoint = None
+        if options.checkpoint is not None:
+            checkpoint = stack.enter_context(closing(Checkpoint(options.checkpoint, dict(problem))))
+        session = Session(options, checkpoint, stack.enter_context(closing(Progress(options.progress))))
+        try:
+            yield session
+        except Undecided as stop:
+            stop.proved = (*session.proved.values(), *stop.proved)
+            raise
+        except MemoryError as error:
+            raise Undecided("the search ran out of memory", session.proved.values()) from error

@@ -1,0 +1,128 @@
+"""The four classes of first integral, as questions for the lifting loop.
+
+| class        | identity          | series                |
+|--------------|-------------------|-----------------------|
+| rational     | D_0 R = 0         | 1                     |
+| k-Darbouxian | D_k R = 0         | 1, v^k                |
+| Liouvillian  | D_1 R = −F_yy     | 1, v, ∫F_yy v         |
+| Riccati      | D_2 R = F_yyy/2   | 1, v², ∫F_yyy v²      |
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hybrid.algebra.field import Field, without_constant
+from hybrid.algebra.foliation import Foliation, Invariant
+from hybrid.algebra.fraction import Frac, Poly, Y, plane_degree
+from hybrid.certify.invariants import defect, holds
+from hybrid.modular.lanes import Sampler, to_polynomial, to_vector
+from hybrid.modular.lifting import Clue, Image
+from hybrid_kernels.interface import Lane, Relations, Series
+
+
+def sampler_for(field: Field, foliation: Foliation, with_integrals: bool) -> Sampler:
+    if not with_integrals:
+        return Sampler(field, [foliation.F], 0)
+    F_yy = foliation.F_y.derivative(Y)
+    return Sampler(field, [foliation.F, F_yy, F_yy.derivative(Y)], 2)
+
+
+@dataclass
+class Rational:
+    """The relation is the fibre P − cQ through the point. Two fibres span the pencil, whose echelon basis is the image."""
+
+    foliation: Foliation
+    name = "rational first integral"
+    series: tuple[Series, ...] = (Series(0),)
+    points: int = 2
+
+    def normalise(self, polys: list[Poly], lanes: list[Lane], relations: list[Relations]) -> Image | None:
+        p = lanes[0].prime
+        first, second = (np.trim_zeros(found.basis[0, 0], "b") for found in relations)
+        if len(first) != len(second) or not len(low := np.trim_zeros((first - second) % p, "b")):
+            return None
+        low = low * pow(int(low[-1]), -1, p) % p
+        high = first.copy()
+        high[: len(low)] -= first[len(low) - 1] * low
+        return [high % p, low]
+
+    def ambiguity(self, degree: int) -> None:
+        return None
+
+    def certify(self, parts: list[Poly], denominator: Poly) -> Invariant | None:
+        return _certified(self.foliation, "rational", None, parts)
+
+
+@dataclass
+class Darbouxian:
+    """P0 + P1 v^k = 0, where U·v is constant, gives U^k = P1/P0 up to a constant."""
+
+    foliation: Foliation
+    k: int
+    points: int = 1
+
+    def __post_init__(self) -> None:
+        self.name = f"{self.k}-Darbouxian first integral"
+        self.series: tuple[Series, ...] = (Series(0), Series(self.k))
+
+    def normalise(self, polys: list[Poly], lanes: list[Lane], relations: list[Relations]) -> Image | Clue:
+        P0, P1 = (to_polynomial(vector, lanes[0].prime) for vector in relations[0].basis[0])
+        if P0.is_zero() or P1.is_zero():
+            return Clue(0, relations[0].degree)
+        R = Frac(P1 / P1.leading_coefficient(), P0 / P0.leading_coefficient())
+        # What the identity leaves over vanishes on the solution, which is then algebraic.
+        if left := Foliation(Frac(*polys[:2])).derive(R, self.k):
+            return Clue(0, plane_degree(left.num))
+        return [to_vector(R.num), to_vector(R.den)]
+
+    def ambiguity(self, degree: int) -> Clue:
+        return Clue(0, 2 * degree)
+
+    def certify(self, parts: list[Poly], denominator: Poly) -> Invariant | None:
+        return _certified(self.foliation, "darbouxian", self.k, parts)
+
+
+@dataclass
+class WithIntegral:
+    """Liouvillian (weight 1) and Riccati (weight 2): P0 + P1 v^w + P2 ∫ = 0 gives R = P1/P2 or −P1/(2 P2)."""
+
+    foliation: Foliation
+    weight: int
+    points: int = 1
+
+    def __post_init__(self) -> None:
+        self.kind = "liouvillian" if self.weight == 1 else "riccati"
+        self.name = f"{self.kind.title()} first integral"
+        self.series: tuple[Series, ...] = (Series(0), Series(self.weight), Series(self.weight, self.weight))
+
+    def normalise(self, polys: list[Poly], lanes: list[Lane], relations: list[Relations]) -> Image | Clue:
+        P0, P1, P2 = (to_polynomial(vector, lanes[0].prime) for vector in relations[0].basis[0])
+        if P2.is_zero():
+            return Clue(self.weight, relations[0].degree)
+        foliation, R = Foliation(Frac(*polys[:2])), Frac(P1, P2) / (1 if self.weight == 1 else -2)
+        if left := defect(foliation, Invariant(self.kind, None, R)):
+            return differentiated_clue(left, foliation.derive(Frac(P0, P2)), self.weight)
+        return [to_vector(R.num), to_vector(R.den)]
+
+    def ambiguity(self, degree: int) -> Clue:
+        return Clue(self.weight, 2 * degree)
+
+    def certify(self, parts: list[Poly], denominator: Poly) -> Invariant | None:
+        return _certified(self.foliation, self.kind, None, parts)
+
+
+def differentiated_clue(left: Frac, other: Frac, weight: int) -> Clue:
+    """From left·v^weight + other = 0 on the solution (step 7 of IntegratingFactor)."""
+    return Clue(weight, (left / other).degree) if other and weight else Clue(0, plane_degree(left.num))
+
+
+def _certified(foliation: Foliation, kind: str, k: int | None, parts: list[Poly]) -> Invariant | None:
+    if parts[1].is_zero():
+        return None
+    R = Frac(*parts)
+    invariant = Invariant(kind, k, without_constant(R) if R and kind in ("rational", "darbouxian") else R)
+    return invariant if holds(foliation, invariant) else None
+
+
+Class = Rational | Darbouxian | WithIntegral

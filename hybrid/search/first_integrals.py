@@ -1,0 +1,102 @@
+"""The simplest first integral, and the simplest integrating factor."""
+
+from dataclasses import dataclass
+
+from hybrid.algebra.field import Field, as_rational, without_constant
+from hybrid.algebra.foliation import KINDS, Foliation, Invariant
+from hybrid.algebra.forms import Form, exponents
+from hybrid.algebra.fraction import Frac, Y, plane_degree
+from hybrid.certify.invariants import holds
+from hybrid.errors import Undecided
+from hybrid.modular.lifting import Clue, Diverted
+from hybrid.modular.session import Session
+from hybrid.search.classes import Class, Darbouxian, Rational, WithIntegral, sampler_for
+from hybrid.search.growth import first_answer
+from hybrid.search.minimal_factor import simplest_factor
+
+# The caps when no degree is given. A rational search has the fewest unknowns, and is taken further: to the first cap
+# beside the other classes, and to the second when it is alone or a rational integrating factor points to one.
+DEFAULT_DEGREE = 20
+DEFAULT_RATIONAL_DEGREE = 40
+LONG_RATIONAL_DEGREE = 100
+DEFAULT_MAX_K = 6
+
+
+@dataclass(frozen=True)
+class Caps:
+    rational: int
+    others: int
+    max_k: int
+
+
+def caps_for(degree: int | None, kind: str, max_k: int = DEFAULT_MAX_K) -> Caps:
+    if degree is not None:
+        return Caps(degree, degree, max_k)
+    return Caps(LONG_RATIONAL_DEGREE if kind == "rational" else DEFAULT_RATIONAL_DEGREE, DEFAULT_DEGREE, max_k)
+
+
+class Searcher:
+    def __init__(self, session: Session, field: Field, foliation: Foliation) -> None:
+        self.session, self.field, self.foliation = session, field, foliation
+
+    def first_integral(self, kind: str, caps: Caps, open_ended: bool) -> Invariant | None:
+        """`open_ended` lets the rational search pass its cap when an integrating factor shows that it will succeed."""
+        classes = [(Rational(self.foliation), caps.rational), *self._wider_classes(kind, caps)]
+        found = self._simplified(self._search(classes))
+        if found and found.k == 1 and open_ended:
+            degree = _degree_of_product(self.foliation.form * found.R)
+            if caps.rational < degree <= LONG_RATIONAL_DEGREE:
+                return self.follow(Clue(0, degree))
+        return found
+
+    def integrating_factor(self, caps: Caps) -> Invariant | None:
+        found = self._simplified(self._search(self._wider_classes("liouvillian", caps)))
+        return self.factor_of(found) if found else None
+
+    def factor_of(self, invariant: Invariant) -> Invariant:
+        if invariant.kind != "rational":
+            return invariant
+        factor = Invariant("darbouxian", 1, without_constant(invariant.R.derivative(Y)))
+        if not holds(self.foliation, factor):
+            raise AssertionError("the factor of a rational first integral failed its check")
+        return factor
+
+    def follow(self, clue: Clue) -> Invariant:
+        """The rational first integral or the power of an integrating factor that the clue points to."""
+        sought = Darbouxian(self.foliation, clue.weight) if clue.weight else Rational(self.foliation)
+        if (found := self._search([(sought, clue.degree)])) is None:
+            raise Undecided(f"fresh points all pointed to a {sought.name}, but there is none of that degree")
+        return found
+
+    def _wider_classes(self, kind: str, caps: Caps) -> list[tuple[Class, int]]:
+        width = KINDS.index(kind)
+        classes: list[Class] = [Darbouxian(self.foliation, k) for k in range(1, caps.max_k + 1) if width]
+        classes += [WithIntegral(self.foliation, weight) for weight in range(1, width)]
+        return [(sought, caps.others) for sought in classes]
+
+    def _search(self, classes: list[tuple[Class, int]]) -> Invariant | None:
+        with_integrals = any(isinstance(sought, WithIntegral) for sought, _ in classes)
+        try:
+            return first_answer(self.session, sampler_for(self.field, self.foliation, with_integrals), classes)
+        except Diverted as diverted:
+            return self.follow(diverted.clue)
+
+    def _simplified(self, found: Invariant | None) -> Invariant | None:
+        if found and found.kind in ("darbouxian", "liouvillian"):
+            return simplest_factor(self.foliation, found)
+        return found
+
+
+def _degree_of_product(omega: Form) -> int:
+    """If ∫ω is a multiple of the logarithm of a rational function, the degree of that function, and else 0."""
+    residues = exponents(omega)
+    ratios = [as_rational(e / residues[0][1]) for _, e in residues]
+    for p, e in residues:
+        omega -= Form.logarithmic(Frac(p)) * e
+    if omega or any(ratio is None for ratio in ratios):
+        return 0
+    scale = 1
+    for ratio in filter(None, ratios):
+        scale = ratio.q.lcm(scale)
+    degrees = [int((ratio * scale).p) * plane_degree(p) for ratio, (p, _) in zip(ratios, residues, strict=True)]
+    return max(sum(n for n in degrees if n > 0), -sum(n for n in degrees if n < 0))

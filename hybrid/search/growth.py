@@ -1,0 +1,60 @@
+"""Growing bounds: find the first of several questions that has an answer, at little cost when it is easy."""
+
+from collections.abc import Sequence
+from itertools import count
+from typing import Protocol, TypeVar
+
+from hybrid.errors import Undecided
+from hybrid.modular.lanes import Sampler
+from hybrid.modular.lifting import Question, lift
+from hybrid.modular.session import Session
+from hybrid_kernels.interface import System
+
+Answer = TypeVar("Answer", covariant=True)
+
+_ATTEMPTS = 12
+
+
+class NamedQuestion(Question[Answer], Protocol[Answer]):
+    @property
+    def name(self) -> str: ...
+
+
+def degree_stages(cap: int) -> list[int]:
+    """Halves of the cap, going up. The cost grows as the fifth power, so all but the last add a few percent."""
+    stages = [cap]
+    while stages[-1] > 6:
+        stages.append(stages[-1] // 2)
+    return stages[::-1]
+
+
+def first_answer(
+    session: Session, sampler: Sampler, questions: Sequence[tuple[NamedQuestion[Answer], int]], any_will_do: bool = False
+) -> Answer | None:
+    """The answer to the first question that has one within its cap on the degree, or None if that is proved of all.
+
+    Once a question has a relation, only the earlier ones go on to higher degrees, and only the winner is lifted.
+    """
+    for question, cap in questions:
+        session.require(System(question.series, cap))
+    for attempt in count():
+        if attempt == _ATTEMPTS:
+            raise Undecided("relations keep appearing at some points and not at others")
+        best: tuple[int, int] | None = None
+        reached = [-1] * len(questions)
+        for stage in degree_stages(max((cap for _, cap in questions), default=0)):
+            pending = [i for i in range(best[0] if best else len(questions)) if reached[i] < questions[i][1]]
+            if not pending or (best and any_will_do):
+                break
+            systems = [System(questions[i][0].series, min(stage, questions[i][1])) for i in pending]
+            for i, system, found in zip(pending, systems, session.scan(sampler, systems, attempt), strict=False):
+                if found:
+                    best = i, found.degree
+                else:
+                    reached[i], name = system.degree, questions[i][0].name
+                    session.proved[name] = f"no {name} of degree at most {system.degree}"
+        if best is None:
+            return None
+        if (answer := lift(session, sampler, questions[best[0]][0], best[1], attempt)) is not None:
+            return answer
+    raise AssertionError("unreachable")

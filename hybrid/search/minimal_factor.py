@@ -1,0 +1,54 @@
+"""Steps 8 and 9 of IntegratingFactor: from an integrating factor to the simplest one."""
+
+from math import gcd, lcm, prod
+
+from hybrid import limits
+from hybrid.algebra.field import as_rational, plane_factors, without_constant
+from hybrid.algebra.foliation import Foliation, Invariant
+from hybrid.algebra.forms import Form, exponents, rational_solution
+from hybrid.algebra.fraction import Frac, plane_degree
+from hybrid.certify.invariants import holds
+
+
+def simplest_factor(foliation: Foliation, factor: Invariant) -> Invariant:
+    if factor.k:
+        simplest = least_root(factor)
+    else:
+        kappa = factor.log_form(foliation)
+        simplest = _algebraic(kappa) or _rational(foliation, kappa) or factor
+    if not holds(foliation, simplest):
+        raise AssertionError("a reduced integrating factor failed its check")
+    return simplest
+
+
+def least_root(factor: Invariant) -> Invariant:
+    """Lower k where R is a perfect power, up to a constant."""
+    if not factor.k or factor.k == 1:
+        return factor
+    powers = [*plane_factors(factor.R.num), *((p, -n) for p, n in plane_factors(factor.R.den))]
+    if (common := gcd(factor.k, *(n for _, n in powers))) == 1:
+        return factor
+    R = prod((Frac(p) ** (n // common) for p, n in powers), start=factor.R.constant(1))
+    return Invariant("darbouxian", factor.k // common, without_constant(R))
+
+
+def _algebraic(kappa: Form) -> Invariant | None:
+    """Step 8: U is algebraic when dU/U is a sum of rational multiples of dp/p."""
+    powers = []
+    for p, e in exponents(kappa):
+        if (value := as_rational(e)) is None:
+            return None
+        powers.append((p, value))
+        kappa -= Form.logarithmic(Frac(p)) * e
+    k = lcm(*(int(e.q) for _, e in powers))
+    # U^k must be small enough to write down. Past that, the Liouvillian description is the usable one.
+    if kappa or k > limits.ROOT_INDEX or sum(abs(e * k) * plane_degree(p) for p, e in powers) > limits.DEGREE:
+        return None
+    R = prod((Frac(p) ** int((e * k).p) for p, e in powers), start=kappa.dx.constant(1))
+    return Invariant("darbouxian", k, without_constant(R))
+
+
+def _rational(foliation: Foliation, kappa: Form) -> Invariant | None:
+    """Step 9: if the first integral is U·φ with φ rational, its logarithm has the integrating factor 1/φ."""
+    phi = rational_solution(foliation.form, kappa)
+    return None if phi is None else Invariant("darbouxian", 1, without_constant(phi**-1))

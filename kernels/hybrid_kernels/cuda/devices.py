@@ -1,0 +1,75 @@
+"""Finding devices, and admitting those that pass the self-test."""
+
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, NamedTuple
+
+from hybrid_kernels.interface import Backend
+
+
+class DeviceError(Exception):
+    """A device cannot be used."""
+
+
+class NoDevice(DeviceError):
+    """There is no CuPy, no driver or no such device."""
+
+
+class Device(NamedTuple):
+    number: int
+    name: str
+    capability: str
+    memory: int
+
+
+# The outcome of each device's self-test: what went wrong, or None.
+_faults: dict[int, str | None] = {}
+
+
+def load_cupy() -> Any:
+    if find_spec("cupy") is None:
+        raise NoDevice("CuPy is not installed; install hybrid with the extra cuda12 or cuda13")
+    try:
+        return import_module("cupy")
+    except ImportError as error:
+        raise NoDevice(f"CuPy cannot be loaded ({error})") from error
+
+
+def find_devices() -> list[Device]:
+    runtime = load_cupy().cuda.runtime
+    try:
+        described = [runtime.getDeviceProperties(number) for number in range(runtime.getDeviceCount())]
+    except RuntimeError as error:
+        raise NoDevice(f"no CUDA driver or device was found ({error})") from error
+    if not described:
+        raise NoDevice("no CUDA device was found")
+    return [
+        Device(number, about["name"].decode(), f"{about['major']}.{about['minor']}", about["totalGlobalMem"])
+        for number, about in enumerate(described)
+    ]
+
+
+def fault_of(number: int) -> str | None:
+    """A wrong "absent" cannot be caught by certification, so a device must first agree with the CPU."""
+    if number not in _faults:
+        from hybrid_kernels.cuda.self_test import self_test
+
+        try:
+            _faults[number] = self_test(load_cupy(), number)
+        except Exception as error:  # A missing compiler or library, an unsupported architecture, a lost context.
+            _faults[number] = f"{type(error).__name__}: {error}"
+    return _faults[number]
+
+
+def open_backend(number: int | None) -> Backend:
+    """On one device, or on all of them."""
+    numbers = [device.number for device in find_devices()]
+    if number is not None and number not in numbers:
+        raise NoDevice(f"there is no CUDA device {number}; the devices are numbered 0 to {numbers[-1]}")
+    chosen = numbers if number is None else [number]
+    for each in chosen:
+        if fault := fault_of(each):
+            raise DeviceError(f"CUDA device {each} failed its self-test ({fault})")
+    from hybrid_kernels.cuda.backend import CudaBackend
+
+    return CudaBackend(load_cupy(), chosen)
