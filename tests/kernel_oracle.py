@@ -2,7 +2,6 @@
 
 import numpy as np
 from flint import nmod_mat, nmod_poly
-
 from hybrid_kernels.interface import Lane, monomials
 
 

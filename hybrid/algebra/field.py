@@ -14,7 +14,9 @@ class Field:
     def __init__(self, parameters: int = 0, minimal: fmpq_poly | None = None) -> None:
         self.parameters, self.minimal = parameters, minimal
         self.context: Any = (
-            fmpq_mpoly_ctx.get(("z", 2 + parameters), "lex") if minimal is None else NumberContext(2 + parameters, minimal)
+            fmpq_mpoly_ctx.get(("z", 2 + parameters), "lex")
+            if minimal is None
+            else NumberContext(2 + parameters, minimal)
         )
 
     def constant(self, value: Any) -> Frac:

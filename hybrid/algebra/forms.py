@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from hybrid.algebra.field import as_rational, plane_factors
 from hybrid.algebra.fraction import Frac, Poly, X, Y, common_multiple, degree_in
-from hybrid.algebra.univariate import combination, growth, leading, modulo, pole_order, residue_at
+from hybrid.algebra.univariate import combination, growth, leading, modulo, pole_order, remainders, residue_at
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,7 @@ def main_variable(poly: Poly) -> int:
 def exponents(kappa: Form) -> list[tuple[Poly, Frac]]:
     """The simple poles p of a closed form whose residue e lies in K, so that p^e is a factor of exp ∫κ."""
     simple = [(p, main_variable(p)) for p, order in kappa.poles() if order == 1]
-    residues = [(p, residue_at(kappa[var], p, var)) for p, var in simple]
+    residues = [(p, remainders(kappa[var] * Frac(p, p.derivative(var)), p, var)) for p, var in simple]
     return [(p, e) for p, e in residues if e.is_constant()]
 
 

@@ -64,7 +64,7 @@ class Frac:
         self.num, self.den = num, den
 
     def constant(self, value: Any) -> "Frac":
-        return Frac(self.den.context().constant(value))
+        return Frac(self.den.context().constant(1) * value)
 
     def variable(self, var: int) -> "Frac":
         return Frac(generator(self.den, var))

@@ -195,6 +195,11 @@ class NumberPoly:
                 factors.append((factor, multiplicity))
         return rest, factors
 
+    factor_squarefree = factor
+
+    def subs(self, values: dict[int, int]) -> "NumberPoly":
+        return NumberPoly(self.ctx, self.raw.subs(values))
+
     def _squarefree_factors(self, var: int) -> list["NumberPoly"]:
         """For a squarefree polynomial all of whose factors contain the variable."""
         if self.degrees()[var] == 1:

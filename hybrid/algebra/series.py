@@ -13,7 +13,9 @@ def solution_powers(num: list[list[Any]], den: list[list[Any]], y0: Any, length:
     denominators: list[Any] = []
 
     def term(polynomial: list[list[Any]]) -> Any:
-        return sum((sum(map(mul, row, reversed(power)), zero) for row, power in zip(polynomial, powers, strict=False)), zero)
+        return sum(
+            (sum(map(mul, row, reversed(power)), zero) for row, power in zip(polynomial, powers, strict=False)), zero
+        )
 
     for n in range(1, length):
         denominators.append(term(den))

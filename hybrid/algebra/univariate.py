@@ -36,15 +36,22 @@ def polynomial_part(f: Frac, var: int) -> Frac:
     return divide(Frac(f.num), Frac(f.den), var)[0]
 
 
+def remainders(f: Frac, modulus: Poly, var: int) -> Frac:
+    """A fraction congruent to f, of lower degree than the modulus. If f is congruent to a coefficient, it is that."""
+    num, den = (divide(Frac(part), Frac(modulus), var)[1] for part in (f.num, f.den))
+    return num / den
+
+
 def modulo(f: Frac, modulus: Poly, var: int) -> Frac:
     """The polynomial of least degree congruent to f, whose denominator is coprime to the modulus."""
-    p = Frac(modulus)
-    a, b = p, divide(Frac(f.den), p, var)[1]
-    s, t = f.constant(0), f.constant(1)
+    f, p = remainders(f, modulus, var), Frac(modulus)
+    if degree_in(f.den, var) == 0:
+        return f
+    a, b, s, t = p, Frac(f.den), f.constant(0), f.constant(1)
     while degree_in(b.num, var) > 0:
         quotient, remainder = divide(a, b, var)
         a, b, s, t = b, remainder, t, s - quotient * t
-    return divide(divide(Frac(f.num), p, var)[1] * t / b, p, var)[1]
+    return divide(Frac(f.num) * t / b, p, var)[1]
 
 
 def residue_at(f: Frac, pole: Poly, var: int) -> Frac:

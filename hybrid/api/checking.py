@@ -72,7 +72,9 @@ def _invariant(space: Space, given: Factor | FirstIntegral | IntegratingFactor, 
 def telescoper_parts(T: Telescoper) -> tuple[Space, Integrand, Relation]:
     if T.order > limits.ORDER:
         raise InputError(f"the telescoper has order {T.order}, and the limit is {limits.ORDER}")
-    space = Space(T.variables, [*T.problem.values(), T.certificate, *T.coefficients, *([T.factor.R] if T.factor else [])])
+    space = Space(
+        T.variables, [*T.problem.values(), T.certificate, *T.coefficients, *([T.factor.R] if T.factor else [])]
+    )
     F, G = (space.fraction(T.problem[name], name) for name in "FG")
     coefficients = tuple(space.fraction(a, "a coefficient") for a in T.coefficients)
     problem = Integrand(G, Foliation(F), T.factor and _invariant(space, T.factor, KINDS[1:3]))
@@ -121,7 +123,9 @@ def closed_forms_hold(result: Result) -> bool:
             and has_derivative(result.expr, rates, _ZERO, result.witnesses)
         )
     if isinstance(result, Solution):
-        checked = result.first_integral is not None or (result.expr is not None and _is_first_integral(result.expr, rates, ()))
+        checked = result.first_integral is not None or (
+            result.expr is not None and _is_first_integral(result.expr, rates, ())
+        )
         return checked and all(solves(branch, problem["F"], result.variables) for branch in result.explicit)
     if isinstance(result, PlaneSolution):
         timed = result.time is None or has_derivative(result.time, rates, _ONE, result.witnesses)
@@ -160,6 +164,11 @@ def _is_antiderivative(result: Antiderivative, f: Expr, x: Symbol) -> bool:
         T.variables[0] == x
         and solves(result.function, T.problem["F"], T.variables)
         and proved_zero(substitute(T.problem["G"], on_curve) - f)
-        and has_derivative(result.general, dict(zip(T.variables, (_ONE, T.problem["F"]), strict=True)), T.problem["G"], result.witnesses)
+        and has_derivative(
+            result.general,
+            dict(zip(T.variables, (_ONE, T.problem["F"]), strict=True)),
+            T.problem["G"],
+            result.witnesses,
+        )
         and proved_zero(substitute(result.general, on_curve) - result.expr)
     )

@@ -54,7 +54,12 @@ def first_integral(
 
 
 def integrating_factor(
-    F: Any, degree: int | None = None, *, max_k: int = DEFAULT_MAX_K, variables: Any = None, **keywords: Unpack[Keywords]
+    F: Any,
+    degree: int | None = None,
+    *,
+    max_k: int = DEFAULT_MAX_K,
+    variables: Any = None,
+    **keywords: Unpack[Keywords],
 ) -> IntegratingFactor | Absent:
     """The simplest U for which U·(dy − F dx) is closed: rational, else algebraic of least k, else hyperexponential.
 
@@ -77,7 +82,9 @@ def _caps(degree: Any, kind: str, max_k: Any) -> Caps:
     return caps_for(degree_bound(degree), kind, whole_number("max_k", max_k, 1, _MAX_K))
 
 
-def search(job: Job, foliation: Foliation, degree: int | None, kind: str, max_k: int = DEFAULT_MAX_K) -> Invariant | Absent:
+def search(
+    job: Job, foliation: Foliation, degree: int | None, kind: str, max_k: int = DEFAULT_MAX_K
+) -> Invariant | Absent:
     caps = _caps(degree, kind, max_k)
     job.bounds = {"degree": caps.rational if kind == "rational" else caps.others, "kind": kind}
     if kind != "rational":
@@ -119,7 +126,7 @@ def _curve(space: Space, foliation: Foliation, p: Poly, cofactor: Poly) -> Curve
 
 def _product(space: Space, foliation: Foliation, R: Frac) -> tuple[Expr, tuple[Curve, ...]]:
     """R as a product of powers, certified once more in that form: the cofactors cancel."""
-    top, bottom = compact_fibres(foliation, R)
+    top, bottom = compact_fibres(R)
     powers = [(p, n, foliation.cofactor(p)) for p, n in (*top, *((p, -n) for p, n in bottom))]
     if any(K is None for *_, K in powers) or not sum((K * n for _, n, K in powers), R.num * 0).is_zero():
         raise AssertionError("the factored first integral failed its check")

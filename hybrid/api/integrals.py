@@ -68,7 +68,9 @@ def integrate(
     integrand, variable = _read_integrand(f, x)
     y = fresh_symbol("y", integrand, variable)
     known = recognise(integrand, variable, y)
-    space, (F, G) = convert((variable, y), {"F": known.F if known else sympy.S.Zero, "f": known.G if known else integrand})
+    space, (F, G) = convert(
+        (variable, y), {"F": known.F if known else sympy.S.Zero, "f": known.G if known else integrand}
+    )
     with open_job("integrate", space, {"f": integrand}, keywords) as job:
         job.functions, job.variables = [F, G], (variable,)
         if known is None or (G.degree_in(Y) == 0):
@@ -81,7 +83,11 @@ def integrate(
         if isinstance(value, LogIntegral):
             value = value._replace(new=chart_on_solution(value.new, known.function, variable, y)).expr(space)
         general = substitute(value, known.constants)
-        expr = substitute(general, {y: known.function}) if paths.witnesses else on_solution(general, known.function, variable, y)
+        expr = (
+            substitute(general, {y: known.function})
+            if paths.witnesses
+            else on_solution(general, known.function, variable, y)
+        )
         return verified(
             Antiderivative(
                 expr=expr,
@@ -124,7 +130,9 @@ def integrate_ln_foliation(G: Any, *, variables: Any = None, **keywords: Unpack[
         if isinstance(found, Absent):
             return found
         expr = on_solution(as_expr(job, found), logarithm, x, y)
-        return verified(Antiderivative(expr=expr, telescoper=found.telescoper, function=logarithm, **job.about(exprs=[expr])))
+        return verified(
+            Antiderivative(expr=expr, telescoper=found.telescoper, function=logarithm, **job.about(exprs=[expr]))
+        )
 
 
 def integrate_telescoper(T: Telescoper | Mapping[str, Any], **keywords: Unpack[Keywords]) -> Antiderivative:
@@ -135,7 +143,9 @@ def integrate_telescoper(T: Telescoper | Mapping[str, Any], **keywords: Unpack[K
     sqrt(pi)*y*exp(-x**2)*erfi(x)/2
     """
     if not isinstance(telescoper := as_result(T), Telescoper):
-        raise InputError(f"expected a telescoper, not a result of {telescoper.task} with the status {telescoper.status}")
+        raise InputError(
+            f"expected a telescoper, not a result of {telescoper.task} with the status {telescoper.status}"
+        )
     space, problem, relation = telescoper_parts(telescoper)
     F, G = problem.foliation.F, problem.G
     with open_job("integrate", space, {"F": F, "G": G}, keywords) as job:
@@ -163,10 +173,15 @@ def along_solutions(
             value = integrate_in_chart(space, chart, F, G)
         except NoTelescoper as obstruction:
             pole = obstruction.pole if function is None else obstruction.pole.xreplace({space.y: function})
-            return job.absent(f"no telescoper of any order or degree: the residue on the pole {text(pole)} = 0 rules one out", pole)
-        if F != F.variable(X) ** -1:
+            return job.absent(
+                f"no telescoper of any order or degree: the residue on the pole {text(pole)} = 0 rules one out", pole
+            )
+        if F.variable(X) ** -1 != F:
             return Integral(value)
-        problem, relation = Integrand(G, foliation, Invariant("darbouxian", 1, F.constant(1))), decompose(G).telescoper()
+        problem, relation = (
+            Integrand(G, foliation, Invariant("darbouxian", 1, F.constant(1))),
+            decompose(G).telescoper(),
+        )
         if not problem.is_telescoper(relation):
             raise AssertionError("the telescoper of the logarithm foliation failed its check")
         return Integral(value, describe_telescoper(job, problem, relation))

@@ -59,7 +59,11 @@ def dsolve(
         missed = _missed(space, foliation, invariant, integral)
         fields = _particular(integral, missed, point) if point else _general(integral)
         fields["explicit"] = tuple(y for y in fields.get("explicit", ()) if solves(y, job.problem["F"], read.variables))
-        notes = ["the initial condition is not fitted, since there is no closed form"] if point and integral.expr is None else []
+        notes = (
+            ["the initial condition is not fitted, since there is no closed form"]
+            if point and integral.expr is None
+            else []
+        )
         about = job.about([invariant.R], [integral.expr, *fields["explicit"]], notes)
         return Solution(expr=integral.expr, first_integral=integral, missed=missed, **fields, **about)
 
@@ -71,7 +75,9 @@ def _initial_point(ics: Any, variables: Variables) -> tuple[Expr, Expr]:
         pair = match and match.groups()
     elif isinstance(ics, Mapping) and len(ics) == 1:
         ((key, value),) = ics.items()
-        pair = (key.args[0], value) if isinstance(key, AppliedUndef) and (key.name, len(key.args)) == (name, 1) else None
+        pair = (
+            (key.args[0], value) if isinstance(key, AppliedUndef) and (key.name, len(key.args)) == (name, 1) else None
+        )
     elif isinstance(ics, tuple | list) and len(ics) == 2:
         pair = tuple(ics)
     if not pair:
@@ -91,7 +97,9 @@ def _missed(space: Space, foliation: Foliation, invariant: Invariant, integral: 
     for p, order in plane_factors(invariant.R.den):
         if degree_in(p, Y) == 0 or foliation.cofactor(p) is None or order < (invariant.k or 1):
             continue
-        exponent = as_rational(residue_at(invariant.R, p, Y)) if invariant.kind == "liouvillian" and order == 1 else None
+        exponent = (
+            as_rational(residue_at(invariant.R, p, Y)) if invariant.kind == "liouvillian" and order == 1 else None
+        )
         if exponent is None or exponent <= -1:
             curves.append(space.polynomial(primitive(p)))
     return tuple(curves)

@@ -94,7 +94,9 @@ class _Reader:
         if origin is tuple and isinstance(value, list | tuple):
             return tuple(self._value(arguments[0], item, place) for item in value)
         if origin is Mapping and isinstance(value, Mapping):
-            return FrozenMap({key: self._value(arguments[1], item, place) for key, item in value.items() if item is not None})
+            return FrozenMap(
+                {key: self._value(arguments[1], item, place) for key, item in value.items() if item is not None}
+            )
         if hint in (Expr, Symbol) and type(value) in (str, int):
             if isinstance(expr := self._expression(str(value), place), hint):
                 return expr

@@ -18,7 +18,13 @@ from hybrid.modular.options import whole_number
 
 
 def sol_series(
-    F: Any, point: Sequence[Any], order: int, powers: int | None = None, *, modulus: int | None = None, variables: Any = None
+    F: Any,
+    point: Sequence[Any],
+    order: int,
+    powers: int | None = None,
+    *,
+    modulus: int | None = None,
+    variables: Any = None,
 ) -> list[Expr] | list[list[Expr]]:
     """The first `order` Taylor coefficients at x0 of the solution through point = (x0, y0), exact or mod a prime.
 

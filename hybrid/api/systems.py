@@ -61,7 +61,11 @@ def plane_dsolve(
 
 
 def _solution(
-    job: Job, integral: FirstIntegral, time: Expr | None, witnesses: list[Expr] | None = None, notes: list[str] | None = None
+    job: Job,
+    integral: FirstIntegral,
+    time: Expr | None,
+    witnesses: list[Expr] | None = None,
+    notes: list[str] | None = None,
 ) -> PlaneSolution:
     return PlaneSolution(
         first_integral=integral.expr,

@@ -65,7 +65,9 @@ def reduce_telescoper(
     equation = read_equation(F, variables, G, certificate, coefficients)
     given = None if factor is None else GivenFactor(factor, equation.variables)
     texts = {"G": G, "the certificate": certificate} | {f"coefficient {i}": Q for i, Q in enumerate(coefficients)}
-    named = {"F": equation.F} | {role: read_expression(value, role, equation.variables) for role, value in texts.items()}
+    named = {"F": equation.F} | {
+        role: read_expression(value, role, equation.variables) for role, value in texts.items()
+    }
     space, (slope, integrand, H, *Q) = convert(equation.variables, named, *(given.exprs if given else []))
     foliation, pseudo = Foliation(slope), Relation(tuple(Q), H)
     problem = Integrand(integrand, foliation, given.invariant(space, foliation) if given else None)
@@ -100,7 +102,9 @@ def search(
         return relation
     reason = f"no telescoper of order at most {job.bounds['order']} and degree at most {degree}"
     if problem.factor:
-        return job.absent(f"{reason}, for the {problem.factor.kind} factor R = {brief(job.space.factored(problem.factor.R))}")
+        return job.absent(
+            f"{reason}, for the {problem.factor.kind} factor R = {brief(job.space.factored(problem.factor.R))}"
+        )
     searched = f"there is none of degree at most {job.bounds['factor_degree']}" if "factor_degree" in job.bounds else ""
     return job.absent(f"{reason}; a higher order needs an integrating factor, and {searched or 'none was given'}")
 

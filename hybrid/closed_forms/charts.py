@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import sympy
 from sympy import Expr
 
 from hybrid.algebra.field import plane_factors, primitive
@@ -64,8 +63,10 @@ def _mobius_chart(space: Space, slope: Frac, var: int, G: Frac) -> Chart | None:
     k = slope * M / M.derivative(var)
     # Prefer the orientation in which the polylogarithms are real for large positive x: exp(−x) when G has a pole at a
     # positive value of exp(x).
-    if looks_negative(space, k) if len(factors) == 2 else (
-        var == Y and _has_positive_pole(space, G) and not looks_negative(space, k)
+    if (
+        looks_negative(space, k)
+        if len(factors) == 2
+        else (var == Y and _has_positive_pole(space, G) and not looks_negative(space, k))
     ):
         M, k = M**-1, -k
     x, y = M.variable(X), M.variable(Y)

@@ -70,5 +70,7 @@ def _one_logarithm(level: Expr, y: Symbol) -> Expr | None:
     unit = sympy.gcd_list(ratios)
     if max(abs(ratio / unit) for ratio in ratios) > 2:
         return None
-    product = sympy.Mul(*(function.args[0] ** (ratio / unit) for (_, function), ratio in zip(pairs, ratios, strict=True)))
+    product = sympy.Mul(
+        *(function.args[0] ** (ratio / unit) for (_, function), ratio in zip(pairs, ratios, strict=True))
+    )
     return pairs[0][0] * unit * sympy.log(product)

@@ -7,7 +7,6 @@ from hybrid.closed_forms.hyperexponential import factor_expr
 from hybrid.closed_forms.quadratures import Paths
 from hybrid.closed_forms.rational_forms import integrate_rational
 from hybrid.closed_forms.twisted_forms import integrate_twisted
-from hybrid.formats.symbolic import scale
 
 
 def first_integral_expr(paths: Paths, foliation: Foliation, factor: Invariant) -> Expr:
@@ -17,5 +16,5 @@ def first_integral_expr(paths: Paths, foliation: Foliation, factor: Invariant) -
         return integrate_rational(space, foliation.form * factor.R).expr(space)
     U, kappa = factor_expr(space, foliation, factor), factor.log_form(foliation)
     if phi := integrate_twisted(space, foliation.form, kappa):
-        return scale(U, phi.expr(space))
+        return phi.expr(space, U)
     return paths.integral(-space.factored(foliation.F) * U, U, [foliation.F, kappa.dx, kappa.dy])

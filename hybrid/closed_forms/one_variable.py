@@ -10,6 +10,7 @@ from hybrid.algebra.univariate import coefficients, growth, invert_mobius, polyn
 from hybrid.closed_forms.hyperexponential import exponential
 from hybrid.closed_forms.quadratures import line_integral
 from hybrid.closed_forms.radicals import by_substitution
+from hybrid.closed_forms.rational_forms import hermite
 from hybrid.closed_forms.special_functions import Entry, Tables
 from hybrid.closed_forms.terms import Sum, radical_roots
 from hybrid.formats.space import Space
@@ -17,7 +18,7 @@ from hybrid.formats.space import Space
 
 def _normal(kappa: Frac, var: int) -> tuple[Frac, Frac]:
     """(W, κ − W'/W), where the rational W brings rational exponents into (−1, 0]."""
-    powers = [(p, as_rational(e)) for p, e in exponents(Form.along(kappa, var))]
+    powers = [(p, as_rational(e)) for p, e in exponents(Form.along(hermite(kappa, var)[1], var))]
     W = prod((Frac(p) ** int(e.ceil()) for p, e in powers if e is not None), start=kappa.constant(1))
     return W, kappa - W.derivative(var) / W
 
@@ -44,7 +45,12 @@ def special(space: Space, kappa: Frac, var: int) -> Sum | None:
         slope = back.derivative(var)
         W, reduced = _normal(kappa.substitute({var: back}) * slope, var)
         tables = Tables(space, reduced, W * slope, var)
-        entries = [*tables.exponential_integrals(), *tables.power_times_exponential(), *tables.power(), *tables.binomial()]
+        entries = [
+            *tables.exponential_integrals(),
+            *tables.power_times_exponential(),
+            *tables.power(),
+            *tables.binomial(),
+        ]
         if entries and (found := _match(W * slope, reduced, var, entries)):
             return (found * W**-1).substitute(space, var, chart)
     poles = plane_factors(_normal(kappa, var)[1].den)

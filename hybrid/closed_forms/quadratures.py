@@ -13,9 +13,7 @@ from hybrid.formats.symbolic import fresh_symbol, substitute
 
 def base_value(regular: Sequence[Frac], var: int) -> int:
     """The least natural number at which none of the functions has a pole."""
-    return next(
-        n for n in count() if all(Frac(f.den).substitute({var: f.constant(n)}) for f in regular)
-    )
+    return next(n for n in count() if all(Frac(f.den).substitute({var: f.constant(n)}) for f in regular))
 
 
 def line_integral(space: Space, integrand: Expr, var: int, regular: Sequence[Frac]) -> Expr:

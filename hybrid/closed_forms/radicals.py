@@ -8,6 +8,7 @@ from hybrid.algebra.field import as_rational, plane_factors, primitive
 from hybrid.algebra.forms import Form, exponents, integer_value
 from hybrid.algebra.fraction import Frac, X, Y, degree_in
 from hybrid.algebra.univariate import coefficients, invert_mobius, pole_order, residue_at
+from hybrid.closed_forms.hyperexponential import exponential
 from hybrid.closed_forms.rational_forms import integrate_rational
 from hybrid.closed_forms.terms import Sum, looks_negative, square_root
 from hybrid.formats.space import Space
@@ -41,7 +42,7 @@ def by_substitution(space: Space, omega: Form, kappa: Form) -> Sum | None:
             continue
         w = M.variable(var)
         pulled = (omega * W).substitute({var: invert_mobius(M, var).substitute({var: w**n})}) * w**m
-        root = space.factored(M) ** sympy.Rational(1, n)
+        root = exponential(space, Form.logarithmic(M) * (M.constant(1) / n))
         integral = substitute(integrate_rational(space, pulled).expr(space), {space.symbols[var]: root})
         return Sum.of(W**-1, sympy.Add(*(term / root**m for term in sympy.Add.make_args(integral))))
     return None

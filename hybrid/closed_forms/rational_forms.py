@@ -71,10 +71,11 @@ def _conjugate_logs(space: Space, p: Poly, residue: Frac, var: int) -> Expr:
 
 def _quadratic_logs(space: Space, ratio: Frac, square: Frac, var: int) -> Expr:
     """δ·log((ratio + δ)/(ratio − δ)) where δ² = square, up to a constant."""
-    A, B = Frac(ratio.num), Frac(ratio.den)
+    sign = -1 if looks_negative(space, ratio) else 1
+    A, B = Frac(ratio.num) * sign, Frac(ratio.den) * sign
     if not looks_negative(space, square):
         delta, top, bottom = square_root(space, square), space.expr(A), space.expr(B)
-        sides = [sympy.expand_mul(top + sign * delta * bottom).as_content_primitive()[1] for sign in (1, -1)]
+        sides = [sympy.expand_mul(top + s * delta * bottom).as_content_primitive()[1] for s in (1, -1)]
         return delta * sympy.log(sides[0] / sides[1])
     w, arguments = square_root(space, -square), []
     # In one variable, Rioboo's recursion makes every argument a polynomial, so that the result has no jumps.

@@ -26,7 +26,7 @@ from hybrid.closed_forms.rational_forms import integrate_rational
 from hybrid.closed_forms.terms import Sum, radical_roots, sum_over_roots
 from hybrid.closed_forms.twisted_forms import integrate_twisted
 from hybrid.formats.space import Space
-from hybrid.formats.symbolic import scale, substitute
+from hybrid.formats.symbolic import substitute
 
 
 def solve_telescoper(paths: Paths, integrand: Integrand, relation: Relation) -> Expr:
@@ -37,7 +37,7 @@ def solve_telescoper(paths: Paths, integrand: Integrand, relation: Relation) -> 
         slope = H * integrand.power(1 - integrand.weight(1))
         return integrate_rational(space, Form.along(G, X) + integrand.foliation.form * slope).expr(space)
     solver = _Solver(paths, space, integrand, relation)
-    return sympy.Add(*(solver.roots_of(q, m) for q, m in plane_factors(solver.L.num)))
+    return sum((solver.roots_of(q, m) for q, m in plane_factors(solver.L.num)), Sum(H * 0)).expr(space)
 
 
 class _Solver:
@@ -58,20 +58,27 @@ class _Solver:
             self._level = first_integral_expr(self.paths, self.foliation, self.factor)
         return self._level
 
-    def roots_of(self, q: Poly, m: int) -> Expr:
+    def roots_of(self, q: Poly, m: int) -> Sum:
         """The share of J that belongs to the roots of an irreducible factor of L."""
         if degree_in(q, X) == 1:
             return self._exact_root(modulo(self.s, q, X), m)
         roots = radical_roots(self.space, q, X)
         if self.factor.k == 1 and roots and all(root.is_number for root in roots) and not self.space.constants:
             larger = self._over(self.space.extended(*roots))
-            return sympy.Add(*(larger._exact_root(larger.space.fraction(root), m) for root in roots))
-        return self._symbolic_roots(q, m)
+            first, second = (larger._exact_root(larger.space.fraction(root), m) for root in roots)
+            return Sum.of(self.s**0, (first + second).expr(larger.space))
+        return Sum.of(self.s**0, self._symbolic_roots(q, m))
 
     def _over(self, space: Space) -> "_Solver":
         F, G, R, H, *a = (
             space.adopt(f, self.space)
-            for f in (self.foliation.F, self.integrand.G, self.factor.R, self.relation.certificate, *self.relation.coefficients)
+            for f in (
+                self.foliation.F,
+                self.integrand.G,
+                self.factor.R,
+                self.relation.certificate,
+                *self.relation.coefficients,
+            )
         )
         integrand = Integrand(G, Foliation(F), Invariant(self.factor.kind, self.factor.k, R))
         solver = _Solver(self.paths, space, integrand, Relation(tuple(a), H))
@@ -110,11 +117,11 @@ class _Solver:
     def _certificate(self) -> Expr:
         return self.space.factored(self.relation.certificate) / self.U ** self.integrand.weight(self.relation.order)
 
-    def _exact_root(self, root: Frac, m: int) -> Expr:
+    def _exact_root(self, root: Frac, m: int) -> Sum:
         operators, weights = self._partial_fractions(root, m)
         integrand, foliation, order = self.integrand, self.foliation, self.relation.order
         if root and self.factor.k != 1:
-            return self._quadratures(root, operators, weights, self._certificate())
+            return Sum.of(self.s**0, self._quadratures(root, operators, weights, self._certificate()))
         # J_j = U^(−w)·φ, where w is the weight of the order l − j. It is zero wherever c_j is not.
         phi, total = Sum(self.relation.certificate), Sum(root * 0)
         for j, (operator, weight) in enumerate(zip(operators, weights, strict=True)):
@@ -126,10 +133,10 @@ class _Solver:
                 kappa = foliation.form * (-root * self.factor.R) if root else self.factor.log_form(foliation) * -w
                 found = integrate_twisted(self.space, omega, kappa)
             if found is None:
-                previous = scale(self.U**-before, phi.expr(self.space))
-                return total.expr(self.space) + self._quadratures(root, operators[j:], weights[j:], previous)
+                previous = phi.expr(self.space, self.U**-before)
+                return total + Sum.of(self.s**0, self._quadratures(root, operators[j:], weights[j:], previous))
             phi, total = found, total + found * weight
-        return total.expr(self.space)
+        return total
 
     def _quadratures(self, root: Frac, operators: list[Frac], weights: list[Frac], previous: Expr) -> Expr:
         """Σ c_j J_j for the remaining j, given the J that precedes them.

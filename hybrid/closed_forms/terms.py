@@ -9,8 +9,8 @@ import sympy
 from sympy import Expr
 
 from hybrid.algebra.field import over_rationals, plane_factors
-from hybrid.algebra.fraction import Frac, Poly, degree_in
-from hybrid.algebra.univariate import coefficients, residue_at
+from hybrid.algebra.fraction import Frac, Poly, Y, degree_in
+from hybrid.algebra.univariate import coefficients, leading, polynomial_part, residue_at
 from hybrid.formats.space import Space
 from hybrid.formats.symbolic import fresh_symbol, root_sum, scale, substitute
 
@@ -37,9 +37,22 @@ class Sum:
         terms = tuple((c.substitute({var: value}), substitute(f, names)) for c, f in self.terms)
         return Sum(self.rational.substitute({var: value}), terms)
 
-    def expr(self, space: Space) -> Expr:
-        rational = space.expr(self.rational) if self.rational.den.is_one() else space.factored(self.rational)
-        return sympy.Add(rational, *(scale(space.factored(c), f) for c, f in self.terms))
+    def expr(self, space: Space, factor: Expr = sympy.S.One) -> Expr:
+        """Times a factor, which goes into each term."""
+        rational = _spread_out(space, self.rational) if factor == 1 else space.factored(self.rational, factor)
+        return sympy.Add(rational, *(scale(space.factored(c, factor), f) for c, f in self.terms))
+
+
+def _spread_out(space: Space, f: Frac) -> Expr:
+    """By powers of y, with a proper fraction apart, unless that would bring in poles that cancel."""
+    if degree_in(f.den, Y) > 0 and not leading(Frac(f.den), Y).is_constant():
+        return space.factored(f)
+    polynomial = polynomial_part(f, Y)
+    parts = [
+        space.expr(c) if c.den.is_one() and not j else space.factored(c)
+        for j, c in enumerate(coefficients(polynomial, Y))
+    ]
+    return sympy.Add(space.factored(f - polynomial), *(c * space.y**j for j, c in enumerate(parts)))
 
 
 def looks_negative(space: Space, constant: Frac) -> bool:
@@ -52,7 +65,7 @@ def square_root(space: Space, f: Frac) -> Expr:
     """One of the square roots, with square factors taken out."""
     content, factors = over_rationals(f.num * f.den).factor()
     outside = prod((space.polynomial(p) ** (int(n) // 2) for p, n in factors), start=sympy.S.One)
-    inside = sympy.Mul(*(space.polynomial(p) for p, n in factors if n % 2))
+    inside = space.polynomial(prod((p for p, n in factors if n % 2), start=over_rationals(f.den) ** 0))
     number = sympy.Rational(int(content.p), int(content.q))
     return outside * sympy.sqrt(abs(number)) * sympy.sqrt(sympy.sign(number) * inside) / space.factored(Frac(f.den))
 

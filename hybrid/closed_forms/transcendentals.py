@@ -63,7 +63,9 @@ def recognise(f: Expr, x: Symbol, y: Symbol) -> Recognised | None:
     if not (parts := _transcendentals(f, x)):
         return None
     for part in parts:
-        known = isinstance(part, (sympy.exp, sympy.log, sympy.LambertW, *_TRIGONOMETRIC, *_HYPERBOLIC, *_INVERSE, *_ERRORS))
+        known = isinstance(
+            part, (sympy.exp, sympy.log, sympy.LambertW, *_TRIGONOMETRIC, *_HYPERBOLIC, *_INVERSE, *_ERRORS)
+        )
         if part.is_Pow and part.exp.is_Rational:
             raise InputError(f"the integrand contains {brief(part)}, and algebraic functions are not supported")
         if not part.is_Pow and not (known and len(part.args) == 1):
@@ -123,7 +125,9 @@ def _tangent(f: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognised:
     # y = tan(u) is enough when f has the period π in u. Otherwise it takes the half angle.
     z, values = sympy.Dummy("z"), {}
     for part, n in zip(parts, multiples, strict=True):
-        values[part] = part.func(z).rewrite(sympy.exp).xreplace({sympy.exp(s * sympy.I * z): y ** (s * n) for s in (1, -1)})
+        values[part] = (
+            part.func(z).rewrite(sympy.exp).xreplace({sympy.exp(s * sympy.I * z): y ** (s * n) for s in (1, -1)})
+        )
     space = Space((x, y), [whole := f.xreplace(values), sympy.I])
     in_exponential, turn = space.fraction(whole, "the integrand"), (1 + sympy.I * y) / (1 - sympy.I * y)
     even = in_exponential == space.fraction(whole.xreplace({y: -y}))

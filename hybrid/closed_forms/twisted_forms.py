@@ -6,8 +6,9 @@ the integration in u is rational. What is left is an integral in z alone.
 
 from collections.abc import Iterator
 from itertools import combinations, islice
-from math import prod
+from math import gcd, prod
 
+from hybrid.algebra.field import plane_factors
 from hybrid.algebra.forms import Form, exponents, integer_value, integrate_along, rational_factor
 from hybrid.algebra.fraction import Frac, X, Y
 from hybrid.algebra.univariate import invert_mobius
@@ -66,9 +67,16 @@ def _candidates(omega: Form, kappa: Form) -> Iterator[Frac]:
     rho += hermite(kappa.dx - rho.derivative(X), X)[0] if rho else 0
     if rho:
         yield rho
+        # If ρ is a power of V up to a constant, then V = 0 is where dρ vanishes.
+        poles = plane_factors(rho.den)
+        index = gcd(*(n for _, n in poles))
+        below = prod((Frac(p) ** (n // index) for p, n in poles), start=rho.constant(1))
+        yield from (Frac(p) / below for p, _ in plane_factors(rho.derivative(X).num.gcd(rho.derivative(Y).num)))
     powers = [(Frac(p), e) for p, e in exponents(kappa) if integer_value(e) is None]
     for _, unit in powers:
-        multiples = [next((n for n in _SMALL_POWERS if integer_value(e - unit * n) is not None), None) for _, e in powers]
+        multiples = [
+            next((n for n in _SMALL_POWERS if integer_value(e - unit * n) is not None), None) for _, e in powers
+        ]
         if None not in multiples:
             yield prod((p ** (n or 0) for (p, _), n in zip(powers, multiples, strict=True)), start=rho.constant(1))
     curves = [p for p, _ in powers]

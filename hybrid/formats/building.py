@@ -66,7 +66,11 @@ class Builder:
         numbers = [factor for factor in sympy.Mul.make_args(base) if factor.is_number]
         if numbers and exponent != -1:
             bits = sum(map(_bits, numbers))
-            if exponent.is_Rational and exponent.q > 1 and (bits > limits.RADICAND_BITS or exponent.q > limits.ROOT_INDEX):
+            if (
+                exponent.is_Rational
+                and exponent.q > 1
+                and (bits > limits.RADICAND_BITS or exponent.q > limits.ROOT_INDEX)
+            ):
                 raise Refused(f"a root is limited to {limits.RADICAND_BITS:,} bits and the index {limits.ROOT_INDEX:,}")
             self._spend((bits - 1) * max(size - 2, 0) + bits * (exponent.q if exponent.is_Rational else 0))
         result = base**exponent

@@ -170,7 +170,10 @@ class TypedParser(Parser):
             self.tokens[self.index : self.index + 1] = pieces
             return self.named(self.take())
         if bracket and self.next.position == token.position + len(name):
-            if (len(name) > 1 and name not in _GREEK and name.isalpha()) or self._shape(self.index, 3) in ("(n)", "(n,"):
+            if (len(name) > 1 and name not in _GREEK and name.isalpha()) or self._shape(self.index, 3) in (
+                "(n)",
+                "(n,",
+            ):
                 self.fail(token, f"unknown function {name[:30]}; for a product, write {name[:30]}*(...)")
             self.warn(token, f"{name}(...) is read as the parameter {name} times the bracket")
         return Symbol(name)
@@ -197,7 +200,9 @@ class TypedParser(Parser):
         if len(name) > 3 and self.next.kind in ("(", "["):
             return None
         if set(name) & variables and len(name) <= 3:
-            self.warn(token, f"{name} is read as the product {'*'.join(name)}; write Symbol('{name}') for one parameter")
+            self.warn(
+                token, f"{name} is read as the product {'*'.join(name)}; write Symbol('{name}') for one parameter"
+            )
             return list(name)
         self.warn(token, f"{name} is read as one parameter; write * for a product")
         return None

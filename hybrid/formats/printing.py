@@ -10,8 +10,8 @@ from flint import fmpz
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-# Sorting the terms of a longer sum takes more time than finding it did.
-_SORTED_TERMS = 400
+# SymPy's own order of terms is slow to compute. Longer sums are sorted by their exponents alone.
+_SORTED_TERMS = 30
 _RESERVED = {*dir(sympy), *dir(builtins), *keyword.kwlist}
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
@@ -23,7 +23,15 @@ def _digits(n: int) -> str:
 
 class _Text(StrPrinter):
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> Any:
-        return expr.args if len(expr.args) > _SORTED_TERMS else super()._as_ordered_terms(expr, order)
+        if len(expr.args) <= _SORTED_TERMS:
+            return super()._as_ordered_terms(expr, order)
+        symbols = sorted(expr.free_symbols, key=str)
+
+        def exponents(term: Any) -> list[int]:
+            powers = dict(factor.as_base_exp() for factor in sympy.Mul.make_args(term) if not factor.is_Rational)
+            return [-getattr(powers.get(symbol), "p", 0) for symbol in symbols]
+
+        return sorted(expr.args, key=exponents)
 
     def _print_Integer(self, expr: Any) -> str:
         return _digits(expr.p)

@@ -11,6 +11,7 @@ from sympy.core.function import AppliedUndef
 from hybrid import limits
 from hybrid.algebra.field import Field, integral, over_rationals
 from hybrid.algebra.fraction import Frac, Poly
+from hybrid.algebra.number_field import NumberPoly
 from hybrid.deadline import check_deadline
 from hybrid.errors import InputError
 from hybrid.formats.constants import is_algebraic, number_field
@@ -19,6 +20,7 @@ from hybrid.formats.printing import brief
 _UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
 # Longer polynomials are printed expanded, since factoring them is slow and rarely helps.
 _FACTORED_TERMS = 2000
+_FACTORED_ALGEBRAIC_TERMS = 12
 
 
 def exact(expr: Expr) -> Expr:
@@ -105,7 +107,9 @@ class Space:
         if isinstance(node, Expr) and (power := _as_power(node)):
             base = self._convert(power[0], role)
             if abs(power[1]) > limits.EXPONENT:
-                raise InputError(f"{role} has the exponent {brief(sympy.S(power[1]))}; the limit is {limits.EXPONENT:,}")
+                raise InputError(
+                    f"{role} has the exponent {brief(sympy.S(power[1]))}; the limit is {limits.EXPONENT:,}"
+                )
             for part in (base.num, base.den):
                 check_size([(part, abs(power[1]))], role)
             return base ** power[1]
@@ -116,10 +120,13 @@ class Space:
     def polynomial(self, poly: Poly) -> Expr:
         check_deadline()
         terms, size = [], len(self.symbols)
+        powers = [
+            [symbol**e for e in range(degree + 1)] for symbol, degree in zip(self.symbols, poly.degrees(), strict=False)
+        ]
         for exponents, c in poly.terms():
-            monomial = sympy.Mul(_rational(c), *(s ** int(e) for s, e in zip(self.symbols, exponents, strict=False) if e))
-            number = self.numbers.basis[int(exponents[size]) if len(exponents) > size else 0]
-            terms += [monomial] if number == 1 else [monomial * part for part in sympy.Add.make_args(number)]
+            monomial = sympy.Mul(_rational(c), *(power[e] for power, e in zip(powers, exponents, strict=False) if e))
+            number = self.numbers.basis[exponents[size] if len(exponents) > size else 0]
+            terms += [monomial] if number is sympy.S.One else [monomial * part for part in sympy.Add.make_args(number)]
         return sympy.Add(*terms)
 
     def expr(self, f: Frac) -> Expr:
@@ -129,14 +136,18 @@ class Space:
         den = integral(f.den)
         return self.polynomial(f.num * (den / f.den)) / self.polynomial(den)
 
-    def factored(self, f: Frac) -> Expr:
-        """As a product of the factors that can be seen without leaving Q."""
-        constant, factors = sympy.S.One, []
-        for poly, sign in ((over_rationals(f.num), 1), (over_rationals(f.den), -1)):
-            content, found = poly.factor() if len(poly) <= _FACTORED_TERMS else (fmpq(1), [(poly, 1)])
-            constant *= _rational(content) ** sign
+    def factored(self, f: Frac, times: Expr = sympy.S.One) -> Expr:
+        """As a product of powers, as far as that is quick. A further factor joins before SymPy can expand 2·(x + 1)."""
+        constant, factors = f.constant(1), []
+        for whole, sign in ((f.num, 1), (f.den, -1)):
+            over_field = (
+                isinstance(whole, NumberPoly) and not whole.is_rational() and len(whole) <= _FACTORED_ALGEBRAIC_TERMS
+            )
+            poly = whole if over_field else over_rationals(whole)
+            content, found = poly.factor() if len(poly) <= _FACTORED_TERMS else (1, [(poly, 1)])
+            constant *= (Frac(content) if over_field else f.constant(content)) ** sign
             factors += [self.polynomial(factor) ** (sign * int(power)) for factor, power in found]
-        return sympy.Mul(constant, *factors)
+        return sympy.Mul(self.polynomial(constant.num), *factors, times)
 
 
 def _key(node: Expr) -> Expr | str:

@@ -44,7 +44,9 @@ def point_at(source: str, position: int, message: str) -> str:
     start = max(source.rfind("\n", 0, position) + 1, position - 40)
     line = source[start : position + 40].partition("\n")[0]
     shown = "".join(c if c.isprintable() else " " for c in line)
-    return f"{message} (column {position - source.rfind(chr(10), 0, position)})\n  {shown}\n  {' ' * (position - start)}^"
+    return (
+        f"{message} (column {position - source.rfind(chr(10), 0, position)})\n  {shown}\n  {' ' * (position - start)}^"
+    )
 
 
 def tokenize(source: str) -> list[Token]:

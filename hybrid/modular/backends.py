@@ -5,10 +5,10 @@ from collections.abc import Generator, Sequence
 from pathlib import Path
 
 import psutil
-
-from hybrid.errors import HybridWarning, InputError, Undecided
 from hybrid_kernels.cuda.devices import DeviceError, NoDevice, open_backend
 from hybrid_kernels.interface import MAX_LENGTH, Backend, Lane, Monitor, Relations, System
+
+from hybrid.errors import HybridWarning, InputError, Undecided
 
 # About a second of one core for a batch, which is more than loading CuPy and launching the kernels should take. This is
 # an estimate: see docs/gpu.md.

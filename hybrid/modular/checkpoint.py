@@ -13,10 +13,10 @@ from collections.abc import Sequence
 from time import monotonic
 
 import numpy as np
+from hybrid_kernels.interface import Lane, Relations, System
 
 from hybrid.errors import HybridWarning, InputError
 from hybrid.formats.journal import Journal
-from hybrid_kernels.interface import Lane, Relations, System
 
 FORMAT = 1
 # Every line reaches the operating system at once, which is enough for a kill. Waiting for the disk guards against a

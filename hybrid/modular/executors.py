@@ -4,11 +4,12 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
 from typing import Any
 
+from hybrid_kernels.interface import Lane, Monitor, Relations, System
+
 from hybrid.deadline import check_deadline, time_left, time_limit
 from hybrid.errors import Undecided
 from hybrid.modular.backends import Backends
 from hybrid.modular.options import Options, core_count
-from hybrid_kernels.interface import Lane, Monitor, Relations, System
 
 # A task holds about this many multiply-adds, or one lane if that is more, so that it outweighs its own scheduling.
 _TASK_WORK = 10**8

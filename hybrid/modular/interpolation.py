@@ -12,9 +12,9 @@ from random import Random
 
 import numpy as np
 from flint import fmpz_mod_poly_ctx, nmod_mat
+from hybrid_kernels.interface import Array
 
 from hybrid.modular.lanes import random_point
-from hybrid_kernels.interface import Array
 
 Point = tuple[int, ...]
 # The exponents of the terms of each numerator, and last of the denominator.

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from flint import nmod_mpoly_ctx
+from hybrid_kernels.interface import MAX_LENGTH, PRIME_LIMIT, Array, Lane, monomial_index, monomials
 
 from hybrid.algebra.field import Field
 from hybrid.algebra.fraction import Frac, Poly
 from hybrid.algebra.primes import residue, split_primes
 from hybrid.errors import Undecided
-from hybrid_kernels.interface import MAX_LENGTH, PRIME_LIMIT, Array, Lane, monomial_index, monomials
 
 # Points tried before a place is given up. A random point is singular with probability about degree/p.
 _POINT_ATTEMPTS = 8

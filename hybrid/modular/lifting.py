@@ -14,6 +14,7 @@ from random import Random
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
+from hybrid_kernels.interface import Array, Lane, Relations, Series, System, monomials
 
 from hybrid.algebra.fraction import Frac, Poly
 from hybrid.algebra.primes import coordinates
@@ -22,7 +23,6 @@ from hybrid.errors import Undecided
 from hybrid.modular.interpolation import Interpolator, Point, Support, Unlucky
 from hybrid.modular.lanes import Place, Sampler, primes, random_point
 from hybrid.modular.session import Session
-from hybrid_kernels.interface import Array, Lane, Relations, Series, System, monomials
 
 Answer = TypeVar("Answer", covariant=True)
 Image = list[Array]

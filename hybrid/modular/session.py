@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from random import Random
 
+from hybrid_kernels.interface import Lane, Monitor, Relations, System
+
 from hybrid.deadline import check_deadline, time_limit
 from hybrid.errors import Undecided
 from hybrid.modular.backends import Backends, check_fits
@@ -12,7 +14,6 @@ from hybrid.modular.executors import Remote
 from hybrid.modular.lanes import Place, Sampler, primes, random_point
 from hybrid.modular.options import Options
 from hybrid.modular.progress import Progress
-from hybrid_kernels.interface import Lane, Monitor, Relations, System
 
 # From here on a system takes long enough to be worth its own series, checkpoint entry and progress report.
 _LARGE_WORK = 10**8

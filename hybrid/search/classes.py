@@ -11,6 +11,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from hybrid_kernels.interface import Lane, Relations, Series
 
 from hybrid.algebra.field import Field, without_constant
 from hybrid.algebra.foliation import Foliation, Invariant
@@ -18,7 +19,6 @@ from hybrid.algebra.fraction import Frac, Poly, Y, plane_degree
 from hybrid.certify.invariants import defect, holds
 from hybrid.modular.lanes import Sampler, to_polynomial, to_vector
 from hybrid.modular.lifting import Clue, Image
-from hybrid_kernels.interface import Lane, Relations, Series
 
 
 def sampler_for(field: Field, foliation: Foliation, with_integrals: bool) -> Sampler:

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from itertools import count
 from typing import Protocol, TypeVar
 
+from hybrid_kernels.interface import System
+
 from hybrid.errors import Undecided
 from hybrid.modular.lanes import Sampler
 from hybrid.modular.lifting import Question, lift
 from hybrid.modular.session import Session
-from hybrid_kernels.interface import System
 
 Answer = TypeVar("Answer", covariant=True)
 
@@ -29,7 +30,10 @@ def degree_stages(cap: int) -> list[int]:
 
 
 def first_answer(
-    session: Session, sampler: Sampler, questions: Sequence[tuple[NamedQuestion[Answer], int]], any_will_do: bool = False
+    session: Session,
+    sampler: Sampler,
+    questions: Sequence[tuple[NamedQuestion[Answer], int]],
+    any_will_do: bool = False,
 ) -> Answer | None:
     """The answer to the first question that has one within its cap on the degree, or None if that is proved of all.
 

@@ -4,6 +4,8 @@ For the order l, the series are v^r, the integrals ∫g_i v^i for the allowed i 
 A relation among them is a pseudo-telescoper, which is reduced mod p and then lifted.
 """
 
+from hybrid_kernels.interface import Lane, Relations, Series
+
 from hybrid.algebra.field import Field
 from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.fraction import Frac, Poly, common_multiple
@@ -15,7 +17,6 @@ from hybrid.modular.session import Session
 from hybrid.search.classes import differentiated_clue
 from hybrid.search.first_integrals import Searcher
 from hybrid.search.growth import first_answer
-from hybrid_kernels.interface import Lane, Relations, Series
 
 DEFAULT_ORDER = 6
 DEFAULT_DEGREE = 20

@@ -67,7 +67,7 @@ class System(NamedTuple):
 
     @property
     def memory(self) -> int:
-        """Bytes for one lane: three residual buffers, the recorded steps, and the series with their transforms."""
+        """Bytes for one lane: three arrays of residuals at their widest, the recorded steps, and the series."""
         return 10 * self.rows * self.length + 3 * self.rows**2 * (self.degree + 16) + 1024 * self.length
 
 
@@ -88,10 +88,12 @@ class Monitor:
     """Links a running batch to its caller.
 
     `poll` runs in the caller's thread several times a second, with the share of the batch that is done, and stops the
-    batch by raising. `seconds` gathers the time by stage, summed over threads.
+    batch by raising. `seconds` gathers the time by stage, summed over threads. A device's stages are only timed truly
+    with `synchronise`, which makes the host wait after each.
     """
 
     poll: Callable[[float], None] = lambda share: None
+    synchronise: bool = False
     seconds: dict[str, float] = field(default_factory=lambda: defaultdict(float))
 
     @contextmanager
@@ -127,10 +129,6 @@ def monomial_index(a: int, b: int) -> int:
 def monomials(degree: int) -> list[tuple[int, int]]:
     """The exponents (a, b), in the order of `monomial_index`."""
     return [(d - b, b) for d in range(degree + 1) for b in range(d + 1)]
-
-
-def distinct_series(systems: Sequence[System]) -> list[Series]:
-    return list(dict.fromkeys(series for system in systems for series in system.series))
 
 
 def derivative_in_u(polynomial: Array, prime: int) -> Array:

@@ -26,7 +26,7 @@ from hybrid_kernels.interface import Array, Lane, Monitor, monomial_count
 Spread = Callable[[Callable[[int], None], Iterable[int]], object]
 
 # Entries of a slice of the residuals: it is reduced while it is still in the L2 cache.
-_SLICE = 2**15
+_SLICE = 2**14
 
 
 class Step(NamedTuple):

@@ -17,7 +17,7 @@ class Multiplier:
     """Truncated products by one series f.
 
     A row r = r0 + 2^11 r1 is multiplied as r0·f + r1·(2^11 f mod p), with both factors split in the same way. All that
-    is transformed is then below 2^11, so that rounding is exact, and a product takes four real transforms.
+    is transformed is then at most 2^10, so that rounding is exact, and a product takes four real transforms.
     """
 
     def __init__(self, factor: Array, prime: int) -> None:
@@ -33,8 +33,8 @@ class Multiplier:
         if size != self._size:
             head = self.factor[: size // 2].astype(np.int64)
             both = np.array([head, (head << 11) % self.prime], np.int32)
-            self._size, self._transform = size, np.fft.rfft(kernels.split(both, size))
-        halves = np.fft.rfft(kernels.split(rows, size))
+            self._size, self._transform = size, np.fft.rfft(kernels.split(both, size, self.prime))
+        halves = np.fft.rfft(kernels.split(rows, size, self.prime))
         kernels.mix(halves, self._transform)
         return kernels.join(np.fft.irfft(halves, size), length, self.prime)
 

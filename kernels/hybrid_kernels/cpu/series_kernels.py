@@ -105,14 +105,15 @@ def multiply_directly(rows: Array, factor: Array, p: int) -> Array:
 
 
 @kernel
-def split(rows: Array, size: int) -> Array:
-    """Shape (2, count, size): the low and high 11 bits of rows, padded with zeros."""
+def split(rows: Array, size: int, p: int) -> Array:
+    """Shape (2, count, size): r0 and r1 with rows ≡ r0 + 2^11 r1, both at most 2^10 in size, padded with zeros."""
     count, length = rows.shape
     out = np.zeros((2, count, size))
     for r in range(count):
         for n in range(length):
-            out[0, r, n] = rows[r, n] & 2047
-            out[1, r, n] = rows[r, n] >> 11
+            raised = (rows[r, n] - p if 2 * rows[r, n] > p else rows[r, n]) + 1024
+            out[0, r, n] = (raised & 2047) - 1024
+            out[1, r, n] = raised >> 11
     return out
 
 

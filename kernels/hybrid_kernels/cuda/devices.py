@@ -1,5 +1,7 @@
 """Finding devices, and admitting those that pass the self-test."""
 
+import ctypes
+import sys
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Any, NamedTuple
@@ -26,9 +28,20 @@ class Device(NamedTuple):
 _faults: dict[int, str | None] = {}
 
 
+def _has_driver() -> bool:
+    try:
+        ctypes.CDLL("nvcuda.dll" if sys.platform == "win32" else "libcuda.so.1")
+    except OSError:
+        return False
+    return True
+
+
 def load_cupy() -> Any:
-    if find_spec("cupy") is None:
-        raise NoDevice("CuPy is not installed; install hybrid with the extra cuda12 or cuda13")
+    """CuPy takes a second to import, so first see that it can be of use."""
+    if sys.modules.get("cupy") is None:
+        missing = ["CuPy is not installed (install hybrid with the extra cuda12 or cuda13)"] * (not find_spec("cupy"))
+        if missing := missing + ["no CUDA driver was found"] * (not _has_driver()):
+            raise NoDevice(", and ".join(missing))
     try:
         return import_module("cupy")
     except ImportError as error:

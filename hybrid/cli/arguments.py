@@ -1,0 +1,91 @@
+"""The command line. This imports nothing heavy, so that --help is immediate."""
+
+import argparse
+import re
+from collections.abc import Sequence
+
+from hybrid import __version__
+
+TASKS = ("first-integral", "integrating-factor", "telescoper", "integrate", "dsolve", "solve")
+_EPILOG = """An expression may also be - for standard input, or @FILE.
+Exit codes: 0 found, 1 proved absent, 2 bad input, 3 undecided, 70 internal error."""
+_OPTIONS = {
+    "--ode": {"metavar": "F", "dest": "F", "help": "the equation y' = F"},
+    "--degree": {"metavar": "N", "help": "bound on the degree (default: grows to a cap)"},
+    "--order": {"metavar": "L", "help": "bound on the order (default: 6)"},
+    "--kind": {"help": "widest class: rational, darbouxian, liouvillian or riccati (default)"},
+    "--max-k": {"metavar": "K", "help": "largest k searched directly (default: 6)"},
+    "--factor": {"metavar": "U", "help": "an integrating factor, auto (default) or none"},
+    "--ics": {"metavar": "'y(0)=1'", "help": "an initial condition"},
+    "--variables": {"metavar": "x,y", "help": "the names of the variables"},
+    "--backend": {"help": "auto (default), cpu, cuda or cuda:N"},
+    "--threads": {"metavar": "N", "help": "default: all cores"},
+    "--seed": {"metavar": "N", "help": "for the primes and points (default: 0)"},
+    "--timeout": {"metavar": "SECONDS", "help": "give up as undecided after this long"},
+    "--scheduler": {"metavar": "ADDRESS", "help": "run on this Dask scheduler"},
+    "--checkpoint": {"metavar": "FILE", "help": "keep finished lanes here, and resume from them"},
+}
+_RUNNING = "--variables --backend --threads --seed --timeout --scheduler"
+
+
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="hybrid",
+        description="Certified first integrals, telescopers and closed forms for y' = F(x, y).",
+        epilog=_EPILOG,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"hybrid {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, options: str = "") -> argparse.ArgumentParser:
+        own = commands.add_parser(name, help=summary, description=summary, epilog=_EPILOG, allow_abbrev=False)
+        for option in options.split():
+            own.add_argument(option, **_OPTIONS[option])  # type: ignore[arg-type]
+        return own
+
+    def search(name: str, summary: str, subject: str, meaning: str, options: str) -> argparse.ArgumentParser:
+        own = command(name, summary, f"{options} {_RUNNING} --checkpoint")
+        own.add_argument(subject, help=meaning)
+        own.add_argument("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
+        style = own.add_mutually_exclusive_group()
+        style.add_argument("--json", action="store_true", help="print the record")
+        style.add_argument("--latex", action="store_true", help="print LaTeX")
+        own.add_argument(
+            "--output", "-o", metavar="FILE", help="write the whole result here; a .json file gets the record"
+        )
+        return own
+
+    equation = "F, or a whole equation"
+    search("first-integral", "the simplest first integral of y' = F", "F", equation, "--degree --kind --max-k")
+    search("integrating-factor", "the simplest integrating factor of y' = F", "F", equation, "--degree --max-k")
+    search("telescoper", "the least telescoper of the integral of G", "G", "G(x, y)", "--ode --order --degree --factor")
+    search("integrate", "an antiderivative", "integrand", "f(x), or G(x, y) with --ode", "--ode --order --degree")
+    search("dsolve", "solve a first-order equation", "F", equation, "--ics --degree")
+    solve = search("solve", "solve x' = A, y' = B", "A", "A, or the whole system", "--degree")
+    solve.add_argument("B", nargs="?")
+
+    check = command("check", "verify saved records exactly, without a search")
+    check.add_argument("file", help="a JSON record, the output of a batch, or - for standard input")
+    check.add_argument("--json", action="store_true", help="print each verdict as JSON")
+
+    batch = command("batch", "many problems, one record a line", f"--degree --order --kind {_RUNNING}")
+    batch.add_argument("file", help="JSON Lines, CSV, or one equation a line; - for standard input")
+    batch.add_argument("--task", choices=TASKS, help="for lines that name none (default: by their fields)")
+    batch.add_argument("--output", "-o", metavar="FILE", help="append the records here; a rerun resumes")
+    batch.add_argument("--json", action="store_true", help="accepted for symmetry: records are always JSON")
+
+    plot = command("plot", "draw the phase portrait", f"--degree {_RUNNING}")
+    plot.add_argument("F", help="F, an equation, a system, A (with B), or a saved record")
+    plot.add_argument("B", nargs="?")
+    plot.add_argument(
+        "--output", "-o", metavar="FILE", default="portrait.png", help="PNG, SVG or PDF (default: %(default)s)"
+    )
+    for axis in "xy":
+        plot.add_argument(
+            f"--{axis}lim", nargs=2, type=float, metavar=("LOW", "HIGH"), help="default: around the singular points"
+        )
+
+    command("devices", "list the back ends").add_argument("--json", action="store_true")
+    # argparse takes "-x/y" for an option, unless it holds a space.
+    return parser.parse_args([f" {a}" if re.match(r"-(?![ho]$|-[a-z]|-$).", a) else a for a in arguments])

@@ -1,0 +1,157 @@
+"""What each command does. Each returns its exit code."""
+
+import json
+import os
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import hybrid
+from hybrid.api.records import parse_json
+from hybrid.cli import tasks
+from hybrid.errors import InputError, Undecided
+from hybrid.formats.files import check_writable, read_text, write_text
+from hybrid.formats.problems import read_equation, read_system
+from hybrid.modular.options import core_count
+from hybrid.results import Result
+
+_CONNECT_SECONDS = 10
+_PLOT_TIMEOUT = 30
+_NOT_PROBLEM = ("command", "json", "latex", "output", "scheduler", "file", "xlim", "ylim")
+
+
+def _expression(argument: str) -> str:
+    """The text itself, or that of standard input or a file, without its comment lines."""
+    named = re.search(r"\.[A-Za-z]+$", argument) and os.path.isfile(argument)
+    if argument != "-" and not argument.startswith("@") and not named:
+        return argument
+    lines = read_text(argument if named else argument.removeprefix("@")).split("\n")
+    return "\n".join(line for line in lines if not line.lstrip().startswith("#")).strip()
+
+
+def _problem(arguments: Namespace) -> dict[str, Any]:
+    given = {name: value for name, value in vars(arguments).items() if value is not None and name not in _NOT_PROBLEM}
+    given = {name: value.strip() if isinstance(value, str) else value for name, value in given.items()}
+    return given | {name: _expression(given[name]) for name in given.keys() & {*tasks.EXPRESSIONS, "factor"}}
+
+
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask; install hybrid with the extra cluster") from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot connect to the scheduler {address}: {error}") from None
+    with client:
+        yield client
+
+
+def search(arguments: Namespace) -> int:
+    problem = _problem(arguments) | {"task": arguments.command}
+    if arguments.command == "integrate" and "F" in problem:
+        problem["G"] = problem.pop("integrand")
+    if arguments.output:
+        check_writable(arguments.output)
+    try:
+        with _cluster(arguments.scheduler) as client:
+            result = tasks.solve(problem | {"executor": client})
+    except Undecided as stop:
+        print(json.dumps(tasks.failure_record(problem, stop)) if arguments.json else f"Undecided: {stop}")
+        return 3
+    style = "latex" if arguments.latex else ""
+    if arguments.output:
+        as_record = arguments.json or arguments.output.lower().endswith(".json")
+        whole = json.dumps(result.to_dict()) if as_record else format(result, f"{style} full")
+        try:
+            write_text(arguments.output, whole + "\n")
+        except OSError as error:
+            print(whole)
+            raise InputError(f"cannot write {arguments.output} ({error.strerror}), so the result is printed") from None
+    print(json.dumps(result.to_dict()) if arguments.json else format(result, style))
+    return 0 if result else 1
+
+
+def check(arguments: Namespace) -> int:
+    text = read_text(arguments.file).strip()
+    try:
+        records = parse_json(text)
+    except InputError:
+        if not re.match(r"\{.*\}\s*\n\s*\{", text):
+            raise
+        records = [parse_json(line) for line in text.split("\n") if line.strip()]
+    records, verdicts = records if isinstance(records, list) and records else [records], []
+    for number, record in enumerate(records, 1):
+        # In a batch, only what was found has a certificate.
+        skipped = (
+            len(records) > 1 and isinstance(record, dict) and record.get("status") in ("absent", "undecided", "error")
+        )
+        verdicts.append(valid := None if skipped else hybrid.check(record))
+        words = "no certificate to check" if skipped else "valid" if valid else "INVALID: the certificate does not hold"
+        print(
+            json.dumps({"record": number, "valid": valid})
+            if arguments.json
+            else f"record {number}: " * (len(records) > 1) + words
+        )
+    if all(verdict is None for verdict in verdicts):
+        raise InputError("no record in the file has a certificate to check")
+    return int(False in verdicts)
+
+
+def batch(arguments: Namespace) -> int:
+    from hybrid.cli.batch import run_batch
+
+    with _cluster(arguments.scheduler) as client:
+        return run_batch(arguments.file, arguments.output, _problem(arguments), client)
+
+
+def plot(arguments: Namespace) -> int:
+    from hybrid.plotting import check_target, portrait
+
+    problem = {"timeout": _PLOT_TIMEOUT} | _problem(arguments)
+    check_target(arguments.output)
+    frame = {"xlim": arguments.xlim, "ylim": arguments.ylim}
+    if re.match(r"\{\s*\"", problem["F"]):
+        hybrid.from_dict(problem["F"]).plot(arguments.output, **frame)
+    else:
+        if "B" in problem or problem["F"].count("=") - problem["F"].count("==") > 1:
+            A, B, variables = read_system(problem["F"], problem.get("B"), problem.get("variables"))
+            field, F = {"A": A, "B": B}, B / A if A != 0 else None
+        else:
+            F, variables = read_equation(problem["F"], problem.get("variables"))
+            field = {"F": F}
+        result: Result | None = None
+        try:
+            with _cluster(arguments.scheduler) as client:
+                if F is not None:
+                    result = tasks.solve(problem | {"F": F, "variables": variables, "executor": client})
+        except Undecided as stop:
+            print(f"hybrid: drawing no first integral, since {stop.reason}", file=sys.stderr)
+        level, curves = (None, []) if result is None else result._picture()
+        portrait(field, variables, level, curves, arguments.output, arguments.xlim, arguments.ylim, {})
+    print(f"wrote {arguments.output}")
+    return 0
+
+
+def devices(arguments: Namespace) -> int:
+    from hybrid_kernels.cuda.devices import NoDevice, fault_of, find_devices
+
+    rows = [{"backend": "cpu", "usable": True, "description": f"{core_count()} threads"}]
+    try:
+        for device in find_devices():
+            fault = fault_of(device.number)
+            about = f"{device.name}, compute capability {device.capability}, {device.memory / 2**30:.1f} GiB"
+            verdict = f"failed its self-test ({fault})" if fault else "passed its self-test"
+            rows.append({"backend": f"cuda:{device.number}", "usable": not fault, "description": f"{about}, {verdict}"})
+    except NoDevice as missing:
+        rows.append({"backend": "cuda", "usable": False, "description": f"not available: {missing}"})
+    print(json.dumps(rows) if arguments.json else "\n".join(f"{row['backend']:8}{row['description']}" for row in rows))
+    return 0

@@ -1,0 +1,51 @@
+"""The entry point: it turns every way of ending into a message and an exit code."""
+
+import logging
+import os
+import sys
+import traceback
+import warnings
+from collections.abc import Sequence
+
+from hybrid.cli.arguments import TASKS, parse
+from hybrid.errors import HybridWarning, InputError, Undecided
+
+
+def _say(message: str) -> None:
+    print(f"hybrid: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = parse(sys.argv[1:] if argv is None else argv)
+    logger, handler = logging.getLogger("hybrid_kernels"), logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("hybrid: %(message)s"))
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", HybridWarning)
+            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            from hybrid.cli import commands
+
+            code = int(getattr(commands, "search" if arguments.command in TASKS else arguments.command)(arguments))
+            sys.stdout.flush()
+            return code
+    except InputError as error:
+        _say(f"error: {error}")
+        return 2
+    except Undecided as stop:
+        _say(f"undecided: {stop}")
+        return 3
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return 130
+    except BrokenPipeError:  # The reader has gone, as `head` does. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except Exception as error:
+        if os.environ.get("HYBRID_TRACEBACK"):
+            traceback.print_exc()
+        _say(f"internal error: {error!r}. Please report it; HYBRID_TRACEBACK=1 shows where it arose.")
+        return 70
+    finally:
+        logger.removeHandler(handler)

@@ -1,0 +1,113 @@
+"""One problem, given as named pieces of text, from the command line or from a batch."""
+
+import re
+import signal
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import hybrid
+from hybrid.cli.arguments import TASKS
+from hybrid.errors import InputError, Undecided
+from hybrid.results import FORMAT, Result
+
+EXPRESSIONS = ("F", "G", "A", "B", "integrand")
+_WHOLE_NUMBERS = ("degree", "order", "max_k", "threads", "seed")
+_RUNNING = ("variables", "backend", "threads", "seed", "timeout", "progress", "checkpoint", "executor")
+# The library stops itself at its own checks. The alarm is for a step of SymPy's that makes none.
+_GRACE_SECONDS = 1.0
+
+
+def number(name: str, value: Any, whole: bool) -> int | float:
+    """Spreadsheets write 8 as 8.0 or 8,0."""
+    text = str(value).strip()
+    if whole and (match := re.fullmatch(r"([-+]?[0-9]{1,40})(?:[.,]0{1,2})?", text)):
+        return int(match[1])
+    if not whole and re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?|[0-9]+,[0-9]{1,2}", text):
+        return float(text.replace(",", "."))
+    raise InputError(f"{name} must be a {'whole number' if whole else 'number of seconds'}, not {text[:40]!r}")
+
+
+def task_of(problem: Mapping[str, Any]) -> str:
+    if "task" not in problem:
+        fields = [("integrand", "integrate"), ("G", "telescoper"), ("F", "first-integral"), ("A", "solve")]
+        return next((task for field, task in fields if field in problem), "first-integral")
+    return re.sub("[_ ]", "-", str(problem["task"]).lower())
+
+
+def solve(problem: Mapping[str, Any]) -> Result:
+    given, task = dict(problem), task_of(problem)
+    for name in given.keys() & {*_WHOLE_NUMBERS, "timeout"}:
+        given[name] = number(name, given[name], whole=name != "timeout")
+    if str(given.get("factor")).lower() in ("none", "auto") and "factor" in given:
+        given["factor"] = {"none": None, "auto": "auto"}[str(given["factor"]).lower()]
+
+    def need(name: str) -> Any:
+        if name not in given:
+            raise InputError(f"the task {task} needs {name}{' (--ode)' * (name == 'F' and task == 'telescoper')}")
+        return given[name]
+
+    def keywords(*names: str) -> dict[str, Any]:
+        return {name: given[name] for name in (*names, *_RUNNING) if name in given}
+
+    with _alarm(given.get("timeout")):
+        if task == "first-integral":
+            return hybrid.first_integral(need("F"), **keywords("degree", "kind", "max_k"))
+        if task == "integrating-factor":
+            return hybrid.integrating_factor(need("F"), **keywords("degree", "max_k"))
+        if task == "telescoper":
+            return hybrid.find_telescoper(need("G"), need("F"), **keywords("order", "degree", "factor"))
+        if task == "dsolve":
+            return hybrid.dsolve(need("F"), **keywords("ics", "degree"))
+        if task == "solve":
+            return hybrid.plane_dsolve(
+                given.get("A", given.get("F")) or need("A"), given.get("B"), **keywords("degree")
+            )
+        if task != "integrate":
+            raise InputError(f"task must be one of {', '.join(TASKS)}, not {task[:40]!r}")
+        if "integrand" in given:
+            return hybrid.integrate(given["integrand"], **keywords("order", "degree"))
+        if "G" in given:
+            return hybrid.integrate(given["G"], ode=need("F"), **keywords("order", "degree"))
+        return hybrid.integrate(given.get("F") or need("integrand"), **keywords("order", "degree"))
+
+
+@contextmanager
+def _alarm(timeout: float | None) -> Iterator[None]:
+    if timeout is None or not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def ring(*_: Any) -> None:
+        raise Undecided("the time limit was reached")
+
+    from hybrid import api  # noqa: F401  An import must not be interrupted, and is no part of the search.
+
+    previous = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, min(timeout + _GRACE_SECONDS, 1e8))
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def failure_record(problem: Mapping[str, Any], error: BaseException) -> dict[str, Any]:
+    """The record of a problem that has no result. It holds the problem as it was given."""
+    record: dict[str, Any] = {
+        "format": FORMAT,
+        "task": task_of(problem),
+        "status": "undecided" if isinstance(error, Undecided) else "error",
+        "problem": {name: problem[name] for name in EXPRESSIONS if name in problem},
+        "bounds": {name: _bound(problem[name]) for name in ("order", "degree") if name in problem},
+        "result": None,
+    }
+    if not isinstance(error, Undecided):
+        return record | {"reason": str(error) if isinstance(error, InputError) else f"internal error: {error!r}"}
+    found = error.first_integral and error.first_integral.to_dict()
+    return record | {"reason": error.reason, "proved": list(error.proved), "first_integral": found}
+
+
+def _bound(value: Any) -> Any:
+    return int(value) if re.fullmatch("[0-9]{1,9}", str(value)) else value

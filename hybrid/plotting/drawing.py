@@ -1,0 +1,151 @@
+"""The picture: flow lines, level sets of the first integral, invariant curves and singular points."""
+
+from collections.abc import Mapping, Sequence
+from importlib.util import find_spec
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from hybrid.algebra.fraction import Frac
+from hybrid.errors import InputError
+from hybrid.formats.files import check_writable
+from hybrid.formats.printing import brief, text
+from hybrid.formats.problems import read_expression
+from hybrid.formats.space import Space
+from hybrid.formats.symbolic import substitute
+from hybrid.plotting.numerics import Grid, Interval, Values, rounded, singular_points
+
+_LEVELS = 24
+_FLOW, _LEVEL, _CURVE = "0.78", "tab:blue", "tab:red"
+
+
+def check_target(path: str | PathLike[str] | None) -> None:
+    if find_spec("matplotlib") is None:
+        raise InputError("pictures need matplotlib; install hybrid with the extra plot")
+    if path is not None:
+        if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"the picture must be a .png, .svg or .pdf file, not {fspath(path)}")
+        check_writable(fspath(path))
+
+
+def portrait(
+    problem: Mapping[str, Expr],
+    variables: Sequence[Symbol],
+    level: Expr | None,
+    curves: list[Expr],
+    path: str | PathLike[str] | None,
+    xlim: Any,
+    ylim: Any,
+    values: Mapping[Any, Any],
+) -> Any:
+    check_target(path)
+    numbers = {str(name): read_expression(value, f"the value of {name}", variables) for name, value in values.items()}
+
+    def fixed(expr: Expr) -> Expr:
+        return substitute(expr, {s: numbers[s.name] for s in expr.free_symbols if s.name in numbers})
+
+    field = [fixed(problem[name]) for name in "AB"] if "A" in problem else [sympy.S.One, fixed(problem["F"])]
+    level, curves = None if level is None else fixed(level), [fixed(curve) for curve in curves]
+    space = Space(variables, [*field, *curves])
+    if unset := [text(parameter) for parameter in space.parameters if parameter.free_symbols]:
+        raise InputError(f"a picture needs numbers for the parameters {', '.join(unset)}")
+    a, b = (space.fraction(component) for component in field)
+    A, B, common = (rounded(space, poly) for poly in (a.num * b.den, b.num * a.den, a.den * b.den))
+    if A is None or B is None or common is None:
+        raise InputError("a picture needs real coefficients")
+    points = singular_points(A, B)
+    grid = Grid(*(_window(given, [point[axis] for point in points]) for axis, given in enumerate((xlim, ylim))))
+
+    figure = _figure(path is None)
+    axes, legend = figure.add_subplot(), []
+    with np.errstate(all="ignore"):
+        # A system has a direction of time. An equation has none, and takes that of (den F, num F).
+        sign = grid.signed_log(common)[0] if "A" in problem else 1.0
+        u, v = (sign * component for component in grid.direction(A, B))
+        axes.streamplot(grid.xs, grid.ys, u, v, color=_FLOW, linewidth=0.6, arrowsize=0.8, density=1.2, zorder=1)
+        if level is not None and (heights := _heights(grid, space, level, u, v)) is not None:
+            steps = np.unique(np.quantile(heights.compressed(), np.linspace(0, 1, _LEVELS + 2)[1:-1]))
+            axes.contour(grid.xs, grid.ys, heights, steps, colors=_LEVEL, linewidths=0.8, linestyles="solid")
+            legend += axes.plot([], [], color=_LEVEL, linewidth=0.8, label="level sets")
+        if sum(_draw_curve(axes, grid, space, space.fraction(curve)) for curve in curves):
+            legend += axes.plot([], [], color=_CURVE, label="invariant curves")
+    if points:
+        legend += axes.plot(
+            *zip(*points, strict=True), "o", color="black", markersize=5, zorder=5, label="singular points"
+        )
+    names = [symbol.name for symbol in variables]
+    rows = zip(names, field, strict=True) if "A" in problem else [(names[1], field[1])]
+    axes.set_title(
+        ",   ".join(f"{name}' = {brief(f, 70 // (1 + ('A' in problem)))}" for name, f in rows),
+        fontsize=9,
+        parse_math=False,
+    )
+    axes.set_xlabel(names[0], parse_math=False)
+    axes.set_ylabel(names[1], parse_math=False)
+    axes.set(xlim=grid.xs[[0, -1]], ylim=grid.ys[[0, -1]])
+    if legend:
+        figure.legend(handles=legend, loc="outside lower center", ncols=3, frameon=False)
+    if path is not None:
+        try:
+            figure.savefig(path, dpi=120)
+        except OSError as error:
+            raise InputError(f"cannot write {fspath(path)}: {error.strerror}") from None
+    return figure
+
+
+def _figure(shown: bool) -> Any:
+    """Only a figure that pyplot knows of appears in a notebook or a window."""
+    if shown:
+        from matplotlib import pyplot
+
+        return pyplot.figure(figsize=(6, 6.3), layout="constrained")
+    from matplotlib.figure import Figure
+
+    return Figure(figsize=(6, 6.3), layout="constrained")
+
+
+def _window(given: Any, coordinates: list[float]) -> Interval:
+    if given is None:
+        low, high = min(coordinates, default=0.0), max(coordinates, default=0.0)
+        margin = max(2.0, (high - low) / 3, abs(high) / 100)
+        return low - margin, high + margin
+    try:
+        low, high = map(float, given)
+    except (TypeError, ValueError):
+        low = high = 0.0
+    if not -1e30 < low < high < 1e30:
+        raise InputError(f"the limits of an axis must be two increasing numbers, not {brief(given)}")
+    return low, high
+
+
+def _draw_curve(axes: Any, grid: Grid, space: Space, curve: Frac) -> bool:
+    if (poly := rounded(space, curve.num)) is None:
+        return False
+    sign, size = grid.signed_log(poly)
+    if sign.min() == sign.max():
+        return False
+    values = sign * np.exp2(np.clip(size - np.median(size), -900, 900))
+    axes.contour(grid.xs, grid.ys, values, [0], colors=_CURVE, linewidths=1.6, zorder=3)
+    return True
+
+
+def _heights(grid: Grid, space: Space, level: Expr, u: Values, v: Values) -> Any:
+    """A function with the level sets of the first integral, masked where the grid cannot follow it."""
+    own, heights = space.extended(level), None
+    if level.is_rational_function(space.x, space.y) and not level.has(sympy.zoo, sympy.nan):
+        powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(level) if factor.free_symbols]
+        polys = [(rounded(own, own.fraction(base).num), int(n)) for base, n in powers]
+        if polys and all(poly is not None for poly, _ in polys):
+            heights = sum(n * grid.signed_log(poly)[1] for poly, n in polys)
+    elif not level.has(sympy.zoo, sympy.nan):
+        heights = grid.closed_form(level, space)
+    if heights is None:
+        return None
+    # Across a branch cut or a pole, the differences are not orthogonal to the field, and contours would be spurious.
+    by_y, by_x = np.gradient(heights, grid.ys, grid.xs)
+    followed = np.abs(by_x * u + by_y * v) < 0.1 * np.hypot(by_x, by_y) * np.hypot(u, v)
+    return np.ma.masked_where(~followed | ~np.isfinite(heights), heights) if followed.mean() > 0.2 else None

@@ -1,0 +1,66 @@
+"""Kernel launches for one batch of lanes, on the current device."""
+
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from hybrid_kernels.interface import Lane
+
+# The most that the kernels' shared arrays allow.
+BLOCK = 256
+DeviceArray = Any
+
+
+def source(name: str) -> str:
+    return files(__package__).joinpath(f"{name}.cu").read_text(encoding="utf-8")
+
+
+@cache
+def _kernel(cupy: Any, device: int, module: str, name: str) -> Any:
+    return _module(cupy, device, module).get_function(name)
+
+
+@cache
+def _module(cupy: Any, device: int, name: str) -> Any:
+    return cupy.RawModule(code=source(name), options=("--std=c++17",))
+
+
+class Launcher:
+    def __init__(self, cupy: Any, device: int, lanes: Sequence[Lane], block: int) -> None:
+        self.cupy, self.device, self.block, self.count = cupy, device, block, len(lanes)
+        self.primes = self.upload([lane.prime for lane in lanes])
+
+    def upload(self, values: Any) -> DeviceArray:
+        return self.cupy.asarray(np.ascontiguousarray(values, np.int32))
+
+    def empty(self, *shape: int, dtype: Any = np.int32) -> DeviceArray:
+        """With one more axis in front, for the lanes."""
+        return self.cupy.empty((self.count, *shape), dtype=dtype)
+
+    def zeros(self, *shape: int) -> DeviceArray:
+        return self.cupy.zeros((self.count, *shape), dtype=np.float64)
+
+    def blocks(self, kernel: str, count: int, *arguments: Any, groups: int = 1) -> None:
+        """`count` blocks for each lane and group. CuPy would pass a Python int as a long long."""
+        typed = tuple(np.int32(a) if isinstance(a, int | np.integer) else a for a in arguments)
+        _kernel(self.cupy, self.device, *kernel.split("."))((count, self.count, groups), (self.block, 1, 1), typed)
+
+    def threads(self, kernel: str, count: int, *arguments: Any, groups: int = 1) -> None:
+        """At least `count` threads for each lane and group."""
+        self.blocks(kernel, max(-(-count // self.block), 1), *arguments, groups=groups)
+
+    def multiply(self, a: DeviceArray, b: DeviceArray, length: int) -> DeviceArray:
+        """a is (lanes, terms) or (lanes, groups, terms), and b is (lanes, terms)."""
+        out, groups = self.empty(*a.shape[1:-1], length), a.shape[1] if a.ndim == 3 else 1
+        self.threads("series.multiply", length, out, a, b, self.primes, length, a.shape[-1], b.shape[-1], groups=groups)
+        return out
+
+    def matmul(self, a: DeviceArray, b: DeviceArray) -> DeviceArray:
+        """Batched cuBLAS. CuPy may lay out the result as an operand is, and kernels ignore strides."""
+        return self.cupy.ascontiguousarray(self.cupy.matmul(a, b))
+
+    def wait(self) -> None:
+        self.cupy.cuda.runtime.deviceSynchronize()

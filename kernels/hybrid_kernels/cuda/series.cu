@@ -1,0 +1,74 @@
+// Power series mod p, for a batch of lanes. The file needs no header.
+//
+// A series is an int array [lane][group][length] of residues in [0, p), with p < 2^22 and length <= 2^19, so that a
+// convolution fits in a long long. blockIdx.y is the lane, and blockDim.x is at most TILE.
+
+#define TILE 256
+
+__device__ inline int canonical(long long value, int p) {
+    int residue = (int)(value % p);
+    return residue < 0 ? residue + p : residue;
+}
+
+__device__ inline int reciprocal(long long value, int p) {
+    long long result = 1;
+    for (int exponent = p - 2; exponent > 0; exponent >>= 1) {
+        if (exponent & 1) result = result * value % p;
+        value = value * value % p;
+    }
+    return (int)result;
+}
+
+// out[lane][group] = a[lane][group] * b[lane], truncated. Operands are padded with zeros. blockIdx.z is the group.
+extern "C" __global__ void multiply(int* out, const int* a, const int* b, const int* primes, int length, int a_length,
+                                    int b_length) {
+    __shared__ int left[TILE];
+    __shared__ int right[2 * TILE];
+    const int tile = blockDim.x, own = threadIdx.x, first = blockIdx.x * tile;
+    const long long row = (long long)blockIdx.y * gridDim.z + blockIdx.z;
+    a += row * a_length;
+    b += (long long)blockIdx.y * b_length;
+    long long total = 0;
+    for (int start = 0; start <= first && start < a_length; start += tile) {
+        left[own] = start + own < a_length ? a[start + own] : 0;
+        for (int i = own; i < 2 * tile; i += tile) {
+            const int index = first - start - tile + i;
+            right[i] = index >= 0 && index < b_length ? b[index] : 0;
+        }
+        __syncthreads();
+        for (int i = 0; i < tile; ++i) total += (long long)left[i] * right[tile + own - i];
+        __syncthreads();
+    }
+    if (first + own < length) out[row * length + first + own] = (int)(total % primes[blockIdx.y]);
+}
+
+// out = a + sign * b, truncated. Operands are padded with zeros.
+extern "C" __global__ void combine(int* out, const int* a, const int* b, const int* primes, int length, int a_length,
+                                   int b_length, int sign) {
+    const long long lane = blockIdx.y;
+    const int n = blockIdx.x * blockDim.x + threadIdx.x;
+    if (n >= length) return;
+    const int left = n < a_length ? a[lane * a_length + n] : 0, right = n < b_length ? b[lane * b_length + n] : 0;
+    out[lane * length + n] = canonical(left + sign * right, primes[lane]);
+}
+
+extern "C" __global__ void differentiate(int* out, const int* a, const int* primes, int length) {
+    const long long lane = blockIdx.y;
+    const int n = blockIdx.x * blockDim.x + threadIdx.x;
+    if (n >= length) return;
+    out[lane * length + n] = n + 1 < length ? (int)((long long)a[lane * length + n + 1] * (n + 1) % primes[lane]) : 0;
+}
+
+// The integral with no constant term. The length is at most p.
+extern "C" __global__ void integrate(int* out, const int* a, const int* primes, int length) {
+    const long long lane = blockIdx.y;
+    const int n = blockIdx.x * blockDim.x + threadIdx.x, p = primes[lane];
+    if (n >= length) return;
+    out[lane * length + n] = n ? (int)((long long)a[lane * length + n - 1] * reciprocal(n, p) % p) : 0;
+}
+
+// out[lane] = 1 / a[lane][0].
+extern "C" __global__ void invert_constant(int* out, const int* a, const int* primes, int a_length) {
+    const long long lane = blockIdx.y;
+    if (blockIdx.x == 0 && threadIdx.x == 0) out[lane] = reciprocal(a[lane * a_length], primes[lane]);
+}

@@ -1,0 +1,1 @@
+"""Runs the shipped CUDA source and host code on the CPU."""
