@@ -1,4 +1,4 @@
-from hybrid.cli.main import main
+from hybrid.cli.main import run
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(run())

@@ -12,6 +12,8 @@ POLYNOMIAL_BITS = 2**29
 FIELD_DEGREE = 64
 PARAMETERS = 32
 DEGREE = 1_000
+# Well before this, a search is refused for the memory that it needs.
+DEGREE_BOUND = 10**9
 ORDER = 100
 ROOT_INDEX = 10_000
 SERIES_TERMS = 100_000

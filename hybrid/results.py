@@ -9,7 +9,7 @@ import sympy
 from sympy import Eq, Expr, Symbol
 
 from hybrid.errors import InputError
-from hybrid.formats.layout import Row, latex_rows, plain_rows
+from hybrid.formats.layout import Formula, Row, latex_rows, plain_rows
 from hybrid.formats.printing import stored
 from hybrid.formats.symbolic import fresh_symbol, substitute
 
@@ -87,10 +87,10 @@ class Result:
     def _rows(self) -> Iterator[Row]:
         names = dict(zip("AB", self.variables, strict=False)) | {"F": self.variables[-1]}
         for key, value in self.problem.items():
-            yield Symbol(f"{names[key]}'" if key in names else key), value
+            yield Formula(Symbol(f"{names[key]}'" if key in names else key), value)
         yield from self._answer()
         yield from self.notes
-        yield from ((condition, sympy.S.Zero, "!=") for condition in self.conditions)
+        yield from (Formula(condition, sympy.S.Zero, "provided", "!=") for condition in self.conditions)
 
     def __format__(self, style: str) -> str:
         """The styles "full", "latex" and "latex full" are for output that is not shortened, or is typeset."""
@@ -169,7 +169,7 @@ class _Classified(Result):
         return f"{name} {noun}{'' if self.degree is None else f' of degree {self.degree}'}, certified"
 
     def _curve_rows(self) -> Iterator[Row]:
-        yield from (("invariant curve", curve.polynomial, "0 =") for curve in self.curves)
+        yield from (Formula(curve.polynomial, sympy.S.Zero, "invariant curve") for curve in self.curves)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -180,7 +180,7 @@ class IntegratingFactor(_Classified):
         return self._class("integrating factor")
 
     def _answer(self) -> Iterator[Row]:
-        yield (Symbol("R"), self.R) if self.expr is None else (Symbol("U"), self.expr)
+        yield Formula(Symbol("R"), self.R) if self.expr is None else Formula(Symbol("U"), self.expr)
         yield from self._curve_rows()
 
     def _picture(self) -> tuple[Expr | None, list[Expr]]:
@@ -189,7 +189,7 @@ class IntegratingFactor(_Classified):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FirstIntegral(_Classified):
-    """`expr` is constant on solutions, and None for the Riccati class. `U` is its derivative in y, for the two between."""
+    """`expr` is constant on solutions, and None for the Riccati class. `U` is the integrating factor ∂expr/∂y."""
 
     U: Expr | None = None
     witnesses: tuple[Expr, ...] = ()
@@ -208,12 +208,13 @@ class FirstIntegral(_Classified):
 
     def _answer(self) -> Iterator[Row]:
         if self.kind == "rational" or self.expr is None:
-            yield Symbol("R"), self.R
+            yield Formula(Symbol("R"), self.R)
         else:
-            yield from (("first integral", self.expr), *([] if self.U is None else [(Symbol("U"), self.U)]))
+            yield Formula("first integral", self.expr)
+            yield from [] if self.U is None else [Formula(Symbol("U"), self.U)]
         if self.kind == "riccati":
             yield "the first integral is the ratio of two independent solutions of"
-            yield from self.linear_equations
+            yield from (Formula(*equation.args) for equation in self.linear_equations)
             yield from self._classical_rows()
         if self.kind != "rational":
             yield from self._curve_rows()
@@ -224,7 +225,8 @@ class FirstIntegral(_Classified):
             u = sympy.Function(fresh_symbol("u", F, x, y).name)(x)
             drift, stiffness = (sympy.factor(c.subs(y, 0)) for c in (F.diff(y) + a.diff(x) / a, a * F))
             yield "or, as an ordinary linear equation,"
-            yield from ((y, -u.diff(x) / (a * u)), (u.diff(x, 2), drift * u.diff(x) - stiffness * u))
+            yield Formula(y, -u.diff(x) / (a * u))
+            yield Formula(u.diff(x, 2), drift * u.diff(x) - stiffness * u)
 
     def _picture(self) -> tuple[Expr | None, list[Expr]]:
         return self.expr, [curve.polynomial for curve in self.curves]
@@ -256,10 +258,10 @@ class Telescoper(Result):
     def _answer(self) -> Iterator[Row]:
         U, k = Symbol("U"), self.factor and self.factor.k
         if self.factor:
-            yield U**k if k else Symbol(f"U_{self.variables[1]}") / U, self.factor.R
+            yield Formula(U**k if k else Symbol(f"U_{self.variables[1]}") / U, self.factor.R)
         operator = sympy.Add(*(a * Symbol("D_h") ** i for i, a in enumerate(self.coefficients)))
-        yield Symbol("L"), operator
-        yield "L(I)", self.certificate / U ** (self.order % k if k else self.order)
+        yield Formula(Symbol("L"), operator)
+        yield Formula("L(I)", self.certificate / U ** (self.order % k if k else self.order))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -280,7 +282,7 @@ class Antiderivative(Result):
         return "Antiderivative, verified by differentiation"
 
     def _answer(self) -> Iterator[Row]:
-        yield "integral", self.expr
+        yield Formula("integral", self.expr)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -288,7 +290,8 @@ class Solution(Result):
     """The solutions are expr = C1, where `constant` is the symbol C1 or its value for the initial condition.
 
     `explicit` lists the branches of y, where it can be isolated. `missed` lists the algebraic solutions that no value
-    of the constant gives, as polynomials. If the initial point is on one, that is `curve`, and `constant` is None.
+    of the constant gives, as polynomials. If the initial `point` is on an invariant curve, that is `curve`, and
+    `constant` is None.
     """
 
     expr: Expr | None = None
@@ -296,6 +299,7 @@ class Solution(Result):
     constant: Expr | None = None
     explicit: tuple[Expr, ...] = ()
     missed: tuple[Expr, ...] = ()
+    point: tuple[Expr, ...] | None = None
     curve: Expr | None = None
 
     @property
@@ -313,14 +317,14 @@ class Solution(Result):
 
     def _answer(self) -> Iterator[Row]:
         if self.curve is not None:
-            yield self.curve, sympy.S.Zero
+            yield Formula(self.curve, sympy.S.Zero)
         elif self.expr is not None:
-            yield Symbol("C1") if self.constant is None else self.constant, self.expr
+            yield Formula(self.expr, Symbol("C1") if self.constant is None else self.constant)
         elif self.first_integral:
             yield from self.first_integral._answer()
-        yield from ((self.variables[1], branch) for branch in self.explicit)
-        if self.constant is not None and self.constant.is_Symbol:
-            yield from (("also the solution", curve, "0 =") for curve in self.missed)
+        yield from (Formula(self.variables[1], branch) for branch in self.explicit)
+        if self.point is None:
+            yield from (Formula(curve, sympy.S.Zero, "also a solution") for curve in self.missed)
 
     def _picture(self) -> tuple[Expr | None, list[Expr]]:
         return self.first_integral._picture() if self.first_integral else (self.expr, [])
@@ -343,9 +347,9 @@ class PlaneSolution(Result):
         return "Solution, certified" if self.time is not None else "First integral without the time, certified"
 
     def _answer(self) -> Iterator[Row]:
-        yield Symbol("c1"), self.first_integral
+        yield Formula(self.first_integral, Symbol("c1"))
         if self.time is not None:
-            yield sympy.Add(fresh_symbol("t", *self.variables, *self.parameters), Symbol("c2")), self.time
+            yield Formula(self.time, fresh_symbol("t", *self.variables, *self.parameters) + Symbol("c2"))
 
     def _picture(self) -> tuple[Expr | None, list[Expr]]:
         return self.first_integral, [curve.polynomial for curve in self.curves]

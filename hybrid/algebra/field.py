@@ -58,8 +58,10 @@ def primitive(poly: Poly) -> Poly:
 
 
 def integral(poly: Poly) -> Poly:
-    """The same, by a number alone."""
+    """The same, by a number alone. With irrational coefficients, the monic multiple."""
     poly = poly / poly.leading_coefficient()
+    if isinstance(poly, NumberPoly) and not poly.is_rational():
+        return poly
     denominator = fmpq(1).q
     for coefficient in poly.coeffs():
         denominator = denominator.lcm(coefficient.q)

@@ -1,5 +1,6 @@
 """SolSeries over any exact field, term by term. The searches use the kernels instead."""
 
+from itertools import pairwise
 from operator import mul
 from typing import Any
 
@@ -22,6 +23,6 @@ def solution_powers(num: list[list[Any]], den: list[list[Any]], y0: Any, length:
         slopes.append((term(num) - sum(map(mul, denominators[1:], reversed(slopes)), zero)) / denominators[0])
         powers[0].append(zero)
         y.append(slopes[-1] / n)
-        for lower, power in zip(powers[1:], powers[2:], strict=False):
+        for lower, power in pairwise(powers[1:]):
             power.append(sum(map(mul, lower, reversed(y)), zero))
     return powers[: top + 1]

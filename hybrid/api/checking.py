@@ -77,7 +77,7 @@ def telescoper_parts(T: Telescoper) -> tuple[Space, Integrand, Relation]:
     )
     F, G = (space.fraction(T.problem[name], name) for name in "FG")
     coefficients = tuple(space.fraction(a, "a coefficient") for a in T.coefficients)
-    problem = Integrand(G, Foliation(F), T.factor and _invariant(space, T.factor, KINDS[1:3]))
+    problem = Integrand(G, Foliation(F), _invariant(space, T.factor, KINDS[1:3]) if T.factor else None)
     return space, problem, Relation(coefficients, space.fraction(T.certificate, "the certificate"))
 
 

@@ -7,7 +7,7 @@ from sympy import Expr
 
 from hybrid.algebra.field import integral, plane_factors, primitive
 from hybrid.algebra.foliation import KINDS, Foliation, Invariant
-from hybrid.algebra.fraction import Frac, Poly
+from hybrid.algebra.fraction import Frac, Poly, common_multiple
 from hybrid.api.checking import verified
 from hybrid.api.job import Job, degree_bound, open_job
 from hybrid.closed_forms.first_integrals import first_integral_expr
@@ -68,7 +68,7 @@ def integrating_factor(
     """
     equation = read_equation(F, variables)
     space, (slope,) = convert(equation.variables, {"F": equation.F})
-    foliation, caps = Foliation(slope), _caps(degree, "liouvillian", max_k)
+    foliation, caps = Foliation(slope), _caps(degree, max_k)
     with open_job("integrating-factor", space, {"F": slope}, keywords) as job:
         job.bounds = {"degree": caps.others, "max_k": caps.max_k}
         factor = Searcher(job.session, space.field, foliation).integrating_factor(caps)
@@ -78,18 +78,18 @@ def integrating_factor(
         return verified(IntegratingFactor(expr=U, **_fields(space, foliation, factor), **job.about([factor.R], [U])))
 
 
-def _caps(degree: Any, kind: str, max_k: Any) -> Caps:
-    return caps_for(degree_bound(degree), kind, whole_number("max_k", max_k, 1, _MAX_K))
+def _caps(degree: Any, max_k: Any) -> Caps:
+    return caps_for(degree_bound(degree), whole_number("max_k", max_k, 1, _MAX_K))
 
 
 def search(
     job: Job, foliation: Foliation, degree: int | None, kind: str, max_k: int = DEFAULT_MAX_K
 ) -> Invariant | Absent:
-    caps = _caps(degree, kind, max_k)
+    caps = _caps(degree, max_k)
     job.bounds = {"degree": caps.rational if kind == "rational" else caps.others, "kind": kind}
     if kind != "rational":
         job.bounds |= {"rational_degree": caps.rational, "max_k": caps.max_k}
-    found = Searcher(job.session, job.space.field, foliation).first_integral(kind, caps, open_ended=degree is None)
+    found = Searcher(job.session, job.space.field, foliation).first_integral(kind, caps)
     if found:
         job.session.proved["found"] = f"there is a {found.kind} first integral of degree {found.R.degree}"
         return found
@@ -114,7 +114,8 @@ def describe(job: Job, foliation: Foliation, invariant: Invariant) -> FirstInteg
 
 def _fields(space: Space, foliation: Foliation, invariant: Invariant) -> dict[str, Any]:
     R = invariant.R
-    factors = [primitive(p) for part in (R.den, *([R.num] if invariant.k else [])) for p, _ in plane_factors(part)]
+    revealed = common_multiple([R.den, foliation.F.den, *([R.num] if invariant.k else [])])
+    factors = [primitive(p) for p, _ in plane_factors(revealed)]
     curves = tuple(_curve(space, foliation, p, K) for p in factors if (K := foliation.cofactor(p)) is not None)
     return {"kind": invariant.kind, "k": invariant.k, "R": space.factored(R), "degree": R.degree, "curves": curves}
 
@@ -127,8 +128,10 @@ def _curve(space: Space, foliation: Foliation, p: Poly, cofactor: Poly) -> Curve
 def _product(space: Space, foliation: Foliation, R: Frac) -> tuple[Expr, tuple[Curve, ...]]:
     """R as a product of powers, certified once more in that form: the cofactors cancel."""
     top, bottom = compact_fibres(R)
-    powers = [(p, n, foliation.cofactor(p)) for p, n in (*top, *((p, -n) for p, n in bottom))]
-    if any(K is None for *_, K in powers) or not sum((K * n for _, n, K in powers), R.num * 0).is_zero():
+    powers: list[tuple[Poly, int, Poly]] = [
+        (p, n, foliation.cofactor(p)) for p, n in (*top, *((p, -n) for p, n in bottom))
+    ]
+    if any(K is None for *_, K in powers) or sum(K * n for _, n, K in powers) != 0:
         raise AssertionError("the factored first integral failed its check")
     curves = tuple(_curve(space, foliation, p, K) for p, _, K in powers)
     return sympy.Mul(*(curve.polynomial**n for curve, (_, n, _) in zip(curves, powers, strict=True))), curves

@@ -31,7 +31,7 @@ from hybrid.results import Absent, Antiderivative, Telescoper
 
 
 class Integral(NamedTuple):
-    """J(x, y) with D J = G. In a chart it comes in parts, so that the new variables can be written in the user's terms."""
+    """J(x, y) with D J = G. In a chart it comes in parts, so that the new variables can be rewritten."""
 
     value: Expr | LogIntegral
     telescoper: Telescoper | None = None
@@ -47,7 +47,7 @@ def integrate(
     variables: Any = None,
     **keywords: Unpack[Keywords],
 ) -> Antiderivative | Absent:
-    """An antiderivative of f, which is rational in x and one transcendental function, or a proof that it has no telescoper.
+    """An antiderivative of f, rational in x and one transcendental, or a proof that it has no telescoper.
 
     With `ode`, f is G(x, y), and y is any transcendental solution of that equation. The bounds apply only where no
     change of variable leads to the logarithm.

@@ -19,7 +19,7 @@ from hybrid.results import Absent, FrozenMap
 
 
 def degree_bound(degree: Any) -> int | None:
-    return None if degree is None else whole_number("degree", degree, 0, limits.DEGREE)
+    return None if degree is None else whole_number("degree", degree, 0, limits.DEGREE_BOUND)
 
 
 def order_bound(order: Any) -> int | None:
@@ -40,9 +40,12 @@ class Job:
         """The fields of `Result`, for an answer that is made of these parts."""
         space, notes = self.space, [*notes]
         notes += [f"{text(constant)} is treated as an independent parameter" for constant in space.constants]
-        conditions = _conditions(space, [*self.functions, *fractions], [e for e in exprs if e is not None])
-        if parameters := tuple(p for p in space.parameters if not p.is_Dummy):
-            notes.append(f"for generic values of {', '.join(map(text, parameters))}{', with' if conditions else ''}")
+        conditions = _conditions(
+            space, [*(Frac(f.den) for f in self.functions), *fractions], [e for e in exprs if e is not None]
+        )
+        parameters = tuple(p for p in space.parameters if not p.is_Dummy)
+        if symbols := [text(p) for p in parameters if p.is_Symbol]:
+            notes.append(f"for generic values of {', '.join(symbols)}")
         return {
             "task": self.task,
             "problem": FrozenMap(self.problem),

@@ -65,7 +65,7 @@ def dsolve(
             else []
         )
         about = job.about([invariant.R], [integral.expr, *fields["explicit"]], notes)
-        return Solution(expr=integral.expr, first_integral=integral, missed=missed, **fields, **about)
+        return Solution(expr=integral.expr, first_integral=integral, missed=missed, point=point, **fields, **about)
 
 
 def _initial_point(ics: Any, variables: Variables) -> tuple[Expr, Expr]:

@@ -18,7 +18,7 @@ from hybrid.formats.problems import convert, read_system
 from hybrid.modular.options import Keywords
 from hybrid.results import Absent, FirstIntegral, PlaneSolution
 
-# Where the time is an algebraic quadrature in any case, a telescoper is only a bonus, and is sought within these bounds.
+# Where the time is an algebraic quadrature in any case, a telescoper is a bonus, sought within these bounds.
 _BONUS_ORDER, _BONUS_DEGREE = 3, 8
 
 

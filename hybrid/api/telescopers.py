@@ -83,7 +83,7 @@ def reduce_telescoper(
 
 
 def find_factor(job: Job, foliation: Foliation, degree: int | None) -> Invariant | None:
-    caps = caps_for(max(degree or 0, first_integrals.DEFAULT_DEGREE), "liouvillian")
+    caps = caps_for(max(degree or 0, first_integrals.DEFAULT_DEGREE))
     job.bounds["factor_degree"] = caps.others
     return Searcher(job.session, job.space.field, foliation).integrating_factor(caps)
 
@@ -123,7 +123,7 @@ def describe_telescoper(job: Job, problem: Integrand, relation: Relation) -> Tel
     return Telescoper(
         coefficients=tuple(map(space.factored, relation.coefficients)),
         certificate=space.factored(H),
-        factor=factor and Factor(factor.kind, factor.k, space.factored(factor.R)),
+        factor=Factor(factor.kind, factor.k, space.factored(factor.R)) if factor else None,
         degree=max(H.degree, 0),
         **own.about([H, *(Frac(a.den) for a in relation.coefficients)]),
     )

@@ -116,7 +116,7 @@ def batch(arguments: Namespace) -> int:
 def plot(arguments: Namespace) -> int:
     from hybrid.plotting import check_target, portrait
 
-    problem = {"timeout": _PLOT_TIMEOUT} | _problem(arguments)
+    problem: dict[str, Any] = {"timeout": _PLOT_TIMEOUT} | _problem(arguments)
     check_target(arguments.output)
     frame = {"xlim": arguments.xlim, "ylim": arguments.ylim}
     if re.match(r"\{\s*\"", problem["F"]):

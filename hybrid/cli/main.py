@@ -1,5 +1,6 @@
 """The entry point: it turns every way of ending into a message and an exit code."""
 
+import gc
 import logging
 import os
 import sys
@@ -13,6 +14,18 @@ from hybrid.errors import HybridWarning, InputError, Undecided
 
 def _say(message: str) -> None:
     print(f"hybrid: {message}", file=sys.stderr)
+
+
+def run() -> int:
+    """The process of the `hybrid` command.
+
+    SymPy and Numba make many objects that live to the end. Searching those for cycles, on loading and again at
+    exit, would take a quarter of the time of a small problem.
+    """
+    gc.set_threshold(500_000)
+    code = main()
+    gc.freeze()
+    return code
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -10,9 +10,9 @@ from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac, X, Y, degree_in
 from hybrid.algebra.univariate import coefficients, invert_mobius, modulo
 from hybrid.closed_forms import one_variable
-from hybrid.closed_forms.quadratures import base_value
+from hybrid.closed_forms.quadratures import base_value, line_integral
 from hybrid.closed_forms.rational_forms import integrate_rational
-from hybrid.closed_forms.terms import square_root
+from hybrid.closed_forms.terms import looks_negative, square_root
 from hybrid.errors import InputError
 from hybrid.formats.space import Space
 from hybrid.formats.symbolic import fresh_symbol, scale, substitute
@@ -50,8 +50,11 @@ def time_on_low_curves(space: Space, A: Frac, B: Frac, R: Frac) -> Expr | None:
         if odd:
             square = modulo(w * w, curve, other)
             kappa = odd.derivative(var) / odd + square.derivative(var) / (square * 2)
-            psi = one_variable.elementary(wide, kappa, var) or one_variable.quadrature(wide, kappa, var)
-            time += (psi * (odd * w)).expr(wide)
+            if psi := one_variable.elementary(wide, kappa, var, -1 if looks_negative(wide, square) else 1):
+                time += (psi * (odd * w)).expr(wide)
+            else:
+                root = square_root(wide, square)
+                time += wide.factored(w, line_integral(wide, wide.factored(odd, root), var, [odd, kappa]) / root)
         time = substitute(time, {space.symbols[var]: wide.factored(z), c: space.factored(R)})
         results.append(_with_rational_roots(space, time))
         if not results[-1].has(sympy.Integral):

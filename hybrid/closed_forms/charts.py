@@ -1,6 +1,7 @@
-"""Birational changes of variable that take a foliation to that of the logarithm, where integration is decided."""
+"""Changes of variable that take a foliation to that of the logarithm, where integration is decided."""
 
 from dataclasses import dataclass
+from math import gcd
 from typing import NamedTuple
 
 from sympy import Expr
@@ -8,7 +9,7 @@ from sympy import Expr
 from hybrid.algebra.field import plane_factors, primitive
 from hybrid.algebra.foliation import Foliation
 from hybrid.algebra.forms import Form
-from hybrid.algebra.fraction import Frac, X, Y, degree_in
+from hybrid.algebra.fraction import Frac, X, Y, coefficients_in, degree_in, generator
 from hybrid.algebra.univariate import coefficients, invert_mobius
 from hybrid.closed_forms.log_foliation import Obstruction, decompose
 from hybrid.closed_forms.rational_forms import integrate_rational
@@ -37,11 +38,15 @@ class LogIntegral(NamedTuple):
 
 @dataclass
 class Chart:
-    """New variables with dY = dX/X along solutions, over a field that may be larger than the caller's."""
+    """New variables with dY = dX/X along solutions, over a field that may be larger than the caller's.
+
+    With a `power` n, the problem is first written in x^n, which is what `old` gives for x.
+    """
 
     space: Space
     new: dict[int, Frac]
     old: dict[int, Frac]
+    power: int = 1
 
 
 def _mobius_chart(space: Space, slope: Frac, var: int, G: Frac) -> Chart | None:
@@ -79,10 +84,27 @@ def _has_positive_pole(space: Space, G: Frac) -> bool:
     return any(c[0] and looks_negative(space, c[0] / c[-1]) for c in poles)
 
 
+def _deflated(f: Frac, n: int) -> Frac:
+    """A function of x^n, with x for x^n."""
+    x = generator(f.num, X)
+    return Frac(*(sum((c * x**j for j, c in enumerate(coefficients_in(p, X)[::n])), p * 0) for p in (f.num, f.den)))
+
+
 def find_chart(space: Space, F: Frac, G: Frac) -> Chart | None:
-    x, y = F.variable(X), F.variable(Y)
     if not F:
         return None
+    if chart := _birational_chart(space, F, G):
+        return chart
+    x = F.variable(X)
+    n = gcd(*(int(exponents[X]) for f in (F * x, G * x) for part in (f.num, f.den) for exponents in part.monoms()))
+    if n < 2 or not (chart := _birational_chart(space, *(_deflated(f * x, n) / (x * n) for f in (F, G)))):
+        return None
+    power = {X: chart.new[X].variable(X) ** n}
+    return Chart(chart.space, {var: f.substitute(power) for var, f in chart.new.items()}, chart.old, n)
+
+
+def _birational_chart(space: Space, F: Frac, G: Frac) -> Chart | None:
+    x, y = F.variable(X), F.variable(Y)
     # Lambert's W of a function M of degree 1, where M = y·exp(y).
     lambert = F * (y + 1) / y
     if not lambert.degree_in(Y) and (inner := _mobius_chart(space, lambert, X, G)) and inner.space is space:
@@ -98,7 +120,7 @@ def integrate_in_chart(space: Space, chart: Chart, F: Frac, G: Frac) -> LogInteg
     if larger is not space:
         F, G = larger.adopt(F, space), larger.adopt(G, space)
     try:
-        parts = decompose((G / Foliation(F).derive(chart.new[X])).substitute(chart.old))
+        parts = decompose(_deflated(G / Foliation(F).derive(chart.new[X]), chart.power).substitute(chart.old))
     except Obstruction as obstruction:
         pole = Frac(obstruction.pole).substitute(chart.new).num.gcd(G.den)
         raise NoTelescoper(larger.polynomial(primitive(pole))) from None
@@ -107,9 +129,9 @@ def integrate_in_chart(space: Space, chart: Chart, F: Frac, G: Frac) -> LogInteg
     new = larger.factored(chart.new[X]), larger.factored(chart.new[Y])
     # Conjugation maps an integral to an integral, so the mean of the two is one over the caller's field. It is real
     # for real input, and differs from the first by a first integral.
-    if larger is not space and space.field.minimal is None:
+    if space.field.minimal is None and (minimal := larger.field.minimal) is not None:
         alpha = len(larger.symbols)
-        conjugate = {alpha: -F.variable(alpha) - larger.field.minimal[1]}
+        conjugate = {alpha: -F.variable(alpha) - minimal[1]}
         means = [(f + f.substitute(conjugate)) / 2 for f in (rational, logarithms.dx, logarithms.dy)]
         foliation = Foliation(F)
         rates = [foliation.derive(r) + a + b * F for r, a, b in (means, (rational, logarithms.dx, logarithms.dy))]

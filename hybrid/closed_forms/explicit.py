@@ -56,7 +56,8 @@ def _rational_roots(level: Expr, value: Expr, x: Symbol, y: Symbol) -> list[Expr
     except InputError:
         return []
     roots = radical_roots(space, numerator, Y) if degree_in(numerator, Y) > 0 else None
-    return [substitute(root, {target: value} | {name: node for node, name in names.items()}) for root in roots or []]
+    values = {target: value} | {name: node for node, name in names.items()}
+    return [sympy.signsimp(substitute(root, values)) for root in roots or []]
 
 
 def _one_logarithm(level: Expr, y: Symbol) -> Expr | None:

@@ -31,9 +31,10 @@ def _match(f: Frac, kappa: Frac, var: int, entries: Iterable[Entry]) -> Sum | No
     return Sum(solution[0], tuple(terms))
 
 
-def elementary(space: Space, kappa: Frac, var: int) -> Sum | None:
+def elementary(space: Space, kappa: Frac, var: int, sign: int = 1) -> Sum | None:
+    """For a square root, the result is real where the radicand with this leading sign is positive."""
     W, reduced = _normal(kappa, var)
-    if found := _match(W, reduced, var, Tables(space, reduced, W, var).square_root_of_quadratic()):
+    if found := _match(W, reduced, var, Tables(space, reduced, W, var).square_root_of_quadratic(sign)):
         return found * W**-1
     return by_substitution(space, Form.along(kappa.constant(1), var), Form.along(kappa, var))
 

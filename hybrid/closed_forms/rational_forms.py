@@ -87,4 +87,4 @@ def _quadratic_logs(space: Space, ratio: Frac, square: Frac, var: int) -> Expr:
         if not B:
             break
     arguments += [A / B] if B else []
-    return sympy.Add(*(2 * w * sympy.atan(space.factored(argument) / w) for argument in arguments))
+    return sympy.Add(*(2 * w * sympy.atan(space.factored(argument, 1 / w)) for argument in arguments))

@@ -32,9 +32,9 @@ class Tables:
         for f in (self.z**j / Frac(p) for p in self.poles for j in range(degree_in(p, self.var))):
             yield f, partial(sum_over_poles, self.space, f, self.var, at)
 
-    def square_root_of_quadratic(self) -> Iterator[Entry]:
-        """E = 1/√q: logarithms and arctangents."""
-        space, var, q = self.space, self.var, Frac(self.kappa.den)
+    def square_root_of_quadratic(self, sign: int) -> Iterator[Entry]:
+        """E = 1/√q, where q has this sign at infinity: logarithms and arctangents."""
+        space, var, q = self.space, self.var, Frac(self.kappa.den) * sign
         if degree_in(q.num, var) != 2 or self.kappa != -q.derivative(var) / (q * 2):
             return
         whole, slope, a = space.expr(q), space.expr(q.derivative(var)), leading(q, var)

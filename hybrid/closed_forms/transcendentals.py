@@ -38,7 +38,7 @@ def _transcendentals(expr: Expr, x: Symbol) -> list[Expr]:
 
 def _independent(first: Expr, second: Expr) -> InputError:
     return InputError(
-        f"the integrand has two independent transcendentals, {brief(first)} and {brief(second)}, and only one is supported"
+        f"the integrand has two independent transcendentals, {brief(first)} and {brief(second)}; the limit is one"
     )
 
 

@@ -40,9 +40,9 @@ def integrate_twisted(space: Space, omega: Form, kappa: Form) -> Sum | None:
             back = {var: invert_mobius(V, var)}
             moved = kappa.substitute(back)
             W = rational_factor(moved[1 - var], 1 - var)
-            if moved[1 - var] == W.derivative(1 - var) / W:
-                if found := _reduce_to(space, omega.substitute(back), moved, var):
-                    return found.substitute(space, var, V)
+            rational_along = moved[1 - var] == W.derivative(1 - var) / W
+            if rational_along and (found := _reduce_to(space, omega.substitute(back), moved, var)):
+                return found.substitute(space, var, V)
             break
     return None
 

@@ -1,31 +1,35 @@
 """A result as a heading and rows, in plain text or LaTeX."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
-from sympy import Equality, Expr
+from sympy import Expr
 
 from hybrid.formats.printing import latex, latex_words, text
-
-# A left side, a right side, and the relation between them. A row that is a string is a sentence.
-Row = tuple[Expr | str, Expr] | tuple[Expr | str, Expr, str] | Equality | str
 
 _LONGEST = 3000
 _POINTER = "use --output FILE or to_dict() for all of it"
 
 
-def _parts(row: Row) -> tuple[Expr | str, Expr, str]:
-    if isinstance(row, tuple):
-        return row[0], row[1], row[2] if len(row) == 3 else "="
-    assert not isinstance(row, str)
-    return row.lhs, row.rhs, "="
+class Formula(NamedTuple):
+    """A left side that is a string is words."""
+
+    left: Expr | str
+    right: Expr
+    label: str = ""
+    relation: str = "="
+
+
+# A string is a sentence.
+Row = Formula | str
 
 
 def plain_rows(heading: str, rows: Iterable[Row], whole: bool) -> str:
     lines = [heading]
     for row in rows:
-        if not isinstance(row, str):
-            left, right, relation = _parts(row)
-            row = f"{left if isinstance(left, str) else text(left)} {relation} {text(right)}"
+        if isinstance(row, Formula):
+            left, right = (side if isinstance(side, str) else text(side) for side in row[:2])
+            row = f"{row.label + ': ' if row.label else ''}{left} {row.relation} {right}"
         if len(row) > _LONGEST and not whole:
             row = f"{row[:400]} ... [{len(row):,} characters; {_POINTER}]"
         lines.append(f"  {row}")
@@ -33,14 +37,16 @@ def plain_rows(heading: str, rows: Iterable[Row], whole: bool) -> str:
 
 
 def latex_rows(heading: str, rows: Iterable[Row], whole: bool) -> str:
-    lines = [f"&{latex_words(heading)}"]
+    def typeset(side: Expr | str) -> str:
+        if isinstance(side, str):
+            return latex_words(side)
+        return latex(side) if whole or len(text(side)) <= _LONGEST else latex_words(f"[too long; {_POINTER}]")
+
+    lines = [typeset(heading)]
     for row in rows:
-        if isinstance(row, str):
-            lines.append(f"&{latex_words(row)}")
-            continue
-        left, right, relation = _parts(row)
-        short = whole or len(text(right)) <= _LONGEST
-        shown = latex(right) if short else latex_words(f"[too long to show; {_POINTER}]")
-        sign = r"\ne" if relation == "!=" else relation
-        lines.append(f"&{latex_words(left) if isinstance(left, str) else latex(left)} {sign} {shown}")
-    return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+        if isinstance(row, Formula):
+            label, sign = typeset(f"{row.label}: ") if row.label else "", row.relation.replace("!=", r"\ne")
+            lines.append(f"{label}{typeset(row.left)} {sign} {typeset(row.right)}")
+        else:
+            lines.append(typeset(row))
+    return "\\begin{aligned}\n&" + " \\\\\n&".join(lines) + "\n\\end{aligned}"

@@ -131,6 +131,9 @@ class TypedParser(Parser):
             self.warn(token, "a/b c is read as (a/b)*c; use brackets to say otherwise")
         return True
 
+    def multiplied(self, factors: list[Expr]) -> Expr:
+        return sympy.Mul(*factors)
+
     def exponent(self) -> Expr:
         of_e = self.tokens[self.index - 2].text in ("e", "E")
         value = self.signed()

@@ -71,20 +71,29 @@ class Parser:
         return sympy.Add(*terms)
 
     def product(self) -> Expr:
-        factors, divided = [self.signed()], False
+        factors, divided = [self.sign(), self.signed()], False
         while (operator := self.accept("*", "/")) or self.juxtaposed(divided):
             factor, divided = self.signed(), operator is not None and operator.kind == "/"
             factors.append(self.raised(factor, sympy.S.NegativeOne, operator) if operator and divided else factor)
-        return sympy.Mul(*factors)
+        return self.multiplied([factor for factor in factors if factor is not sympy.S.One])
+
+    def multiplied(self, factors: list[Expr]) -> Expr:
+        """SymPy would expand the 2*(x + 1) of y/(2*(x + 1)), and a result would not equal its own record."""
+        kept = len(factors) == 2 and factors[0].is_Integer and factors[0] > 1 and factors[1].is_Add
+        return sympy.Mul(*factors, evaluate=not kept)
 
     def juxtaposed(self, after_division: bool) -> bool:
         """Whether a factor follows with no sign of multiplication."""
         return False
 
+    def sign(self) -> Expr:
+        value = sympy.S.One
+        while token := self.accept("+", "-"):
+            value = -value if token.kind == "-" else value
+        return value
+
     def signed(self) -> Expr:
-        negative = False
-        while sign := self.accept("+", "-"):
-            negative ^= sign.kind == "-"
+        negative = self.sign() == -1
         self.depth += 1
         if self.depth > limits.NESTING:
             self.fail(self.next, f"the nesting is too deep: the limit is {limits.NESTING} levels")

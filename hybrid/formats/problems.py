@@ -61,7 +61,7 @@ def variable_names(variables: Any) -> tuple[str, str] | None:
 
 def own_symbols(names: Sequence[str], *sources: Any) -> Variables:
     """The user's symbols of these names, with their assumptions, where the sources have them."""
-    known = {}
+    known: dict[str, Symbol] = {}
     for source in reversed(sources):
         for item in source if isinstance(source, list | tuple) else [source]:
             known |= {s.name: s for s in item.free_symbols if s.is_Symbol} if isinstance(item, sympy.Basic) else {}

@@ -17,7 +17,8 @@ class Token(NamedTuple):
 
 
 _PATTERN = re.compile(
-    r"""(?P<space>[\s\u200b-\u200d\u2060\ufeff$]+|\\[,;:! ()\[\]]|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-z]))
+    r"""(?P<space>[\s\u200b-\u200d\u2060\ufeff$]+|\\[,;:! ()\[\]]
+        |\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-z]))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     |Symbol\((?P<symbol>'(?:[^'\\]|\\.)*'|"[^"\\]*")\)
     |\\dot\s*(?:\{\s*(?P<dotted>[A-Za-z])\s*\}|(?<=\s)(?P<bare_dotted>[A-Za-z]))

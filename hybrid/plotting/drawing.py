@@ -148,4 +148,5 @@ def _heights(grid: Grid, space: Space, level: Expr, u: Values, v: Values) -> Any
     # Across a branch cut or a pole, the differences are not orthogonal to the field, and contours would be spurious.
     by_y, by_x = np.gradient(heights, grid.ys, grid.xs)
     followed = np.abs(by_x * u + by_y * v) < 0.1 * np.hypot(by_x, by_y) * np.hypot(u, v)
+    followed &= np.hypot(by_x, by_y) > 1e-9  # Flatter than that is rounding.
     return np.ma.masked_where(~followed | ~np.isfinite(heights), heights) if followed.mean() > 0.2 else None

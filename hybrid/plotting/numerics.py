@@ -67,8 +67,10 @@ class Grid:
         def value(node: Expr) -> NDArray[np.complex128]:
             if node in known or node.is_number:
                 return known[node] if node in known else np.array(complex(node))
-            operations = {**functions, sympy.Add: lambda *a: sum(a), sympy.Mul: lambda *a: prod(a), sympy.Pow: np.power}
-            return np.asarray(operations[node.func](*map(value, node.args)))
+            parts = [value(arg) for arg in node.args]
+            if node.is_Add or node.is_Mul:
+                return np.asarray(sum(parts) if node.is_Add else prod(parts))
+            return np.asarray(parts[0] ** parts[1] if node.is_Pow else functions[node.func](parts[0]))
 
         return np.real(value(expr)) + np.zeros((_POINTS, _POINTS))
 

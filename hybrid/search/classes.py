@@ -30,7 +30,7 @@ def sampler_for(field: Field, foliation: Foliation, with_integrals: bool) -> Sam
 
 @dataclass
 class Rational:
-    """The relation is the fibre P − cQ through the point. Two fibres span the pencil, whose echelon basis is the image."""
+    """The relation is the fibre P − cQ through the point. The image is the echelon basis of two fibres."""
 
     foliation: Foliation
     name = "rational first integral"

@@ -45,9 +45,9 @@ def _critical_levels(R: Frac, var: int) -> Iterator[Frac]:
     if Q.is_zero() or not (slope := Frac(P, Q).derivative(var)):
         return
     for factor, _ in plane_factors(slope.num):
-        if degree_in(factor, var) > 0 and not divmod(Q, factor)[1].is_zero():
-            if (level := remainders(Frac(P, Q), factor, var)).is_constant():
-                yield level
+        finite = degree_in(factor, var) > 0 and not divmod(Q, factor)[1].is_zero()
+        if finite and (level := remainders(Frac(P, Q), factor, var)).is_constant():
+            yield level
 
 
 def _factored(fibre: Poly) -> Product:

@@ -1,6 +1,7 @@
 """The simplest first integral, and the simplest integrating factor."""
 
 from dataclasses import dataclass
+from math import lcm
 
 from hybrid.algebra.field import Field, as_rational, without_constant
 from hybrid.algebra.foliation import KINDS, Foliation, Invariant
@@ -14,8 +15,8 @@ from hybrid.search.classes import Class, Darbouxian, Rational, WithIntegral, sam
 from hybrid.search.growth import first_answer
 from hybrid.search.minimal_factor import simplest_factor
 
-# The caps when no degree is given. A rational search has the fewest unknowns, and is taken further: to the first cap
-# beside the other classes, and to the second when it is alone or a rational integrating factor points to one.
+# The caps when no degree is given. A rational search has the fewest unknowns, so it goes further: to the first cap
+# beside the other classes, and then alone to the second.
 DEFAULT_DEGREE = 20
 DEFAULT_RATIONAL_DEGREE = 40
 LONG_RATIONAL_DEGREE = 100
@@ -29,25 +30,25 @@ class Caps:
     max_k: int
 
 
-def caps_for(degree: int | None, kind: str, max_k: int = DEFAULT_MAX_K) -> Caps:
-    if degree is not None:
-        return Caps(degree, degree, max_k)
-    return Caps(LONG_RATIONAL_DEGREE if kind == "rational" else DEFAULT_RATIONAL_DEGREE, DEFAULT_DEGREE, max_k)
+def caps_for(degree: int | None, max_k: int = DEFAULT_MAX_K) -> Caps:
+    return Caps(LONG_RATIONAL_DEGREE, DEFAULT_DEGREE, max_k) if degree is None else Caps(degree, degree, max_k)
 
 
 class Searcher:
     def __init__(self, session: Session, field: Field, foliation: Foliation) -> None:
         self.session, self.field, self.foliation = session, field, foliation
 
-    def first_integral(self, kind: str, caps: Caps, open_ended: bool) -> Invariant | None:
-        """`open_ended` lets the rational search pass its cap when an integrating factor shows that it will succeed."""
-        classes = [(Rational(self.foliation), caps.rational), *self._wider_classes(kind, caps)]
-        found = self._simplified(self._search(classes))
-        if found and found.k == 1 and open_ended:
-            degree = _degree_of_product(self.foliation.form * found.R)
-            if caps.rational < degree <= LONG_RATIONAL_DEGREE:
-                return self.follow(Clue(0, degree))
-        return found
+    def first_integral(self, kind: str, caps: Caps) -> Invariant | None:
+        rational, wider = Rational(self.foliation), self._wider_classes(kind, caps)
+        first_cap = min(caps.rational, max(DEFAULT_RATIONAL_DEGREE, caps.others)) if wider else caps.rational
+        found = self._simplified(self._search([(rational, first_cap), *wider]))
+        if found and KINDS.index(found.kind) > KINDS.index(kind):
+            found = None
+        if first_cap == caps.rational or (found and found.kind == "rational"):
+            return found
+        # A rational integrating factor is the common case, and shows by itself whether a longer search can pay.
+        cap = _degree_of_product(self.foliation.form * found.R) if found and found.k == 1 else caps.rational
+        return (self._search([(rational, cap)]) if first_cap < cap <= caps.rational else None) or found
 
     def integrating_factor(self, caps: Caps) -> Invariant | None:
         found = self._simplified(self._search(self._wider_classes("liouvillian", caps)))
@@ -71,7 +72,8 @@ class Searcher:
     def _wider_classes(self, kind: str, caps: Caps) -> list[tuple[Class, int]]:
         width = KINDS.index(kind)
         classes: list[Class] = [Darbouxian(self.foliation, k) for k in range(1, caps.max_k + 1) if width]
-        classes += [WithIntegral(self.foliation, weight) for weight in range(1, width)]
+        # A Darbouxian integral of larger k shows up as a Liouvillian one.
+        classes += [WithIntegral(self.foliation, weight) for weight in range(1, max(width, 2)) if width]
         return [(sought, caps.others) for sought in classes]
 
     def _search(self, classes: list[tuple[Class, int]]) -> Invariant | None:
@@ -90,13 +92,11 @@ class Searcher:
 def _degree_of_product(omega: Form) -> int:
     """If ∫ω is a multiple of the logarithm of a rational function, the degree of that function, and else 0."""
     residues = exponents(omega)
-    ratios = [as_rational(e / residues[0][1]) for _, e in residues]
+    ratios = [ratio for _, e in residues if (ratio := as_rational(e / residues[0][1])) is not None]
     for p, e in residues:
         omega -= Form.logarithmic(Frac(p)) * e
-    if omega or any(ratio is None for ratio in ratios):
+    if omega or len(ratios) < len(residues):
         return 0
-    scale = 1
-    for ratio in filter(None, ratios):
-        scale = ratio.q.lcm(scale)
+    scale = lcm(*(int(ratio.q) for ratio in ratios))
     degrees = [int((ratio * scale).p) * plane_degree(p) for ratio, (p, _) in zip(ratios, residues, strict=True)]
     return max(sum(n for n in degrees if n > 0), -sum(n for n in degrees if n < 0))

@@ -45,8 +45,7 @@ def least_relations(
     degrees = np.full(width * (bound + 1), -1)
     degrees[:width] = 0
     frontier, times_u = np.arange(width), Multiplier(u, p)
-    # Pages are only mapped when they are touched, so this takes no more memory than the widest step.
-    buffers = [np.empty(len(degrees) * length) for _ in range(2)]
+    buffers = [np.empty(0), np.empty(0)]
     steps: list[Step] = []
     while True:
         bound, start, least = kernels.survey(residuals, degrees, bound)
@@ -61,13 +60,16 @@ def least_relations(
             matrix, actions, cleared = kernels.plan_step(residuals, spawned, degrees, frontier, start, bound, rows, p)
             steps.append(Step(matrix.astype(np.float32), actions, least))
         with monitor.stage("residuals"):
-            out = buffers[len(steps) % 2][: (len(residuals) - cleared) * rows].reshape(-1, rows)
+            # Two buffers take turns, since fresh pages cost more than the arithmetic on them.
+            turn, size = len(steps) % 2, (len(residuals) - cleared) * rows
+            if len(buffers[turn]) < size:
+                buffers[turn] = np.empty(size * 3 // 2)
+            out = buffers[turn][:size].reshape(-1, rows)
             orders = max(_SLICE // rows, rows)
             update = partial(_update, out, residuals, spawned, matrix, actions, cleared, orders, p)
             spread(update, range(0, len(out), orders))
             residuals = out
-    found = np.flatnonzero(degrees >= 0)
-    if not len(found):
+    if not (found := np.flatnonzero(degrees >= 0).tolist()):
         return None
     with monitor.stage("recovery"):
         return bound, np.array([_recover(lane, steps, row, residuals.shape[1], width, bound, report) for row in found])

@@ -22,7 +22,8 @@ class Multiplier:
 
     def __init__(self, factor: Array, prime: int) -> None:
         self.factor, self.prime = factor, prime
-        self._size, self._transform = 0, np.empty(0)
+        self._size = 0
+        self._transform: Array = np.empty(0)
 
     def __call__(self, rows: Array) -> Array:
         length = rows.shape[1]

@@ -1,0 +1,152 @@
+"""How many cases get a closed form within a time limit, beside SymPy, and Maxima and sympy-extras if installed.
+
+python benchmarks/case_coverage.py CASES.jsonl [--limit SECONDS] [--parameters] [--only SET] [--output FOLDER]
+
+A case has an "integrand", or an "F" (and "F_param" for --parameters). A closed form is an answer with no unevaluated
+integral and no series. Only hybrid's are verified. Python systems are timed warm, in a forked process, on one thread.
+"""
+
+import argparse
+import json
+import multiprocessing
+import shutil
+import statistics
+import subprocess
+import time
+import warnings
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+import sympy
+from common import save, table
+
+import hybrid
+from hybrid.formats.parser import Parser
+
+x, y = sympy.symbols("x y")
+f = sympy.Function("y")(x)
+Solver = Callable[[sympy.Expr, bool], str]
+
+
+def verdict(answer: Any) -> str:
+    answers = sympy.Tuple(*answer) if isinstance(answer, list | tuple) else sympy.Tuple(answer)
+    return "closed" if answers and not answers.has(sympy.Integral, sympy.Order, sympy.Derivative) else "open"
+
+
+def with_hybrid(expr: sympy.Expr, integral: bool) -> str:
+    result = (
+        hybrid.integrate(expr, x, threads=1) if integral else hybrid.dsolve(f.diff(x) - expr.subs(y, f), f, threads=1)
+    )
+    return "absent" if not result else "open" if result.expr is None else verdict(result.expr)
+
+
+def with_sympy(expr: sympy.Expr, integral: bool) -> str:
+    return verdict(sympy.integrate(expr, x) if integral else sympy.dsolve(f.diff(x) - expr.subs(y, f), f))
+
+
+def with_extras(expr: sympy.Expr, integral: bool) -> str:
+    from sympy_extras.solvers import solve_ode
+
+    return "failed" if integral else verdict(solve_ode(f.diff(x) - expr.subs(y, f), f))
+
+
+def with_maxima(limit: float) -> Solver:
+    def solve(expr: sympy.Expr, integral: bool) -> str:
+        text = str(expr).replace("**", "^").replace("pi", "%pi").replace("LambertW", "lambert_w").replace("I", "%i")
+        call = f"integrate({text}, x)" if integral else f"(load(contrib_ode), contrib_ode('diff(y, x) = {text}, y, x))"
+        script = f'display2d: false$ linel: 100000$ print("ANSWER", {call})$'
+        run = subprocess.run(
+            ["maxima", "--very-quiet", "-r", script + "quit()$"],
+            capture_output=True,
+            text=True,
+            timeout=limit,
+            stdin=subprocess.DEVNULL,
+        )
+        answers = [line for line in run.stdout.splitlines() if line.startswith("ANSWER")]
+        return (
+            "failed"
+            if not answers or "false" in answers[0]
+            else "open"
+            if "integrate" in answers[0] or "'diff" in answers[0]
+            else "closed"
+        )
+
+    return solve
+
+
+def attempt(solver: Solver, expr: sympy.Expr, integral: bool, limit: float) -> tuple[str, float]:
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+
+    def work() -> None:
+        start = time.perf_counter()
+        try:
+            outcome = solver(expr, integral)
+        except Exception:
+            outcome = "failed"
+        sender.send((outcome, time.perf_counter() - start))
+
+    process = context.Process(target=work)
+    process.start()
+    try:
+        return receiver.recv() if receiver.poll(limit) else ("timeout", limit)
+    finally:
+        process.kill()
+        process.join()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("cases", type=Path)
+    parser.add_argument("--limit", type=float, default=5.0)
+    parser.add_argument("--parameters", action="store_true")
+    parser.add_argument("--only", metavar="SET", help='keep the cases with this "set"')
+    parser.add_argument("--alone", action="store_true", help="run no other system")
+    parser.add_argument("--output", type=Path, default=Path("benchmark-output"))
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore")
+    solvers: dict[str, Solver] = {"hybrid": with_hybrid}
+    if not arguments.alone:
+        solvers["SymPy"] = with_sympy
+        solvers |= {"sympy-extras": with_extras} if find_spec("sympy_extras") else {}
+        solvers |= {"Maxima": with_maxima(arguments.limit)} if shutil.which("maxima") else {}
+    for solver in (solvers[name] for name in solvers if name != "Maxima"):
+        for expr in (y**2 + 1, (x + y) / (x - y), y / x + x):
+            solver(expr, False)
+        solver(x * sympy.log(x), True)
+    rows = []
+    for case in map(json.loads, arguments.cases.read_text().splitlines()):
+        text = case.get("integrand") or case.get("F_param" if arguments.parameters else "F")
+        if text and arguments.only in (None, case.get("set")):
+            expr = Parser(text).whole().doit()
+            runs = {
+                name: attempt(solver, expr, "integrand" in case, arguments.limit) for name, solver in solvers.items()
+            }
+            rows.append({"id": case["id"], **runs})
+    summary = []
+    for name in solvers:
+        outcomes, solved = [row[name][0] for row in rows], [row for row in rows if row[name][0] == "closed"]
+        medians = [statistics.median(row[who][1] for row in solved) if solved else "" for who in (name, "hybrid")]
+        counts = [outcomes.count(outcome) for outcome in ("closed", "open", "absent", "failed", "timeout")]
+        summary.append([name, *counts, *medians, max(row[name][1] for row in rows)])
+    header = [
+        "system",
+        "closed form",
+        "other answer",
+        "absent",
+        "failed",
+        "timeout",
+        "median s where closed",
+        "hybrid on those",
+        "slowest s",
+    ]
+    name = "-".join(
+        filter(None, ["coverage", arguments.cases.stem, arguments.only, "parameters" * arguments.parameters])
+    )
+    save(arguments.output, name, rows, f"{len(rows)} cases, {arguments.limit:g} s each\n\n{table(header, summary)}")
+
+
+if __name__ == "__main__":
+    main()
