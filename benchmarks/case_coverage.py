@@ -3,7 +3,7 @@
 python benchmarks/case_coverage.py CASES.jsonl [--limit SECONDS] [--parameters] [--only SET] [--output FOLDER]
 
 A case has an "integrand", or an "F" (and "F_param" for --parameters). A closed form is an answer with no unevaluated
-integral and no series. Only hybrid's are verified. Python systems are timed warm, in a forked process, on one thread.
+integral and no series. Only hybrid's are verified. Each system runs warm, in its own process, on one thread.
 """
 
 import argparse
@@ -27,6 +27,7 @@ from hybrid.formats.parser import Parser
 
 x, y = sympy.symbols("x y")
 f = sympy.Function("y")(x)
+WARM_UP = [(y**2 + 1, False), (y / x + x, False), (x * sympy.log(x), True)]
 Solver = Callable[[sympy.Expr, bool], str]
 
 
@@ -76,25 +77,44 @@ def with_maxima(limit: float) -> Solver:
     return solve
 
 
-def attempt(solver: Solver, expr: sympy.Expr, integral: bool, limit: float) -> tuple[str, float]:
-    context = multiprocessing.get_context("fork")
-    receiver, sender = context.Pipe(duplex=False)
+class Worker:
+    """Runs one system in a warm process, which is replaced when a case passes the time limit."""
 
-    def work() -> None:
+    def __init__(self, solver: Solver) -> None:
+        self.solver = solver
+        self._start()
+
+    def _start(self) -> None:
+        context = multiprocessing.get_context("fork")
+        self.pipe, theirs = context.Pipe()
+        self.process = context.Process(target=self._serve, args=(theirs,), daemon=True)
+        self.process.start()
+        self.pipe.recv()
+
+    def _serve(self, pipe: Any) -> None:
+        for expr, integral in WARM_UP:
+            self._run(expr, integral)
+        pipe.send("ready")
+        while True:
+            pipe.send(self._run(*pipe.recv()))
+
+    def _run(self, expr: sympy.Expr, integral: bool) -> tuple[str, float]:
         start = time.perf_counter()
         try:
-            outcome = solver(expr, integral)
+            outcome = self.solver(expr, integral)
         except Exception:
             outcome = "failed"
-        sender.send((outcome, time.perf_counter() - start))
+        return outcome, time.perf_counter() - start
 
-    process = context.Process(target=work)
-    process.start()
-    try:
-        return receiver.recv() if receiver.poll(limit) else ("timeout", limit)
-    finally:
-        process.kill()
-        process.join()
+    def attempt(self, expr: sympy.Expr, integral: bool, limit: float) -> tuple[str, float]:
+        self.pipe.send((expr, integral))
+        if self.pipe.poll(limit):
+            outcome, elapsed = self.pipe.recv()
+            return outcome, elapsed
+        self.process.kill()
+        self.process.join()
+        self._start()
+        return "timeout", limit
 
 
 def main() -> None:
@@ -112,18 +132,13 @@ def main() -> None:
         solvers["SymPy"] = with_sympy
         solvers |= {"sympy-extras": with_extras} if find_spec("sympy_extras") else {}
         solvers |= {"Maxima": with_maxima(arguments.limit)} if shutil.which("maxima") else {}
-    for solver in (solvers[name] for name in solvers if name != "Maxima"):
-        for expr in (y**2 + 1, (x + y) / (x - y), y / x + x):
-            solver(expr, False)
-        solver(x * sympy.log(x), True)
+    workers = {name: Worker(solver) for name, solver in solvers.items()}
     rows = []
     for case in map(json.loads, arguments.cases.read_text().splitlines()):
         text = case.get("integrand") or case.get("F_param" if arguments.parameters else "F")
         if text and arguments.only in (None, case.get("set")):
             expr = Parser(text).whole().doit()
-            runs = {
-                name: attempt(solver, expr, "integrand" in case, arguments.limit) for name, solver in solvers.items()
-            }
+            runs = {name: w.attempt(expr, "integrand" in case, arguments.limit) for name, w in workers.items()}
             rows.append({"id": case["id"], **runs})
     summary = []
     for name in solvers:

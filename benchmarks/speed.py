@@ -47,7 +47,7 @@ def dense_seconds(degree: int) -> float:
 def dgemm_rate() -> float:
     a = np.random.default_rng(0).random((2000, 2000))
     with threadpool_limits(1):
-        return len(a) ** 3 / min(seconds(lambda: a @ a) for _ in range(3))
+        return len(a) ** 3 / seconds(lambda: a @ a, 9)
 
 
 def stages(degree: int, threads: int, repeats: int) -> dict[str, float]:
@@ -66,7 +66,7 @@ def targets(quick: bool) -> list[list[Any]]:
     rational(cubic(17, 29), 75, 2)
     dense, rate = dense_seconds(base), dgemm_rate()
     one_prime = seconds(lambda: rational(GENERIC, base, 1), 9)
-    low, one, two = stages(base, 1, 9), stages(high, 1, 1), stages(high, 2, 1)
+    low, one, two = stages(base, 1, 9), stages(high, 1, 3), stages(high, 2, 3)
     allowed = (high + 1) * monomial_count(high) ** 2 / 2 / (0.7 * rate)
     elimination = one["total"] - one["series"]
     imports, command, usage = (

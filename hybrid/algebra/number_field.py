@@ -90,6 +90,7 @@ class NumberPoly:
     def __mul__(self, other: Any) -> "NumberPoly":
         return self.ctx.reduced(self.raw * _raw(other))
 
+    __radd__ = __add__
     __rmul__ = __mul__
 
     def __pow__(self, n: int) -> "NumberPoly":

@@ -65,7 +65,9 @@ class _Reader:
             raise InputError(f"the record has the unknown task {brief(task)}")
         cls, shapes = _TASKS[task]
         problem, own = record.get("problem"), record if status == "absent" else record.get("result")
-        if not isinstance(problem, Mapping) or not (keys := next((s for s in shapes if s <= problem.keys()), None)):
+        if not isinstance(problem, Mapping) or not (
+            keys := next((s for s in shapes if all(problem.get(key) is not None for key in s)), None)
+        ):
             raise InputError(f"the problem in the record must have the key(s) {', '.join(sorted(shapes[0]))}")
         if not isinstance(own, Mapping):
             raise InputError("the record has no result")

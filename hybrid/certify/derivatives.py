@@ -56,7 +56,8 @@ class _Derivation:
         if isinstance(expr, AppliedUndef):
             return sympy.Add(*(sympy.Function(f"{expr.name}_{i}")(*args) * self(a) for i, a in enumerate(args)))
         z, slope = _slope(expr)
-        constants = [arg for arg in sympy.flatten(args) if arg is not z]
+        constants = sympy.flatten(args)
+        constants.remove(z)
         if any(not proved_zero(self(constant)) for constant in constants):
             raise Unsupported
         return slope * self(z)

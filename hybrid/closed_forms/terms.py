@@ -67,7 +67,9 @@ def square_root(space: Space, f: Frac) -> Expr:
     outside = prod((space.polynomial(p) ** (int(n) // 2) for p, n in factors), start=sympy.S.One)
     inside = space.polynomial(prod((p for p, n in factors if n % 2), start=over_rationals(f.den) ** 0))
     number = sympy.Rational(int(content.p), int(content.q))
-    return space.factored(Frac(f.den) ** -1, outside * sympy.sqrt(abs(number)) * sympy.sqrt(sympy.sign(number) * inside))
+    return space.factored(
+        Frac(f.den) ** -1, outside * sympy.sqrt(abs(number)) * sympy.sqrt(sympy.sign(number) * inside)
+    )
 
 
 def radical_roots(space: Space, p: Poly, var: int) -> list[Expr] | None:

@@ -20,7 +20,7 @@ _PATTERN = re.compile(
     r"""(?P<space>[\s\u200b-\u200d\u2060\ufeff$]+|\\[,;:! ()\[\]]
         |\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-z]))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-    |Symbol\((?P<symbol>'(?:[^'\\]|\\.)*'|"[^"\\]*")\)
+    |Symbol\((?P<symbol>'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")\)
     |\\dot\s*(?:\{\s*(?P<dotted>[A-Za-z])\s*\}|(?<=\s)(?P<bare_dotted>[A-Za-z]))
     |\\(?:mathrm|operatorname|text)\{(?P<upright>[A-Za-z]+)\}(?:\s*(?<=\{d\})(?P<differential>[A-Za-z]))?
     |(?P<prime>\^\s*\{\s*\\prime\s*\}|\^\s*\\prime)
@@ -30,6 +30,8 @@ _PATTERN = re.compile(
     |(?P<operator>\*\*|==|\.[*/^]|[-+*/^()\[\]{},;:='])""",
     re.VERBOSE,
 )
+# Those that `repr` writes.
+_ESCAPE = re.compile(r"""\\(?:[\\'"nrt]|x[0-9a-f]{2}|u[0-9a-f]{4}|U000[0-9a-f]{5})""")
 _SYNONYMS = {
     **dict.fromkeys("−–—‐‑", "-"),
     **dict.fromkeys(["·", "×", "⋅", "∗", "∙", "•", "\\cdot", "\\times", ".*"], "*"),
@@ -70,7 +72,7 @@ def _from_match(match: re.Match[str]) -> Iterator[tuple[str, str]]:
     if kind == "number":
         yield kind, spelling
     elif kind == "symbol":
-        yield kind, re.sub(r"\\(.)", r"\1", spelling[1:-1])
+        yield kind, _ESCAPE.sub(lambda m: m[0].encode().decode("unicode_escape"), spelling[1:-1])
     elif kind.endswith("dotted"):
         yield from [("name", spelling), *_operators("'")]
     elif kind == "prime":

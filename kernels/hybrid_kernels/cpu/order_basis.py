@@ -25,8 +25,9 @@ from hybrid_kernels.interface import Array, Lane, Monitor, monomial_count
 # Runs a function on every item, on one thread or several.
 Spread = Callable[[Callable[[int], None], Iterable[int]], object]
 
-# Entries of a slice of the residuals: it is reduced while it is still in the L2 cache.
-_SLICE = 2**14
+# Entries of a slice of the residuals: it is reduced while it is still in the L2 cache. With fewer orders than
+# below, BLAS would spend its time packing the matrix.
+_SLICE, _SLICE_ORDERS = 2**14, 256
 
 
 class Step(NamedTuple):
@@ -65,7 +66,7 @@ def least_relations(
             if len(buffers[turn]) < size:
                 buffers[turn] = np.empty(size * 3 // 2)
             out = buffers[turn][:size].reshape(-1, rows)
-            orders = max(_SLICE // rows, rows)
+            orders = max(_SLICE // rows, _SLICE_ORDERS)
             update = partial(_update, out, residuals, spawned, matrix, actions, cleared, orders, p)
             spread(update, range(0, len(out), orders))
             residuals = out

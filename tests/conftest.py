@@ -1,0 +1,36 @@
+import os
+import sys
+
+import pytest
+from emulation.stand_in import StandIn
+from hybrid_kernels.cuda import backend, devices
+
+from hybrid.cli.main import main
+
+# Set HYBRID_TEST_SCALE=10 for ten times as many cases in the seeded property tests.
+SCALE = int(os.environ.get("HYBRID_TEST_SCALE", "1"))
+
+
+@pytest.fixture
+def command(capsys):
+    """Runs the command in this process, and returns its exit code, output and error output."""
+
+    def call(*arguments):
+        code = main(list(map(str, arguments)))
+        return code, *capsys.readouterr()
+
+    return call
+
+
+@pytest.fixture
+def emulate(monkeypatch):
+    """Makes a stand-in the installed CuPy. Small blocks keep the emulation quick."""
+
+    def install(**keywords):
+        cupy = StandIn(**keywords)
+        monkeypatch.setitem(sys.modules, "cupy", cupy)
+        monkeypatch.setattr(devices, "_faults", {})
+        monkeypatch.setattr(backend.CudaBackend.__init__, "__defaults__", (4,))
+        return cupy
+
+    return install

@@ -1,0 +1,44 @@
+"""Runs every kernel, with relations, zero pivots and several strips, and compares with the CPU.
+
+python -m emulation.workload SANITIZER [BARRIER], where BARRIER is the number of one to remove from the kernels.
+"""
+
+import sys
+
+import numpy as np
+from hybrid_kernels.cpu.backend import CpuBackend
+from hybrid_kernels.cuda.backend import CudaBackend
+from hybrid_kernels.cuda.launcher import source
+from hybrid_kernels.interface import Monitor, Series, System
+from kernel_oracle import random_lane
+
+from emulation.compiler import signatures
+from emulation.stand_in import StandIn
+
+
+def workload(cupy):
+    rng = np.random.default_rng(3)
+    small = [random_lane(rng, p, size=size) for p, size in ((23, 1), (23, 2), (29, 3), (4194301, 2))]
+    wide = [random_lane(rng, 127, integrands=1, size=3)]
+    jobs = [
+        (small, System((Series(0), Series(1, 1), Series(2)), 2)),
+        (wide, System((Series(0, 1),) * 20 + (Series(0),) * 15, 0)),
+    ]
+    for lanes, system in jobs:
+        found = dict(CudaBackend(cupy, [0], 3).relations(lanes, [system], Monitor(synchronise=True)))
+        for i, expected in CpuBackend().relations(lanes, [system], Monitor()):
+            assert found[i] is expected is None or np.array_equal(found[i].basis, expected.basis)
+    assert cupy.kernels == {*signatures(source("series")), *signatures(source("basis"))}
+
+
+def without_barrier(code, number):
+    """Barriers are counted through series.cu and then basis.cu."""
+    number -= source("series").count("__syncthreads();") * (code == source("basis"))
+    pieces = code.split("__syncthreads();")
+    return "".join(piece + "__syncthreads();" * (i not in (number, len(pieces) - 1)) for i, piece in enumerate(pieces))
+
+
+if __name__ == "__main__":
+    barrier = int(sys.argv[2]) if len(sys.argv) > 2 else 10**6
+    workload(StandIn(sanitizer=sys.argv[1], edit=lambda code: without_barrier(code, barrier)))
+    print("clean")

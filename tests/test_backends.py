@@ -1,0 +1,103 @@
+"""One suite for every back end: the CPU, the CUDA code under emulation, and a real device with -m gpu."""
+
+import numpy as np
+import pytest
+from conftest import SCALE
+from hybrid_kernels.cpu.backend import CpuBackend
+from hybrid_kernels.cuda.devices import NoDevice, open_backend
+from hybrid_kernels.interface import Lane, Monitor, Series, System
+from kernel_oracle import assert_relations, assert_series, random_lane
+from oracles import degree_of_first_integral, slope_of, x, y
+
+import hybrid
+
+PRIME = 4194301
+WANTED = [Series(0), Series(1), Series(2), Series(1, 1), Series(2, 2), Series(0, 1)]
+
+
+@pytest.fixture(params=["cpu", "emulated", pytest.param("cuda", marks=pytest.mark.gpu)])
+def backend(request, emulate):
+    if request.param == "cpu":
+        return CpuBackend(2)
+    if request.param == "emulated":
+        emulate()
+    try:
+        return open_backend(None)
+    except NoDevice as missing:
+        pytest.skip(f"needs a GPU: {missing}")
+
+
+def solve(backend, lanes, system):
+    """The relations, after comparing them with FLINT's kernel and with the CPU's."""
+    found, expected = (dict(b.relations(lanes, [system], Monitor())) for b in (backend, CpuBackend()))
+    for i, rows in enumerate(CpuBackend().series(lanes, system.series, system.length)):
+        assert_relations(lanes[i], rows, system.degree, found[i])
+        assert found[i] is expected[i] is None or np.array_equal(found[i].basis, expected[i].basis)
+    return [found[i] for i in range(len(lanes))]
+
+
+@pytest.mark.parametrize("length", [1, 2, 37])
+def test_series_satisfy_their_equations(backend, length):
+    rng = np.random.default_rng(length)
+    lanes = [random_lane(rng, p) for p in (37, 65537, PRIME)]
+    for lane, rows in zip(lanes, backend.series(lanes, WANTED, length), strict=True):
+        assert rows[:, 0].tolist() == [0, 1, 1, 1, 0, 0, 0]
+        if length > 1:
+            assert_series(lane, WANTED, rows)
+
+
+@pytest.mark.parametrize("length", [599, 600, 4097, 9000])
+def test_long_series_on_the_cpu(length):
+    lane = random_lane(np.random.default_rng(length), PRIME, size=4)
+    assert_series(lane, WANTED, CpuBackend().series([lane], WANTED, length)[0])
+
+
+@pytest.mark.parametrize("seed", range(4 * SCALE))
+def test_relations_are_the_kernel_of_the_dense_matrix(backend, seed):
+    """Tiny primes make zero pivots common, so the lanes of a batch take different steps."""
+    rng = np.random.default_rng(seed)
+    system = System(tuple(WANTED[i] for i in rng.permutation(6)[: 1 + seed % 3]), 3 - seed % 2)
+    solve(backend, [random_lane(rng, p, size=int(rng.integers(1, 4))) for p in (37, 37, 41, 43, 47, PRIME)], system)
+
+
+def test_zero_and_equal_series(backend):
+    lane = random_lane(np.random.default_rng(5), PRIME)
+    zero = (np.zeros((1, 1), np.int64), np.ones((1, 1), np.int64))
+    lane = lane._replace(fractions=(*lane.fractions[:2], zero, lane.fractions[1]))
+    (found,) = solve(backend, [lane], System((Series(0, 2), Series(1, 1), Series(1, 3), Series(1, 1)), 2))
+    assert (found.degree, len(found.basis)) == (0, 3)
+    (found,) = solve(backend, [lane], System((Series(0, 2),), 2))
+    assert found.basis.tolist() == [[[1]]]
+
+
+def test_a_constant_solution(backend):
+    lane = Lane(PRIME, (3, 5), ((np.zeros((1, 1), np.int64), np.ones((1, 1), np.int64)),))
+    assert solve(backend, [lane], System((Series(0),), 3))[0].basis.tolist() == [[[PRIME - 5, 0, 1]]]
+
+
+def test_the_first_system_with_a_relation_is_reported(backend):
+    exponential = Lane(PRIME, (0, 1), ((np.array([[1], [1]]), np.array([[1]])),))
+    systems = [System((Series(0),), 2), System((Series(0), Series(1)), 2), System((Series(0), Series(0)), 0)]
+    ((_, found),) = backend.relations([exponential], systems, Monitor())
+    assert (found.system, found.degree) == (1, 1)
+
+
+def test_panels_wider_than_a_strip(backend):
+    lanes = [random_lane(np.random.default_rng(seed), p, integrands=35, size=2) for seed, p in ((1, 127), (2, PRIME))]
+    solve(backend, lanes, System(tuple(Series(0, i) for i in range(1, 36)), 0))
+
+
+def test_searches_from_end_to_end(backend):
+    F = slope_of((x**2 + 3 * y) / (x + y + 1))
+    integral = hybrid.first_integral(F, 2, "rational", backend=backend.name)
+    assert (degree_of_first_integral(integral.R, F.together()), integral.backend) == (2, backend.name)
+    T = hybrid.find_telescoper("x/y", "1/x", 1, 2, factor=1, backend=backend.name)
+    assert (T.coefficients, T.certificate, T.backend) == ((2, 1), x**2 / y, backend.name)
+
+
+def test_one_lane_on_two_threads_equals_one_thread():
+    # y' = 89y/(88x) lies on a curve of degree 89, which is large enough to be split and to need the FFT.
+    lane = Lane(PRIME, (1, 1), ((np.array([[89], [89]]), np.array([[88, 88]])),))
+    for threads in (1, 2):
+        ((_, found),) = CpuBackend(threads).relations([lane], [System((Series(0),), 90)], Monitor())
+        assert found.degree == 89 and np.flatnonzero(found.basis).tolist() == [89 * 90 // 2 - 1, 89 * 90 // 2]

@@ -1,0 +1,51 @@
+"""Imports run one way, and the public surface is the one that was chosen."""
+
+import ast
+import inspect
+from pathlib import Path
+
+import hybrid
+
+ROOT = Path(__file__).parent.parent
+# A part may import only those before it.
+ORDER = (
+    "errors limits deadline algebra formats certify hybrid_kernels modular search closed_forms plotting results api cli"
+)
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}".split(".") for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+
+
+def test_imports_run_one_way():
+    order = ORDER.split()
+    for path in (ROOT / "hybrid").rglob("*.py"):
+        if (part := path.relative_to(ROOT).parts[1].removesuffix(".py")) in order:
+            used = {name[1] if name[0] == "hybrid" and len(name) > 1 else name[0] for name in imports(path)}
+            assert not used & set(order[order.index(part) + 1 :]), path
+    for path in (ROOT / "kernels").rglob("*.py"):
+        assert not {name[0] for name in imports(path)} & {"hybrid", "sympy", "flint"}, path
+
+
+def test_the_public_functions_keep_their_arguments():
+    """Arguments may be added here, and never removed, renamed or reordered."""
+    functions = {name: getattr(hybrid, name) for name in hybrid.__all__ if name.islower()}
+    assert {name: " ".join(inspect.signature(f).parameters) for name, f in functions.items()} == {
+        "check": "record",
+        "check_telescoper": "T",
+        "dsolve": "equation func ics degree variables keywords",
+        "find_telescoper": "G F order degree factor variables keywords",
+        "first_integral": "F degree kind max_k variables keywords",
+        "from_dict": "record",
+        "integrate": "f x ode order degree variables keywords",
+        "integrate_ln_foliation": "G variables keywords",
+        "integrate_telescoper": "T keywords",
+        "integrating_factor": "F degree max_k variables keywords",
+        "plane_dsolve": "A B degree variables keywords",
+        "reduce_telescoper": "coefficients certificate G F factor variables",
+        "sol_series": "F point order powers modulus variables",
+    }

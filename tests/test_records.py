@@ -1,0 +1,146 @@
+"""Results as objects, and their records."""
+
+import copy
+import dataclasses
+import json
+import pickle
+from pathlib import Path
+from random import Random
+
+import pytest
+import sympy
+from conftest import SCALE
+from oracles import x, y
+
+import hybrid
+
+# Written by release 1.0.0. These must load whole in every later release: add to them, and never edit them.
+SAMPLES = [json.loads(line) for line in (Path(__file__).parent / "samples/records-1.jsonl").read_text().splitlines()]
+
+
+@pytest.mark.parametrize("record", SAMPLES, ids=lambda record: f"{record['task']}-{record['status']}")
+def test_stored_records_load_whole(record):
+    result = hybrid.from_dict(record)
+    written = result.to_dict()
+    assert {key: written[key] for key in record} == record
+    assert bool(result) == (record["status"] == "found") and (not result or hybrid.check(record))
+    assert pickle.loads(pickle.dumps(result)) == result == copy.deepcopy(result) and hash(result) == hash(
+        hybrid.from_dict(written)
+    )
+    assert result._repr_latex_().startswith("$$\\begin{aligned}") and "\n  " in str(result)
+
+
+def test_results_are_immutable_and_go_into_sympy():
+    result = hybrid.first_integral("-x/y")
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        result.R = x
+    with pytest.raises(TypeError):
+        result.bounds["degree"] = 3
+    assert sympy.diff(result, x) == 2 * x and sympy.simplify(result) == x**2 + y**2 and x * result == x * result.expr
+    with pytest.raises(hybrid.InputError, match="no closed form"):
+        sympy.diff(hybrid.first_integral("x - y^2"), x)
+
+
+def test_huge_results_are_shortened():
+    result = hybrid.first_integral(-(sympy.Integer(3) ** 7000) * x, 2, "rational")
+    assert len(str(result)) < 1500 < 6000 < len(f"{result:full}") and "--output" in str(result) + result._repr_latex_()
+
+
+def test_odd_names_stay_text():
+    odd = sympy.Symbol("a'); \\input{x} $")
+    result = hybrid.first_integral(odd * y / x)
+    assert hybrid.from_dict(json.dumps(result.to_dict())) == result and "\\input" not in f"{result:latex}"
+
+
+def minimal(F, kind, k, R):
+    result = {"kind": kind, "k": k, "R": R}
+    return {"format": 1, "task": "first-integral", "status": "found", "problem": {"F": F}, "result": result}
+
+
+@pytest.mark.parametrize(
+    ("F", "kind", "k", "R", "misses"),
+    [
+        ("-x/y", "rational", None, "x**2 + y**2", ["x**2 + y**2 + x/10**30", "7", "0", "1/(x**2 - y**2)"]),
+        ("1 + y/(2*x)", "darbouxian", 2, "1/x", ["1/x**2", "0", "1/(x + 1)"]),
+        ("y**2 + x*y", "liouvillian", None, "-2/y", ["2/y", "0"]),
+        ("(x - y**4)/(2*y)", "riccati", None, "3/(4*y**2)", ["3/(2*y**2)", "0"]),
+    ],
+)
+def test_check_rejects_near_misses(F, kind, k, R, misses):
+    assert hybrid.check(minimal(F, kind, k, R)) and not any(hybrid.check(minimal(F, kind, k, miss)) for miss in misses)
+
+
+@pytest.mark.parametrize("record", [r for r in SAMPLES if r["status"] == "found"], ids=lambda record: record["task"])
+def test_every_closed_form_in_a_record_is_checked(record):
+    keys = [
+        key
+        for key in ("expr", "R", "U", "certificate", "first_integral", "time")
+        if isinstance(record["result"].get(key), str)
+    ]
+    assert keys or record["task"] == "dsolve"
+    for key in keys:
+        assert not hybrid.check(record | {"result": record["result"] | {key: f"{record['result'][key]} + x**7/1000"}})
+
+
+def test_records_that_cannot_be_checked():
+    good = minimal("-x/y", "rational", None, "x**2 + y**2")
+    for change, message in (
+        ({"format": 2}, "format 2"),
+        ({"status": "absent"}, "no certificate"),
+        ({"status": "undecided"}, "no result"),
+        ({"task": "x"}, "unknown task"),
+        ({"problem": {}}, "key"),
+    ):
+        with pytest.raises(hybrid.InputError, match=message):
+            hybrid.check(good | change)
+    assert hybrid.check(good | {"a later key": 1})
+
+
+JUNK = [
+    None,
+    True,
+    0,
+    -1,
+    10**30,
+    1.5,
+    "",
+    "x",
+    "1/0",
+    "x +",
+    "9**9**9",
+    "RootSum(x, y)",
+    "hyper(1)",
+    "Lambda(x, x)",
+    "Integral(x, (x, 0))",
+    "polylog(x, x)",
+    "Y(x)",
+    [],
+    ["x"],
+    [[]],
+    {},
+    {"F": "x"},
+    "darbouxian",
+]
+
+
+@pytest.mark.parametrize("seed", range(3 * SCALE))
+def test_fuzzed_records_are_read_or_refused(seed):
+    rng, outcomes = Random(seed), set()
+    for _ in range(120):
+        record = place = copy.deepcopy(rng.choice(SAMPLES))
+        while True:
+            key = rng.choice(
+                list(place) + ["result"] * 8 * ("result" in place) if isinstance(place, dict) else range(len(place))
+            )
+            if not (isinstance(place[key], dict | list) and place[key] and rng.random() < 0.85):
+                break
+            place = place[key]
+        if rng.random() < 0.2:
+            del place[key]
+        else:
+            place[key] = rng.choice(JUNK)
+        try:
+            outcomes.add(hybrid.check(record))
+        except hybrid.InputError:
+            outcomes.add("refused")
+    assert outcomes == {True, False, "refused"}
