@@ -61,6 +61,10 @@ def rational(F: str, degree: int, threads: int) -> Any:
     return hybrid.first_integral(F, degree, "rational", threads=threads, backend="cpu")
 
 
+def hypergeometric(n: int) -> str:
+    return f"(1 - {4 * n * n}*(x**2*y**2 - y**2 + x*y))/({4 * n * n}*(x**2 - 1))"
+
+
 def targets(quick: bool) -> list[list[Any]]:
     base, high = (48, 96) if quick else (96, 256)
     rational(cubic(17, 29), 75, 2)
@@ -115,7 +119,7 @@ def targets(quick: bool) -> list[list[Any]]:
     if quick:
         return rows
     paper = seconds(lambda: rational(cubic(17, 29), 96, 2), 5)
-    single, double = (seconds(lambda t=threads: rational(cubic(37, 53), 143, t)) for threads in (1, 2))
+    single, double = (seconds(partial(rational, hypergeometric(30), 121, threads)) for threads in (1, 2))
     found, absent = (
         isolated("first_integral", cubic(47, 76), 199, "rational"),
         isolated("first_integral", GENERIC, 400, "rational"),
@@ -123,7 +127,7 @@ def targets(quick: bool) -> list[list[Any]]:
     return [
         *rows,
         ["the paper's cubic, bound 96, certified", paper, f"{dense / paper:.0f} × faster than dense", "20"],
-        ["degree 143, certified, two threads", double, f"{single / double:.2f} × one thread", "1.7"],
+        ["many primes (hypergeometric, degree 121), two threads", double, f"{single / double:.2f} × one thread", "1.7"],
         [
             f"degree 199, {found[2]} and certified",
             found[0],
@@ -147,9 +151,6 @@ def growth(quick: bool) -> dict[str, dict[int, list[Any]]]:
 
 
 def papers_tables() -> dict[str, dict[int, float]]:
-    def hypergeometric(n: int) -> str:
-        return f"(1 - {4 * n * n}*(x**2*y**2 - y**2 + x*y))/({4 * n * n}*(x**2 - 1))"
-
     def darbouxian(degree: int) -> str:
         """Section 3.2, with dense P1 and P2 such that deg P1 + 2 deg P2 = degree."""
         from sympy import Rational, symbols

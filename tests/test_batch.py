@@ -6,6 +6,7 @@ import pytest
 from oracles import run
 
 import hybrid
+from hybrid.cli.tasks import number
 from hybrid.formats.files import read_text
 from hybrid.formats.tables import read_entries
 
@@ -57,6 +58,13 @@ def test_files_as_people_save_them(tmp_path, data):
         {"id": "one", "F": "-x/y", "degree": "4"},
         {"id": "two", "F": "x² - y²", "degree": "3"},
     ]
+
+
+def test_numbers_as_spreadsheets_write_them():
+    assert {number("degree", text, whole=True) for text in ("8", "8.0", "8,00", "8E+00", " ８")} == {8}
+    for text in ("8.5", "8.000", "8,000", "n/a"):
+        with pytest.raises(hybrid.InputError, match="whole number"):
+            number("degree", text, whole=True)
 
 
 def test_one_equation_a_line(tmp_path):

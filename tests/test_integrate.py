@@ -73,6 +73,7 @@ def test_random_antiderivatives_of_the_logarithm_foliation(seed):
         log(x) / (x**2 + a),
         1 / (x**3 + x + 3),
         sympy.S(3),
+        exp((2 * x + 2) / (x + 1)) / x,
     ],
     ids=str,
 )

@@ -46,6 +46,11 @@ def test_huge_results_are_shortened():
     assert len(str(result)) < 1500 < 6000 < len(f"{result:full}") and "--output" in str(result) + result._repr_latex_()
 
 
+def test_large_numbers_in_exponents_load():
+    result = hybrid.dsolve("y' = 1 + y*(123457/(x^2 - 2) + 98765/(54321*x) + 40000*x)")
+    assert result.expr.has(sympy.exp) and hybrid.check(json.dumps(result.to_dict()))
+
+
 def test_odd_names_stay_text():
     odd = sympy.Symbol("a'); \\input{x} $")
     result = hybrid.first_integral(odd * y / x)

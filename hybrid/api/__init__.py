@@ -9,26 +9,3 @@ from hybrid.api.series import sol_series
 from hybrid.api.systems import plane_dsolve
 from hybrid.api.telescopers import find_telescoper, reduce_telescoper
 from hybrid.results import Absent, Antiderivative, FirstIntegral, IntegratingFactor, PlaneSolution, Solution, Telescoper
-
-__all__ = [
-    "Absent",
-    "Antiderivative",
-    "FirstIntegral",
-    "IntegratingFactor",
-    "PlaneSolution",
-    "Solution",
-    "Telescoper",
-    "check",
-    "check_telescoper",
-    "dsolve",
-    "find_telescoper",
-    "first_integral",
-    "from_dict",
-    "integrate",
-    "integrate_ln_foliation",
-    "integrate_telescoper",
-    "integrating_factor",
-    "plane_dsolve",
-    "reduce_telescoper",
-    "sol_series",
-]

@@ -21,7 +21,7 @@ from hybrid.closed_forms.log_foliation import decompose
 from hybrid.closed_forms.quadratures import Paths
 from hybrid.closed_forms.rational_forms import integrate_rational
 from hybrid.closed_forms.telescopers import solve_telescoper
-from hybrid.closed_forms.transcendentals import chart_on_solution, on_solution, recognise
+from hybrid.closed_forms.transcendentals import chart_on_solution, on_solution, recognise, without_false_arguments
 from hybrid.errors import InputError
 from hybrid.formats.printing import brief, text
 from hybrid.formats.problems import convert, own_symbols, read_equation, read_expression, variable_names
@@ -108,7 +108,7 @@ def _read_integrand(f: Any, x: Any) -> tuple[Expr, Symbol]:
         if len(integrand.free_symbols) > 1:
             raise InputError(f"name the variable of integration: the integrand {brief(integrand)} has no x")
         (variable,) = integrand.free_symbols
-    return integrand, variable
+    return without_false_arguments(integrand, variable), variable
 
 
 def integrate_ln_foliation(G: Any, *, variables: Any = None, **keywords: Unpack[Keywords]) -> Antiderivative | Absent:

@@ -27,9 +27,15 @@ _TASKS: dict[str, tuple[type[Result], list[set[str]]]] = {
 _hints = cache(get_type_hints)
 
 
+def _number(text: str) -> int | float:
+    """Some tools write 1 as 1.0."""
+    value = float(text)
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
 def parse_json(source: str) -> Any:
     try:
-        return json.loads(source.lstrip("\ufeff"))
+        return json.loads(source.lstrip("\ufeff"), parse_float=_number)
     except (ValueError, RecursionError) as error:
         raise InputError(f"the text is not valid JSON: {error}") from None
 

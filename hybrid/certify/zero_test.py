@@ -6,7 +6,7 @@ zero proves the identity, on any branch. Failure proves nothing, since an identi
 """
 
 from collections import defaultdict
-from math import lcm, prod
+from math import prod
 from typing import Any
 
 import sympy
@@ -15,7 +15,6 @@ from sympy import Expr
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from hybrid import limits
 from hybrid.algebra.fraction import Frac, common_multiple, degree_in
 from hybrid.algebra.univariate import coefficients, divide, modulo
 from hybrid.deadline import check_deadline
@@ -123,11 +122,11 @@ class _Ring:
         if isinstance(node, TrigonometricFunction | HyperbolicFunction):
             return self.value(node.func(_ARGUMENT).rewrite(sympy.exp).xreplace({_ARGUMENT: node.args[0]}))
         if node is sympy.I:
-            return self._root([self.one, self.one * 0, self.one])
+            return self._root({0: self.one, 2: self.one})
         if node is sympy.GoldenRatio:
             return self.value(node.rewrite(sympy.sqrt))
         if isinstance(node, sympy.CRootOf):
-            return self._root([self.value(c) for c in reversed(node.poly.all_coeffs())])
+            return self._root({j: self.value(c) for (j,), c in node.poly.terms()})
         if isinstance(node, sympy.RootSum):
             return self._root_sum(*root_sum_parts(node))
         if node.is_Symbol or node.is_NumberSymbol:
@@ -174,9 +173,9 @@ class _Ring:
             self._know(logarithm, argument)
         return logarithm
 
-    def _root(self, polynomial: list[Frac]) -> Frac:
-        root = self._variable(*polynomial)
-        self.relations.append((self.used - 1, sum((c * root**j for j, c in enumerate(polynomial) if c), self.one * 0)))
+    def _root(self, polynomial: dict[int, Frac]) -> Frac:
+        root = self._variable(*polynomial.values())
+        self.relations.append((self.used - 1, sum((c * root**j for j, c in polynomial.items()), self.one * 0)))
         return root
 
     def _know(self, exponent: Frac, value: Frac | None) -> None:
@@ -185,7 +184,7 @@ class _Ring:
         if value is None:
             value = self._variable(exponent)
         elif n > 1:
-            value = self._root([-value, *[self.one * 0] * (n - 1), self.one])
+            value = self._root({0: -value, n: self.one})
         self.exponentials.append((exponent / n, value))
 
     def _exp(self, exponent: Frac) -> Frac:
@@ -204,8 +203,6 @@ class _Ring:
         if finer := {index: int(weight.q) for index, weight in weights.items() if weight.q > 1}:
             for index, q in finer.items():
                 self.divisions[index] *= q
-            if lcm(*self.divisions.values()) > limits.ROOT_INDEX**2 or max(finer.values()) > limits.ROOT_INDEX:
-                raise Unsupported
             raise _Restart
         return prod((_power(self.exponentials[i][1], int(w.p)) for i, w in weights.items() if w), start=self.one)
 
@@ -216,7 +213,7 @@ class _Ring:
         # Sums over the same roots share a symbol, unless one lies inside the other.
         symbol = next((s for known, s in self.roots if self._same(known, shape) and not body.has(s)), None)
         if symbol is None:
-            self.values[symbol := sympy.Dummy("t")] = self._root(shape)
+            self.values[symbol := sympy.Dummy("t")] = self._root(dict(enumerate(shape)))
             self.roots.append((shape, symbol))
         t, f = self.values[symbol], self.reduced(self.value(substitute(body, {bound: symbol})))
         var, relation = next((var, relation) for var, relation in self.relations if t.degree_in(var) > 0)
@@ -247,10 +244,9 @@ class _Ring:
 
 
 def _power(base: Frac, n: int) -> Frac:
-    if abs(n) > limits.EXPONENT:
-        raise Unsupported
     for part in (base.num, base.den):
-        check_size([(part, abs(n))], "the closed form")
+        if part.coeffs() not in ([1], [-1]):  # Any power of a monomial is small.
+            check_size([(part, abs(n))], "the closed form")
     return base**n
 
 

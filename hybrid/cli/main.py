@@ -1,6 +1,7 @@
 """The entry point: it turns every way of ending into a message and an exit code."""
 
 import gc
+import io
 import logging
 import os
 import sys
@@ -23,6 +24,8 @@ def run() -> int:
     exit, would take a quarter of the time of a small problem.
     """
     gc.set_threshold(500_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     code = main()
     gc.freeze()
     return code

@@ -3,8 +3,10 @@
 import re
 import signal
 import threading
+import unicodedata
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import Any
 
 import hybrid
@@ -20,12 +22,13 @@ _GRACE_SECONDS = 1.0
 
 
 def number(name: str, value: Any, whole: bool) -> int | float:
-    """Spreadsheets write 8 as 8.0 or 8,0."""
-    text = str(value).strip()
-    if whole and (match := re.fullmatch(r"([-+]?[0-9]{1,40})(?:[.,]0{1,2})?", text)):
-        return int(match[1])
-    if not whole and re.fullmatch(r"([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,2})?|[0-9]+,[0-9]{1,2}", text):
-        return float(text.replace(",", "."))
+    """Spreadsheets write 8 as 8.0, 8,0 or 8E+00. What could be a thousands separator is refused."""
+    text = unicodedata.normalize("NFKC", str(value)).strip()
+    form = re.fullmatch(r"[-+]?([0-9]{1,40}\.?[0-9]*|\.[0-9]+|[0-9]+,[0-9]{1,2})([eE][-+]?[0-9]{1,2})?", text)
+    if form and not (whole and re.search(r"\.[0-9]{3}$", text)):
+        exact = Decimal(text.replace(",", "."))
+        if not whole or exact == int(exact):
+            return int(exact) if whole else float(exact)
     raise InputError(f"{name} must be a {'whole number' if whole else 'number of seconds'}, not {text[:40]!r}")
 
 
@@ -85,7 +88,7 @@ def _alarm(timeout: float | None) -> Iterator[None]:
     from hybrid import api  # noqa: F401  An import must not be interrupted, and is no part of the search.
 
     previous = signal.signal(signal.SIGALRM, ring)
-    signal.setitimer(signal.ITIMER_REAL, min(timeout + _GRACE_SECONDS, 1e8))
+    signal.setitimer(signal.ITIMER_REAL, min(max(timeout, 0) + _GRACE_SECONDS, 1e8))
     try:
         yield
     finally:

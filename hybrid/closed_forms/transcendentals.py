@@ -58,6 +58,15 @@ def _multiples(parts: list[Expr], angles: list[Expr], x: Symbol, y: Symbol) -> t
     return unit, multiples
 
 
+def without_false_arguments(f: Expr, x: Symbol) -> Expr:
+    """With constants such as exp((2x + 2)/(x + 1)) written as constants."""
+    arguments = {
+        arg for part in _transcendentals(f, x) for arg in part.args if arg.has(x) and not _transcendentals(arg, x)
+    }
+    quotients = {arg: sympy.cancel(arg) for arg in arguments if not arg.is_polynomial(x) and arg.count_ops() < 100}
+    return f.xreplace({arg: value for arg, value in quotients.items() if not value.has(x)})
+
+
 def recognise(f: Expr, x: Symbol, y: Symbol) -> Recognised | None:
     """None if f is rational."""
     if not (parts := _transcendentals(f, x)):

@@ -32,6 +32,12 @@ def _bits(expr: Expr) -> int:
     return max((max(abs(r.p), r.q).bit_length() for r in expr.atoms(sympy.Rational)), default=0)
 
 
+def _numbers(product: Expr) -> list[Expr]:
+    """The factors that a power would evaluate. The 2 of 2^x is one, since (2^x)^(9/x) is 2^9."""
+    bases = ((factor, factor.as_base_exp()[0]) for factor in sympy.Mul.make_args(product))
+    return [factor for factor, base in bases if base.is_number and base is not sympy.E]
+
+
 class Builder:
     """Counts the bits of the numbers that one text has made by powers."""
 
@@ -57,35 +63,37 @@ class Builder:
             raise Refused(f"the exponent is too large: the limit is {limits.EXPONENT:,}")
         return int(size)
 
+    def _guard_exponential(self, argument: Expr) -> None:
+        """exp(n·log b) evaluates to b^n."""
+        for term in sympy.Add.make_args(argument):
+            if any(_numbers(logarithm.args[0]) for logarithm in term.atoms(sympy.log)):
+                self._spend(_bits(term) * self._exponent_size(term))
+
     def power(self, base: Expr, exponent: Expr) -> Expr:
         if base is sympy.E:
             return self.function("exp", exponent)
+        for factor in sympy.Mul.make_args(base):
+            if isinstance(factor, sympy.exp):
+                self._guard_exponential(factor.exp * exponent)
         if base == 0 and not exponent.is_positive and exponent != 0:
             raise Refused("zero denominator")
-        size = self._exponent_size(exponent)
-        numbers = [factor for factor in sympy.Mul.make_args(base) if factor.is_number]
-        if numbers and exponent != -1:
-            bits = sum(map(_bits, numbers))
-            if (
-                exponent.is_Rational
-                and exponent.q > 1
-                and (bits > limits.RADICAND_BITS or exponent.q > limits.ROOT_INDEX)
-            ):
+        # Only numbers are multiplied out at once. A power of anything else is refused when it is expanded.
+        if numbers := _numbers(base):
+            size, bits = self._exponent_size(exponent), sum(map(_bits, numbers))
+            index = exponent.q if exponent.is_Rational else 1
+            if index > 1 and (bits > limits.RADICAND_BITS or index > limits.ROOT_INDEX):
                 raise Refused(f"a root is limited to {limits.RADICAND_BITS:,} bits and the index {limits.ROOT_INDEX:,}")
-            self._spend((bits - 1) * max(size - 2, 0) + bits * (exponent.q if exponent.is_Rational else 0))
-        result = base**exponent
-        for factor in sympy.Mul.make_args(result):
-            if factor.is_Pow:
-                self._exponent_size(factor.exp)
-        return result
+            inner = max(self._exponent_size(number.as_base_exp()[1]) for number in numbers)
+            self._spend(0 if exponent == -1 else (bits - 1) * inner * max(size - 2, 0) + bits * index)
+        elif exponent.is_Integer:
+            self._exponent_size(exponent)
+        return base**exponent
 
     def function(self, name: str, argument: Expr) -> Expr:
         if name in ("sqrt", "cbrt"):
             return self.power(argument, sympy.Rational(1, 2 if name == "sqrt" else 3))
-        if name == "exp":  # exp(n·log b) evaluates to b^n.
-            for term in sympy.Add.make_args(argument):
-                if term.has(sympy.log):
-                    self._spend(_bits(term) * self._exponent_size(term))
+        if name == "exp":
+            self._guard_exponential(argument)
         elif argument.is_number and _bits(argument) > limits.RADICAND_BITS:
             raise Refused(f"the argument of {name} is limited to {limits.RADICAND_BITS:,} bits")
         result = getattr(sympy, name)(argument)

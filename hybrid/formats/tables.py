@@ -32,7 +32,7 @@ def read_entries(text: str) -> list[Entry]:
     lines = text.split("\n")
     if re.match(r"\s*\[\s*\{\s*\"|\s*\{\s*\n", text):
         try:
-            items = json.loads(text, parse_float=str)
+            items = _loads(text)
             return [
                 Entry(n, _from_object(item)) for n, item in enumerate(items if isinstance(items, list) else [items], 1)
             ]
@@ -47,8 +47,13 @@ def read_entries(text: str) -> list[Entry]:
     return [Entry(n, _from_line(line)) for n, line in numbered]
 
 
+def _loads(text: str) -> Any:
+    """Decimals stay as they were written. pandas writes NaN for a missing value."""
+    return json.loads(text, parse_float=str, parse_constant=lambda name: "" if name == "NaN" else name)
+
+
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "//"))
+    return line.lstrip().startswith(("#", "//", "```"))
 
 
 def _column(name: str) -> str | None:
@@ -71,7 +76,7 @@ def _from_line(line: str) -> dict[str, Any] | str:
     if not re.match(r"\{\s*(\"|\}|'\w+'\s*:)", line):
         return {"F": line[1:-1] if len(line) > 1 and line[0] == line[-1] == '"' else line}
     try:
-        return _from_object(json.loads(line.rstrip(","), parse_float=str))
+        return _from_object(_loads(line.rstrip(",")))
     except (ValueError, RecursionError) as error:
         return f"the line is not valid JSON: {error}"
 

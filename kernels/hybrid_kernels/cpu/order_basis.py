@@ -53,7 +53,9 @@ def least_relations(
         if start == len(residuals):
             break
         done = 1 - len(residuals) / length
-        report(done**1.5 * (2.5 - 1.5 * done))
+        # A step costs rows² × orders, and the orders cleared grow as rows².
+        poll = partial(report, done**1.5 * (2.5 - 1.5 * done))
+        poll()
         with monitor.stage("products by y"):
             spawned = times_u(kernels.gather(residuals, frontier, p))
         with monitor.stage("panels"):
@@ -67,7 +69,7 @@ def least_relations(
                 buffers[turn] = np.empty(size * 3 // 2)
             out = buffers[turn][:size].reshape(-1, rows)
             orders = max(_SLICE // rows, _SLICE_ORDERS)
-            update = partial(_update, out, residuals, spawned, matrix, actions, cleared, orders, p)
+            update = partial(_update, out, residuals, spawned, matrix, actions, cleared, orders, p, poll)
             spread(update, range(0, len(out), orders))
             residuals = out
     if not (found := np.flatnonzero(degrees >= 0).tolist()):
@@ -77,8 +79,18 @@ def least_relations(
 
 
 def _update(
-    out: Array, old: Array, spawned: Array, matrix: Array, actions: Array, cleared: int, orders: int, p: int, first: int
+    out: Array,
+    old: Array,
+    spawned: Array,
+    matrix: Array,
+    actions: Array,
+    cleared: int,
+    orders: int,
+    p: int,
+    poll: Callable[[], None],
+    first: int,
 ) -> None:
+    poll()
     part, offset = out[first : first + orders], cleared + first
     np.matmul(old[offset : offset + orders], matrix, out=part)
     kernels.finish_step(part, old, spawned, actions, offset, p)

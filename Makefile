@@ -1,0 +1,33 @@
+PYTHON ?= python3
+VENV ?= .venv
+CUBIC = (17*x^2*y - 17*y^3 - 58*x*y - 17*y)/(17*x^3 - 17*x*y^2 - 58*y^2 - 17*x)
+
+.PHONY: demo test lint benchmark dev
+
+demo: $(VENV)/.installed
+	$(VENV)/bin/hybrid first-integral "$(CUBIC)" --kind rational --degree 96
+	$(VENV)/bin/hybrid telescoper "(x^3 + y^3 + x^2)/((x + 1)*y)" --ode "1/x"
+
+test: dev
+	$(VENV)/bin/pytest -n auto --maxprocesses 4
+
+lint: dev
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check .
+	$(VENV)/bin/mypy
+
+benchmark: dev
+	$(VENV)/bin/python benchmarks/speed.py
+	$(VENV)/bin/python benchmarks/gpu.py
+
+dev: $(VENV)/.dev
+
+$(VENV)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --editable ".[dev]"
+	touch $(VENV)/.installed $@
