@@ -45,6 +45,7 @@ def test_the_family_of_section_3_2(degrees):
     found = hybrid.integrating_factor(F)
     assert (found.k, found.degree) == (1, degrees[0] + 2 * degrees[1])
     assert all(part.is_constant() for part in fraction(found.expr / U))
+    assert_first_integral(hybrid.first_integral(F).expr, F)
 
 
 @pytest.mark.parametrize("k", [2, 3, 6, 7, 11])
@@ -119,6 +120,13 @@ def test_a_quadrature_along_a_path_differentiates():
     result = hybrid.first_integral(F)
     assert result.k == 4 and result.expr.has(sympy.Integral)
     assert_vanishes(derive(result.expr, F), [(Rational(1, 3), Rational(1, 2))])
+
+
+def test_a_closed_form_that_fails_verification_gives_way_to_a_quadrature(monkeypatch):
+    monkeypatch.setattr("hybrid.api.first_integrals.first_integral_expr", lambda *_: y * exp(-(x**2)))
+    result = hybrid.first_integral(2 * x * y + 2)
+    assert result.expr.has(sympy.Integral)
+    assert_first_integral(result.expr, 2 * x * y + 2)
 
 
 def test_riccati_class():

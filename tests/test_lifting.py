@@ -4,11 +4,12 @@ from fractions import Fraction
 from itertools import chain
 from random import Random
 
+import paper
 import pytest
 import sympy
 from conftest import SCALE
 from flint import fmpq
-from oracles import degree_of_first_integral, random_polynomial, slope_of, x, y
+from oracles import degree_of_first_integral, fraction, random_polynomial, slope_of, x, y
 
 import hybrid
 from hybrid.algebra.reconstruction import rationals_from_residues
@@ -44,6 +45,11 @@ def test_coefficients_of_200_digits():
     rng = Random(1)
     F = slope_of(random_polynomial(rng, 3, 10**200) / random_polynomial(rng, 2, 10**200))
     assert degree_of_first_integral(hybrid.first_integral(F, 3, "rational").R, F) == 3
+
+
+def test_an_integrating_factor_with_200_digits():
+    F, U = paper.darbouxian(*(random_polynomial(Random(seed), 1, 10**200) for seed in (1, 2)))
+    assert all(part.is_constant() for part in fraction(hybrid.first_integral(F).U / U))
 
 
 def test_coefficients_past_pythons_limit_on_digits():

@@ -59,6 +59,12 @@ def residue_at(f: Frac, pole: Poly, var: int) -> Frac:
     return modulo(f * Frac(pole, pole.derivative(var)), pole, var)
 
 
+def trace(f: Frac, modulus: Poly, var: int) -> Frac:
+    """The sum of f over the roots of a squarefree polynomial p: that of the residues of f·p'/p, read at infinity."""
+    top = modulo(f * Frac(modulus.derivative(var)), modulus, var)
+    return leading(top / Frac(modulus), var) if top and growth(top, var) == degree_in(modulus, var) - 1 else f * 0
+
+
 def pole_order(f: Frac, factor: Poly) -> int:
     order, den = 0, f.den
     while (division := divmod(den, factor))[1].is_zero():

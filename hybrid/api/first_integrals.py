@@ -1,5 +1,7 @@
 """`first_integral` and `integrating_factor`."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, Unpack
 
 import sympy
@@ -8,9 +10,9 @@ from sympy import Expr
 from hybrid.algebra.field import integral, plane_factors, primitive
 from hybrid.algebra.foliation import KINDS, Foliation, Invariant
 from hybrid.algebra.fraction import Frac, Poly, common_multiple
-from hybrid.api.checking import verified
+from hybrid.api.checking import closed_forms_hold, verified
 from hybrid.api.job import Job, degree_bound, open_job
-from hybrid.closed_forms.first_integrals import first_integral_expr
+from hybrid.closed_forms.first_integrals import first_integral_expr, first_integral_quadrature
 from hybrid.closed_forms.hyperexponential import factor_expr
 from hybrid.closed_forms.quadratures import Paths
 from hybrid.errors import InputError
@@ -105,11 +107,21 @@ def describe(job: Job, foliation: Foliation, invariant: Invariant) -> FirstInteg
         R, curves = _product(space, foliation, invariant.R)
         about = job.about([invariant.R])
         return FirstIntegral(kind="rational", R=R, expr=R, degree=invariant.R.degree, curves=curves, **about)
-    paths, expr, U = Paths(space), None, None
-    if invariant.kind != "riccati":
-        expr, U = first_integral_expr(paths, foliation, invariant), factor_expr(space, foliation, invariant)
-    fields = _fields(space, foliation, invariant) | job.about([invariant.R], [expr])
-    return verified(FirstIntegral(expr=expr, U=U, witnesses=tuple(paths.witnesses), **fields))
+    fields = _fields(space, foliation, invariant)
+    if invariant.kind == "riccati":
+        return FirstIntegral(**fields, **job.about([invariant.R]))
+
+    def built(integrate: Callable[[Paths, Foliation, Invariant], Expr]) -> FirstIntegral:
+        expr, U = integrate(paths := Paths(space), foliation, invariant), factor_expr(space, foliation, invariant)
+        return FirstIntegral(
+            expr=expr, U=U, witnesses=tuple(paths.witnesses), **fields, **job.about([invariant.R], [expr])
+        )
+
+    # A closed form may pass a limit on size, or need an identity that verification lacks. The quadrature does neither.
+    with suppress(InputError):
+        if closed_forms_hold(result := built(first_integral_expr)):
+            return result
+    return verified(built(first_integral_quadrature))
 
 
 def _fields(space: Space, foliation: Foliation, invariant: Invariant) -> dict[str, Any]:

@@ -76,7 +76,7 @@ def integrate(
         if known is None or (G.degree_in(Y) == 0):
             expr = substitute(integrate_rational(space, Form.along(G, X)).expr(space), known.constants if known else {})
             return verified(Antiderivative(expr=expr, **job.about(exprs=[expr])))
-        found = along_solutions(job, paths := Paths(space), F, G, order, degree, known.function)
+        found = along_solutions(job, paths := Paths(space), F, G, order, degree, {y: known.function, **known.constants})
         if isinstance(found, Absent):
             return found
         value = found.value
@@ -126,7 +126,7 @@ def integrate_ln_foliation(G: Any, *, variables: Any = None, **keywords: Unpack[
     space, (integrand,) = convert(pair, {"G": read_expression(G, "G", pair).xreplace({logarithm: y})})
     with open_job("integrate", space, {"f": space.expr(integrand).xreplace({y: logarithm})}, keywords) as job:
         job.functions, job.variables = [integrand], (x,)
-        found = along_solutions(job, Paths(space), integrand.variable(X) ** -1, integrand, function=logarithm)
+        found = along_solutions(job, Paths(space), integrand.variable(X) ** -1, integrand, names={y: logarithm})
         if isinstance(found, Absent):
             return found
         expr = on_solution(as_expr(job, found), logarithm, x, y)
@@ -163,16 +163,16 @@ def along_solutions(
     G: Frac,
     order: int | None = None,
     degree: int | None = None,
-    function: Expr | None = None,
+    names: Mapping[Expr, Expr] | None = None,
     factor: Invariant | None = None,
 ) -> Integral | Absent:
-    """`function` is how a pole is to name y. `factor` spares the search for one."""
+    """`names` puts a pole in the user's terms. `factor` spares the search for one."""
     space, foliation = job.space, Foliation(F)
     if chart := find_chart(space, F, G):
         try:
             value = integrate_in_chart(space, chart, F, G)
         except NoTelescoper as obstruction:
-            pole = obstruction.pole if function is None else obstruction.pole.xreplace({space.y: function})
+            pole = obstruction.pole.xreplace(names or {})
             return job.absent(
                 f"no telescoper of any order or degree: the residue on the pole {text(pole)} = 0 rules one out", pole
             )

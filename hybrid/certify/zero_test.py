@@ -16,7 +16,7 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from hybrid.algebra.fraction import Frac, common_multiple, degree_in
-from hybrid.algebra.univariate import coefficients, divide, modulo
+from hybrid.algebra.univariate import coefficients, divide, modulo, trace
 from hybrid.deadline import check_deadline
 from hybrid.formats.space import check_size
 from hybrid.formats.symbolic import root_sum_parts, substitute
@@ -229,11 +229,11 @@ class _Ring:
             parts = [(m * z**j, c) for m, part in parts for j, c in enumerate(coefficients(part, other)) if c]
         total = self.one * 0
         for monomial, part in parts:
+            if monomial == 1:
+                total += trace(part / denominator, relation.num, var)
+                continue
             for j, c in enumerate(coefficients(modulo(part / denominator, relation.num, var), var)):
-                if c and monomial == 1:
-                    total += c * _power_sums(shape)[j]
-                elif c:
-                    total += c * self._sum_atom(var, monomial * t**j)
+                total += c * self._sum_atom(var, monomial * t**j) if c else 0
         return total
 
     def _sum_atom(self, var: int, summand: Frac) -> Frac:
@@ -248,12 +248,3 @@ def _power(base: Frac, n: int) -> Frac:
         if part.coeffs() not in ([1], [-1]):  # Any power of a monomial is small.
             check_size([(part, abs(n))], "the closed form")
     return base**n
-
-
-def _power_sums(monic: list[Frac]) -> list[Frac]:
-    """Σ t^j over the roots, for j below the degree, by Newton's identities."""
-    degree = len(monic) - 1
-    sums = [monic[-1] * degree]
-    for j in range(1, degree):
-        sums.append(-sum((monic[degree - i] * sums[j - i] for i in range(1, j)), monic[degree - j] * j))
-    return sums

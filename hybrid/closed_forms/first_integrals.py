@@ -17,4 +17,9 @@ def first_integral_expr(paths: Paths, foliation: Foliation, factor: Invariant) -
     U, kappa = factor_expr(space, foliation, factor), factor.log_form(foliation)
     if phi := integrate_twisted(space, foliation.form, kappa):
         return phi.expr(space, U)
-    return paths.integral(-space.factored(foliation.F) * U, U, [foliation.F, kappa.dx, kappa.dy])
+    return first_integral_quadrature(paths, foliation, factor)
+
+
+def first_integral_quadrature(paths: Paths, foliation: Foliation, factor: Invariant) -> Expr:
+    U, kappa = factor_expr(paths.space, foliation, factor), factor.log_form(foliation)
+    return paths.integral(-paths.space.factored(foliation.F) * U, U, [foliation.F, kappa.dx, kappa.dy])

@@ -18,10 +18,9 @@ from hybrid.algebra.field import plane_factors
 from hybrid.algebra.foliation import Foliation
 from hybrid.algebra.forms import Form, lower_poles
 from hybrid.algebra.fraction import Frac, Poly, X, Y, degree_in
-from hybrid.algebra.univariate import coefficients, modulo, pole_order
+from hybrid.algebra.univariate import coefficients, divide, leading, modulo, pole_order
 from hybrid.certify.telescopers import Relation
 from hybrid.closed_forms.by_parts import reduce_polynomial
-from hybrid.closed_forms.rational_forms import log_form
 from hybrid.closed_forms.terms import sum_over_poles
 from hybrid.formats.space import Space
 from hybrid.formats.symbolic import polylog
@@ -81,6 +80,12 @@ def _apply(operator: Frac, f: Frac) -> Frac:
     return total
 
 
+def _log_form(p: Poly, residue: Frac) -> Form:
+    """Σ residue·dlog(y − root) over the roots of p."""
+    monic = Frac(p) / leading(Frac(p), Y)
+    return Form(*(divide(residue * monic.derivative(v), monic, Y)[1] / monic for v in (X, Y)))
+
+
 def decompose(G: Frac) -> Decomposition:
     """Raises `Obstruction` if there is no telescoper."""
     x, zero = G.variable(X), G * 0
@@ -102,7 +107,7 @@ def decompose(G: Frac) -> Decomposition:
                 raise Obstruction(p)
             powers = {k - depth: c for k, c in enumerate(coefficients(laurent, X)) if c}
         for k, c in powers.items():
-            form = log_form(p, c, Y)
+            form = _log_form(p, c)
             rest -= (form.dx + form.dy / x) * x**k
             if k:
                 result.exponentials[k] = result.exponentials.get(k, zero) + form.dy

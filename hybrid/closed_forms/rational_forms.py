@@ -2,18 +2,44 @@
 
 Integrate in y with x in the coefficients, and then what is left, which depends on x alone. On each irreducible pole the
 residue is an algebraic constant. Its minimal polynomial, and the factor of the pole on which it takes one value, come
-from linear algebra modulo the pole.
+from linear algebra modulo the pole. That is done on lines and interpolated, since inverses modulo a curve are huge.
 """
+
+from collections.abc import Iterator
+from functools import reduce
+from itertools import count, islice
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
 
-from hybrid.algebra.field import primitive
+from hybrid.algebra.field import plane_factors, primitive
 from hybrid.algebra.forms import Form, lower_poles
 from hybrid.algebra.fraction import Frac, Poly, X, Y, common_multiple, degree_in
-from hybrid.algebra.univariate import coefficients, combination, divide, leading, modulo, polynomial_part
-from hybrid.closed_forms.terms import Sum, looks_negative, simple_fractions, square_root, sum_over_roots
+from hybrid.algebra.univariate import (
+    coefficients,
+    combination,
+    leading,
+    modulo,
+    polynomial_part,
+    remainders,
+    residue_at,
+    trace,
+)
+from hybrid.closed_forms.quadratures import base_value
+from hybrid.closed_forms.terms import Sum, looks_negative, square_root, sum_over_roots
 from hybrid.formats.space import Space
+
+
+class _Conjugates(NamedTuple):
+    """The residues are mean + t over the roots t of `minimal`, on the factors S(t) = Σ parts[i]·t^i of the pole.
+
+    The t sum to zero, so Σ t·log S(t) does not mind how S is scaled.
+    """
+
+    mean: Frac
+    minimal: Frac
+    parts: list[Frac]
 
 
 def hermite(f: Frac, var: int) -> tuple[Frac, Frac]:
@@ -24,49 +50,75 @@ def hermite(f: Frac, var: int) -> tuple[Frac, Frac]:
     return r, rest - polynomial
 
 
-def log_form(p: Poly, residue: Frac, var: int) -> Form:
-    """Σ residue·dlog(z − root) over the roots of p in the variable z."""
-    monic = Frac(p) / leading(Frac(p), var)
-    return Form(*(divide(residue * monic.derivative(v), monic, var)[1] / monic for v in (X, Y)))
-
-
 def integrate_rational(space: Space, omega: Form) -> Sum:
-    total = Sum(omega.dx * 0)
-    for var in (Y, X):
-        r, rest = hermite(omega[var], var)
-        total, omega = total + Sum(r), omega - Form.of(r)
-        for p, residue in simple_fractions(rest, var):
-            # The mean of the conjugate residues goes with log p. The others then sum to zero, and so do not mind how
-            # the factors of p are scaled.
-            trace = log_form(p, residue, var)[var] * Frac(p, p.derivative(var))
-            mean = leading(trace, var) if trace and degree_in(trace.num, var) == degree_in(trace.den, var) else r * 0
-            total += Sum.of(mean, sympy.log(space.polynomial(primitive(p))))
-            omega -= Form.logarithmic(Frac(p)) * mean
-            if residue := residue - mean:
-                total += Sum.of(r.constant(1), _conjugate_logs(space, p, residue, var))
-                omega -= log_form(p, residue, var)
-    return total
+    in_y, conjugates, slope = _integrate_in(space, omega.dy, Y)
+    # What is left is free of y, so it can be read on one line. There, y is free to stand for t.
+    line, t = {Y: slope.constant(base_value([omega.dx, omega.dy], Y))}, slope.variable(Y)
+    rest = omega.dx.substitute(line) - slope.substitute(line)
+    for _, minimal, parts in conjugates:
+        S = sum((part.substitute(line) * t**i for i, part in enumerate(parts)), t * 0)
+        rest -= trace(t * S.derivative(X) / S, minimal.num, Y)
+    return in_y + _integrate_in(space, rest, X)[0]
 
 
-def _conjugate_logs(space: Space, p: Poly, residue: Frac, var: int) -> Expr:
-    """Σ t·log S(t) over the conjugates t of the residue, where S(t) is the factor of p on which the residue is t."""
-    z, powers = residue.variable(var), [residue.constant(1)]
-    while (minimal := combination(power := modulo(powers[-1] * residue, p, var), powers, var)) is None:
-        powers.append(power)
-    d = len(powers)
-    m = degree_in(p, var) // d
-    weights = combination(z**m, [modulo(z**j * power, p, var) for power in powers for j in range(m)], var)
-    assert weights is not None
-    S = [sum((-weights[i * m + j] * z**j for j in range(m)), z**m * (i == 0)) for i in range(d)]
-    if d == 2:
-        return _quadratic_logs(space, S[0] / S[1], minimal[0], var)
-    common = Frac(primitive(common_multiple(part.den for part in S)))
-    q = (z**d - sum((c * z**i for i, c in enumerate(minimal)), z * 0)).num
+def _integrate_in(space: Space, f: Frac, var: int) -> tuple[Sum, list[_Conjugates], Frac]:
+    """The integral, its sums over conjugates, and the derivative of its other terms in the other variable."""
+    r, rest = hermite(f, var)
+    total, sums, slope = Sum(r), [], r.derivative(1 - var)
+    for p, _ in plane_factors(rest.den):
+        if degree_in(p, var) == 0:
+            continue
+        residue = remainders(rest * Frac(p, p.derivative(var)), p, var)
+        if not residue.is_constant():
+            sums.append(conjugates := _conjugates(rest, p, var))
+            total, residue = total + Sum.of(f.constant(1), _conjugate_logs(space, conjugates, var)), conjugates.mean
+        total += Sum.of(residue, sympy.log(space.polynomial(primitive(p))))
+        slope += residue * Frac(p.derivative(1 - var), p)
+    return total, sums, slope
+
+
+def _conjugates(f: Frac, p: Poly, var: int) -> _Conjugates:
+    """Newton's interpolation in the other variable. Times the leading coefficient of p, S has at most p's degree."""
+    other, zero = f.variable(1 - var), f * 0
+    parts, basis = list[Frac](), zero + 1
+    for value, (mean, minimal, on_line) in islice(_on_lines(f, p, var), degree_in(p, 1 - var) + 1):  # noqa: B007
+        at = {1 - var: zero + value}
+        pairs = zip(parts or [zero] * len(on_line), on_line, strict=True)
+        parts = [old + (new - old.substitute(at)) * basis / basis.substitute(at) for old, new in pairs]
+        basis *= other - value
+    content = Frac(reduce(lambda a, b: a.gcd(b), (part.num for part in parts)))
+    common = Frac(primitive(common_multiple(part.den for part in parts)))
+    return _Conjugates(mean, minimal, [part * common / content for part in parts])
+
+
+def _on_lines(f: Frac, p: Poly, var: int) -> Iterator[tuple[int, _Conjugates]]:
+    """For each whole value of the other variable at which the roots of p stay finite, simple and apart from others."""
+    z, n = f.variable(var), degree_in(p, var)
+    for value in count():
+        num, den, pole = (poly.subs({1 - var: value}) for poly in (f.num, f.den, p))
+        if degree_in(pole, var) < n or degree_in(pole.gcd(den.derivative(var)), var) > 0:
+            continue
+        residue = residue_at(Frac(num, den), pole, var)
+        mean, powers = trace(residue, pole, var) / n, [z**0]
+        while (lower := combination(power := modulo(powers[-1] * (residue - mean), pole, var), powers, var)) is None:
+            powers.append(power)
+        m = n // len(powers)
+        weights = combination(z**m, [modulo(z**j * power, pole, var) for power in powers for j in range(m)], var)
+        assert weights is not None
+        monic = [sum((-weights[i * m + j] * z**j for j in range(m)), z**m * int(i == 0)) for i in range(len(powers))]
+        minimal = sum((-c * z**i for i, c in enumerate(lower)), z ** len(powers))
+        yield value, _Conjugates(mean, minimal, [part * leading(Frac(pole), var) for part in monic])
+
+
+def _conjugate_logs(space: Space, conjugates: _Conjugates, var: int) -> Expr:
+    _, minimal, parts = conjugates
+    if len(parts) == 2:
+        return _quadratic_logs(space, parts[0] / parts[1], -coefficients(minimal, var)[0], var)
 
     def summand(t: Expr) -> Expr:
-        return t * sympy.log(sympy.Add(*(space.expr(part * common) * t**i for i, part in enumerate(S))))
+        return t * sympy.log(sympy.Add(*(space.expr(part) * t**i for i, part in enumerate(parts))))
 
-    return sum_over_roots(space, primitive(q), var, summand)
+    return sum_over_roots(space, primitive(minimal.num), var, summand)
 
 
 def _quadratic_logs(space: Space, ratio: Frac, square: Frac, var: int) -> Expr:

@@ -1,18 +1,18 @@
 """From a problem over K to lanes, and from the relations of a lane to polynomials mod p."""
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, reduce
 from math import isqrt
 from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import nmod_mpoly_ctx
+from flint import fmpz, nmod_mpoly_ctx
 from hybrid_kernels.interface import MAX_LENGTH, PRIME_LIMIT, Array, Lane, monomial_index, monomials
 
 from hybrid.algebra.field import Field
 from hybrid.algebra.fraction import Frac, Poly
-from hybrid.algebra.primes import residue, split_primes
+from hybrid.algebra.primes import split_primes
 from hybrid.errors import Undecided
 
 # Points tried before a place is given up. A random point is singular with probability about degree/p.
@@ -62,6 +62,7 @@ class Sampler:
 
     def __init__(self, field: Field, functions: Sequence[Frac], integrands: int) -> None:
         self.field, self.functions, self.integrands = field, functions, integrands
+        self._terms = [_over_integers(part) for f in functions for part in (f.num, f.den)]
         self._prime = 0
         self._polys: list[Poly] = []
 
@@ -70,12 +71,12 @@ class Sampler:
         p = place.prime
         if p != self._prime:
             ring = nmod_mpoly_ctx.get(("z", self.field.context.nvars()), modulus=p, ordering="lex")
-            parts = [part for f in self.functions for part in (f.num, f.den)]
-            try:
-                terms = [{e: r for e, c in part.terms() if (r := residue(c, p))} for part in parts]
-            except ZeroDivisionError:
+            if not all(denominator % p for denominator, _ in self._terms):
                 return None
-            self._prime, self._polys = p, [ring.from_dict(part) for part in terms]
+            self._prime, self._polys = p, []
+            for denominator, terms in self._terms:
+                numerator = ring.from_dict({exponents: r for exponents, c in terms.items() if (r := c % p)})
+                self._polys.append(numerator * pow(int(denominator % p), -1, p))
         target = plane(p)
         constants = [*place.values, *([] if self.field.minimal is None else [place.root])]
         images = [*target.gens(), *map(target.constant, constants)]
@@ -91,6 +92,13 @@ class Sampler:
                 arrays = [to_array(poly.compose(x + x0, y + y0)) for poly in polys[: 2 + 2 * self.integrands]]
                 return Lane(prime, (x0, y0), tuple(zip(arrays[::2], arrays[1::2], strict=True)))
         return None
+
+
+def _over_integers(poly: Poly) -> tuple[fmpz, dict[Any, fmpz]]:
+    """A common denominator and the numerators. Reading a coefficient costs a gcd, so it is done once for all primes."""
+    terms = dict(poly.terms())
+    denominator = reduce(fmpz.lcm, (c.q for c in terms.values()), fmpz(1))
+    return denominator, {exponents: c.p * (denominator // c.q) for exponents, c in terms.items()}
 
 
 def to_array(poly: Poly) -> Array:

@@ -70,6 +70,8 @@ class Question(Protocol[Answer]):
 
 def lift(session: Session, sampler: Sampler, question: Question[Answer], degree: int, attempt: int) -> Answer | None:
     """The certified answer, or None if a lane proves that there is no relation of this degree after all."""
+    if not any(series.integrand for series in question.series):
+        sampler = Sampler(sampler.field, sampler.functions[:1], 0)
     try:
         return _Lifter(session, sampler, question, System(question.series, degree), attempt).run()
     except _Refuted:
