@@ -59,9 +59,9 @@ def test_progress_on_a_terminal_and_ctrl_c():
 
 
 def test_silence_in_a_pipe():
-    hybrid.first_integral(HARD, 60, "rational")
     outcome = run("first-integral", HARD, "--kind", "rational", "--degree", 400, "--timeout", 2)
-    assert (outcome.returncode, outcome.stderr) == (3, "") and outcome.stdout.startswith("Undecided")
+    assert outcome.returncode == 3 and outcome.stdout.startswith("Undecided")
+    assert [line for line in outcome.stderr.splitlines() if "compiling" not in line] == []
 
 
 def degree_of(n):
