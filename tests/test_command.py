@@ -24,7 +24,7 @@ import hybrid
         (["integrate", "e^x/x"], 0, "integral = Ei(x)"),
         (["integrate", "y", "--ode", "-y"], 0, "integral = -y"),
         (["dsolve", "y' = y", "--ics", "y(0)=2"], 0, "y = 2*exp(x)"),
-        (["solve", "y", "-x"], 0, "atan(x/y) = c2 + t"),
+        (["solve", "y", "-x"], 0, "-atan(y/x) = c2 + t"),
         (["first-integral", "-t/u", "--variables", "t,u"], 0, "u' = -t/u"),
         (["devices"], 0, "cpu"),
     ],

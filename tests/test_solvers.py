@@ -85,6 +85,8 @@ SYSTEMS = {
     "A = 0": (S.Zero, y**2 + x),
     "B = 0": (x**2 + y, S.Zero),
     "equal rates": (-3 * x * y / (x * y + 7 * x + 5 * y),) * 2,
+    "cusps": (3 * x, 4 * y),
+    "homogeneous": (y**2, x**2),
     "logistic": (x * (1 - x), x * y + y),
 }
 
@@ -101,7 +103,9 @@ def test_systems_agree_with_numerical_integration(name):
     end = flow(A, B, start, 0.0625)
     assert abs(change(solution.first_integral, start, end)[0]) < 1e-9
     assert abs(change(solution.time, start, end)[1] - 0.0625) < 1e-8
-    assert solution.time.has(sympy.Integral) == (name in ("example 9", "Duffing")) and hybrid.check(solution.to_dict())
+    assert solution.time.has(sympy.Integral) == (name in ("example 9", "Duffing", "homogeneous")) and hybrid.check(
+        solution.to_dict()
+    )
 
 
 @pytest.mark.parametrize(("A", "B"), [(x - x * y / 4, x * y / 5 - 3 * y / 5), (-3 * x * y / 7, 3 * x * y / 7 - 5 * y)])

@@ -22,6 +22,7 @@ IDENTITIES = [
     (sqrt(x) + sqrt(6)) * (sqrt(x) - sqrt(2) * sqrt(3)) - x + 6,
     exp((x + 1) * log(y) - x * log(y)) - y,
     sympy.sin(x) ** 2 + sympy.cos(x) ** 2 - 1,
+    sqrt(3 * x + 3) - sqrt(3) * sqrt(x + 1),
     exp(LambertW(x)) * LambertW(x) - x,
     exp(2 * I * atan(x)) * (1 - I * x) - 1 - I * x,
     root_sum(1 / (x - t)) - (3 * x**2 + 1) / (x**3 + x + 1),
@@ -41,6 +42,7 @@ def test_identities_and_near_misses(identity):
     "expr",
     [
         sqrt(x**2) - x,
+        sqrt(-3 * x - 3) - I * sqrt(3) * sqrt(x + 1),
         log(x * y) - log(x) - log(y),
         sqrt(x * y) - sqrt(x) * sqrt(y),
         root_sum(log(x - t)) * root_sum(t * exp(t * x)) - root_sum(t * log(x - t)) * root_sum(exp(t * x)),

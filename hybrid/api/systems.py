@@ -11,7 +11,7 @@ from hybrid.api.checking import closed_forms_hold, verified
 from hybrid.api.first_integrals import describe, search
 from hybrid.api.integrals import along_solutions, as_expr
 from hybrid.api.job import Job, degree_bound, open_job
-from hybrid.closed_forms.algebraic_time import time_as_quadrature, time_on_low_curves
+from hybrid.closed_forms.algebraic_time import time_as_quadrature, time_by_radicals
 from hybrid.closed_forms.quadratures import Paths
 from hybrid.errors import InputError, Undecided
 from hybrid.formats.problems import convert, read_system
@@ -40,7 +40,7 @@ def plane_dsolve(
         raise InputError("A and B are both zero, so nothing moves and there is no time to solve for")
     with open_job("solve", space, {"A": a, "B": b}, keywords) as job:
         if not a:
-            time = time_on_low_curves(space, a, b, a.variable(X))
+            time = time_by_radicals(space, a, b, a.variable(X))
             return verified(PlaneSolution(first_integral=space.x, time=time, **job.about(exprs=[time])))
         invariant = search(job, foliation := Foliation(b / a), degree, "liouvillian")
         if isinstance(invariant, Absent):
@@ -79,7 +79,7 @@ def _solution(
 def _algebraic(job: Job, a: Frac, b: Frac, integral: FirstIntegral) -> PlaneSolution:
     """The time in closed form if possible, else as an explicit quadrature, else as one along the level curve."""
     space, options = job.space, []
-    time = time_on_low_curves(space, a, b, space.fraction(integral.R))
+    time = time_by_radicals(space, a, b, space.fraction(integral.R))
     if time is not None and closed_forms_hold(solution := _solution(job, integral, time)):
         if not time.has(sympy.Integral):
             return solution

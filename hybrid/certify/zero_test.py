@@ -15,6 +15,7 @@ from sympy import Expr
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from hybrid.algebra.field import as_rational
 from hybrid.algebra.fraction import Frac, common_multiple, degree_in
 from hybrid.algebra.univariate import coefficients, divide, modulo, trace
 from hybrid.deadline import check_deadline
@@ -165,7 +166,12 @@ class _Ring:
         if argument.is_Rational and argument > 0:
             factors = sympy.factorrat(argument, limit=2**15)
             return sum((self._log_atom(self.one * int(p)) * int(n) for p, n in factors.items()), self.one * 0)
-        return self._log_atom(self.value(argument))
+        value = self.value(argument)
+        # log(c·f) = log c + log f holds on the principal branch, for a positive c.
+        for (known,), logarithm in self.atoms["log"]:
+            if known and (ratio := as_rational(value / known)) is not None and ratio > 0:
+                return logarithm + self._log(sympy.Rational(int(ratio.p), int(ratio.q)))
+        return self._log_atom(value)
 
     def _log_atom(self, argument: Frac) -> Frac:
         logarithm, new = self._atom("log", [argument])

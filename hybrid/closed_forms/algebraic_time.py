@@ -7,7 +7,7 @@ from sympy import Expr
 
 from hybrid.algebra.field import over_rationals
 from hybrid.algebra.forms import Form
-from hybrid.algebra.fraction import Frac, X, Y, degree_in
+from hybrid.algebra.fraction import Frac, X, Y
 from hybrid.algebra.univariate import coefficients, invert_mobius, modulo
 from hybrid.closed_forms import one_variable
 from hybrid.closed_forms.quadratures import base_value, line_integral
@@ -27,39 +27,51 @@ def _coordinates(x: Frac, y: Frac) -> Iterator[tuple[int, Frac]]:
         yield from ((Y, z), (X, z))
 
 
-def time_on_low_curves(space: Space, A: Frac, B: Frac, R: Frac) -> Expr | None:
-    """If, in some simple coordinates, the level curve has degree at most 2 in one of them."""
+def time_by_radicals(space: Space, A: Frac, B: Frac, R: Frac) -> Expr | None:
+    """If, in some simple coordinates, the rate of one depends on it alone, or a single root gives the other."""
     c = sympy.Dummy("c")
     wide = space.extended(c)
     a, b, level = (wide.adopt(f, space) for f in (A, B, R))
     options = []
     for var, z in _coordinates(a.variable(X), a.variable(Y)):
         back, rate = {var: invert_mobius(z, var)}, a * z.derivative(X) + b * z.derivative(Y)
-        curve = (level.substitute(back) - wide.fraction(c)).num
-        if rate and 1 <= degree_in(curve, 1 - var) <= 2:
-            options.append((degree_in(curve, 1 - var), var, z, curve, rate.substitute(back)))
+        curve, rate = Frac((level.substitute(back) - wide.fraction(c)).num), rate.substitute(back)
+        *lower, _ = coefficients(curve, 1 - var)
+        if rate and not rate.degree_in(1 - var):
+            options.append((0, var, z, curve, rate))
+        elif rate and lower and (len(lower) <= 2 or not any(lower[1:])):
+            options.append((len(lower), var, z, curve, rate))
     results = []
     for _, var, z, curve, rate in sorted(options, key=lambda option: option[0]):
-        other = 1 - var
-        # On the curve, 1/rate = even + odd·w, where w is the derivative of the curve and w² its discriminant.
-        zero, w = rate * 0, Frac(curve.derivative(other))
-        constant, slope = [*coefficients(modulo(rate**-1, curve, other), other), zero, zero][:2]
-        odd = slope / w.derivative(other) if slope else zero
-        even = constant + slope * rate.variable(other) - odd * w
-        time = integrate_rational(wide, Form.along(even, var)).expr(wide)
-        if odd:
-            square = modulo(w * w, curve, other)
-            kappa = odd.derivative(var) / odd + square.derivative(var) / (square * 2)
-            if psi := one_variable.elementary(wide, kappa, var, -1 if looks_negative(wide, square) else 1):
-                time += (psi * (odd * w)).expr(wide)
-            else:
-                root = square_root(wide, square)
-                time += wide.factored(w, line_integral(wide, wide.factored(odd, root), var, [odd, kappa]) / root)
+        time = _integral_on_curve(wide, rate**-1, curve, var)
         time = substitute(time, {space.symbols[var]: wide.factored(z), c: space.factored(R)})
         results.append(_with_rational_roots(space, time))
         if not results[-1].has(sympy.Integral):
             return results[-1]
     return results[0] if results else None
+
+
+def _integral_on_curve(space: Space, f: Frac, curve: Frac, var: int) -> Expr:
+    """With the other variable shifted to w, the curve is w^n = radicand, and f is a polynomial in w."""
+    other = 1 - var
+    if not f.degree_in(other):
+        return integrate_rational(space, Form.along(f, var)).expr(space)
+    *lower, top = coefficients(curve, other)
+    n, z = len(lower), f.variable(other)
+    shift = lower[-1] / (top * n)
+    w, radicand = z + shift, modulo((z + shift) ** n, curve.num, other)
+    plain, *parts = coefficients(modulo(f, curve.num, other).substitute({other: z - shift}), other)
+    total = integrate_rational(space, Form.along(plain, var)).expr(space)
+    for j, part in enumerate(parts, 1):
+        if not part:
+            continue
+        kappa = part.derivative(var) / part + radicand.derivative(var) * j / (radicand * n)
+        if psi := one_variable.elementary(space, kappa, var, -1 if looks_negative(space, radicand) else 1):
+            total += (psi * (part * w**j)).expr(space)
+        else:
+            root = square_root(space, radicand) if n == 2 else space.factored(radicand) ** sympy.Rational(j, n)
+            total += space.factored(w**j, line_integral(space, space.factored(part, root), var, [part, kappa]) / root)
+    return total
 
 
 def _with_rational_roots(space: Space, time: Expr) -> Expr:
