@@ -48,9 +48,9 @@ def with_sympy(expr: sympy.Expr, integral: bool) -> str:
 
 
 def with_extras(expr: sympy.Expr, integral: bool) -> str:
-    from sympy_extras.solvers import solve_ode
+    from sympy_extras.solvers import dsolve_first_order
 
-    return "failed" if integral else verdict(solve_ode(f.diff(x) - expr.subs(y, f), f))
+    return "failed" if integral else verdict(dsolve_first_order(f.diff(x) - expr.subs(y, f), f) or [])
 
 
 def with_maxima(limit: float) -> Solver:
@@ -123,15 +123,14 @@ def main() -> None:
     parser.add_argument("--limit", type=float, default=5.0)
     parser.add_argument("--parameters", action="store_true")
     parser.add_argument("--only", metavar="SET", help='keep the cases with this "set"')
-    parser.add_argument("--alone", action="store_true", help="run no other system")
+    parser.add_argument("--skip", nargs="+", default=[], metavar="SYSTEM", help="SymPy, sympy-extras or Maxima")
     parser.add_argument("--output", type=Path, default=Path("benchmark-output"))
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    solvers: dict[str, Solver] = {"hybrid": with_hybrid}
-    if not arguments.alone:
-        solvers["SymPy"] = with_sympy
-        solvers |= {"sympy-extras": with_extras} if find_spec("sympy_extras") else {}
-        solvers |= {"Maxima": with_maxima(arguments.limit)} if shutil.which("maxima") else {}
+    solvers: dict[str, Solver] = {"hybrid": with_hybrid, "SymPy": with_sympy}
+    solvers |= {"sympy-extras": with_extras} if find_spec("sympy_extras") else {}
+    solvers |= {"Maxima": with_maxima(arguments.limit)} if shutil.which("maxima") else {}
+    solvers = {name: solver for name, solver in solvers.items() if name == "hybrid" or name not in arguments.skip}
     workers = {name: Worker(solver) for name, solver in solvers.items()}
     rows = []
     for case in map(json.loads, arguments.cases.read_text().splitlines()):

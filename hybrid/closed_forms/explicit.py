@@ -57,7 +57,12 @@ def _rational_roots(level: Expr, value: Expr, x: Symbol, y: Symbol) -> list[Expr
         return []
     roots = radical_roots(space, numerator, Y) if degree_in(numerator, Y) > 0 else None
     values = {target: value} | {name: node for node, name in names.items()}
-    return [sympy.signsimp(substitute(root, values)) for root in roots or []]
+    return [_without_minus(substitute(root, values)) for root in roots or []]
+
+
+def _without_minus(quotient: Expr) -> Expr:
+    num, den = sympy.fraction(quotient, exact=True)
+    return -num / -den if den.is_Add and num.could_extract_minus_sign() else quotient
 
 
 def _one_logarithm(level: Expr, y: Symbol) -> Expr | None:
