@@ -50,7 +50,8 @@ def with_sympy(expr: sympy.Expr, integral: bool) -> str:
 def with_extras(expr: sympy.Expr, integral: bool) -> str:
     from sympy_extras.solvers import dsolve_first_order
 
-    return "failed" if integral else verdict(dsolve_first_order(f.diff(x) - expr.subs(y, f), f) or [])
+    answer = None if integral else dsolve_first_order(f.diff(x) - expr.subs(y, f), f)
+    return "failed" if answer is None else verdict(answer)
 
 
 def with_maxima(limit: float) -> Solver:
