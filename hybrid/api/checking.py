@@ -10,7 +10,7 @@ from hybrid import limits
 from hybrid.algebra.field import integral
 from hybrid.algebra.foliation import KINDS, Foliation, Invariant
 from hybrid.algebra.fraction import Frac
-from hybrid.api.records import as_result
+from hybrid.api.records import as_result, as_telescoper
 from hybrid.certify.derivatives import has_derivative
 from hybrid.certify.invariants import holds
 from hybrid.certify.telescopers import Integrand, Relation
@@ -50,9 +50,7 @@ def check(record: Result | Mapping[str, Any] | str) -> bool:
 
 def check_telescoper(T: Telescoper | Mapping[str, Any] | str) -> bool:
     """Whether a telescoper, or its record, holds exactly."""
-    if not isinstance(result := as_result(T), Telescoper):
-        raise InputError(f"expected a telescoper, not a result of {result.task} with the status {result.status}")
-    return check(result)
+    return check(as_telescoper(T))
 
 
 def verified(result: Verified) -> Verified:

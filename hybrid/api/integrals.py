@@ -12,7 +12,7 @@ from hybrid.algebra.fraction import Frac, X, Y
 from hybrid.algebra.univariate import polynomial_part
 from hybrid.api.checking import telescoper_parts, verified
 from hybrid.api.job import Job, degree_bound, open_job, order_bound
-from hybrid.api.records import as_result
+from hybrid.api.records import as_telescoper
 from hybrid.api.telescopers import describe_telescoper, find_factor, search
 from hybrid.certify.telescopers import Integrand, Relation
 from hybrid.closed_forms.by_parts import integrate_polynomial, is_linear
@@ -142,10 +142,7 @@ def integrate_telescoper(T: Telescoper | Mapping[str, Any], **keywords: Unpack[K
     >>> integrate_telescoper(find_telescoper("y", "2*x*y")).expr
     sqrt(pi)*y*exp(-x**2)*erfi(x)/2
     """
-    if not isinstance(telescoper := as_result(T), Telescoper):
-        raise InputError(
-            f"expected a telescoper, not a result of {telescoper.task} with the status {telescoper.status}"
-        )
+    telescoper = as_telescoper(T)
     space, problem, relation = telescoper_parts(telescoper)
     F, G = problem.foliation.F, problem.G
     with open_job("integrate", space, {"F": F, "G": G}, keywords) as job:

@@ -34,6 +34,12 @@ class Job:
         self.bounds: dict[str, int | str] = {}
         self.variables: tuple[Symbol, ...] = space.x, space.y
 
+    def part(self, task: str, problem: Mapping[str, Frac | Expr]) -> "Job":
+        """For a result that was found within this job's bounds, and describes a problem of its own."""
+        part = Job(task, self.space, problem, self.session)
+        part.bounds = self.bounds
+        return part
+
     def about(
         self, fractions: Iterable[Frac] = (), exprs: Iterable[Expr | None] = (), notes: Iterable[str] = ()
     ) -> dict[str, Any]:

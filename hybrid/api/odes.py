@@ -14,18 +14,18 @@ from hybrid.algebra.fraction import Y, degree_in
 from hybrid.algebra.univariate import residue_at
 from hybrid.api.checking import solves
 from hybrid.api.first_integrals import describe, search
-from hybrid.api.job import Job, open_job
+from hybrid.api.job import open_job
 from hybrid.certify.zero_test import proved_zero
 from hybrid.closed_forms.explicit import isolate
 from hybrid.errors import InputError
 from hybrid.formats.printing import brief
 from hybrid.formats.problems import Variables, convert, read_equation, read_expression
 from hybrid.formats.space import Space
-from hybrid.formats.symbolic import substitute
+from hybrid.formats.symbolic import UNDEFINED, substitute
 from hybrid.modular.options import Keywords
 from hybrid.results import Absent, FirstIntegral, Solution
 
-_UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo, sympy.AccumBounds)
+_UNDEFINED = (*UNDEFINED, sympy.AccumBounds)
 
 
 def dsolve(
@@ -53,9 +53,7 @@ def dsolve(
         invariant = search(job, foliation := Foliation(F), degree, "riccati")
         if isinstance(invariant, Absent):
             return invariant
-        own = Job("first-integral", space, {"F": F}, job.session)
-        own.bounds = job.bounds
-        integral = describe(own, foliation, invariant)
+        integral = describe(job.part("first-integral", {"F": F}), foliation, invariant)
         missed = _missed(space, foliation, invariant, integral)
         fields = _particular(integral, missed, point) if point else _general(integral)
         fields["explicit"] = tuple(y for y in fields.get("explicit", ()) if solves(y, job.problem["F"], read.variables))

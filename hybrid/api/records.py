@@ -55,6 +55,12 @@ def as_result(value: Any) -> Result:
     return value if isinstance(value, Result) else from_dict(value)
 
 
+def as_telescoper(value: Any) -> results.Telescoper:
+    if not isinstance(result := as_result(value), results.Telescoper):
+        raise InputError(f"expected a telescoper, not a result of {result.task} with the status {result.status}")
+    return result
+
+
 class _Reader:
     def __init__(self) -> None:
         self.parsed: dict[str, Expr] = {}

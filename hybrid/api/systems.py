@@ -45,8 +45,7 @@ def plane_dsolve(
         invariant = search(job, foliation := Foliation(b / a), degree, "liouvillian")
         if isinstance(invariant, Absent):
             return invariant
-        own = Job("first-integral", space, {"F": foliation.F}, job.session)
-        integral, paths = describe(own, foliation, invariant), Paths(space)
+        integral, paths = describe(job.part("first-integral", {"F": foliation.F}), foliation, invariant), Paths(space)
         if invariant.kind == "rational":
             return _algebraic(job, a, b, integral)
         try:

@@ -118,8 +118,7 @@ def _stopped_by(job: Job, foliation: Foliation, invariant: Invariant) -> Undecid
 
 def describe_telescoper(job: Job, problem: Integrand, relation: Relation) -> Telescoper:
     space, factor, H = job.space, problem.factor, relation.certificate
-    own = Job("telescoper", space, {"F": problem.foliation.F, "G": problem.G}, job.session)
-    own.bounds = job.bounds
+    own = job.part("telescoper", {"F": problem.foliation.F, "G": problem.G})
     return Telescoper(
         coefficients=tuple(map(space.factored, relation.coefficients)),
         certificate=space.factored(H),

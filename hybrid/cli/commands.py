@@ -14,7 +14,7 @@ from hybrid.api.records import parse_json
 from hybrid.cli import tasks
 from hybrid.errors import InputError, Undecided
 from hybrid.formats.files import check_writable, read_text, write_text
-from hybrid.formats.problems import read_equation, read_system
+from hybrid.formats.problems import is_system, read_equation, read_system
 from hybrid.modular.options import core_count
 from hybrid.results import Result
 
@@ -122,7 +122,7 @@ def plot(arguments: Namespace) -> int:
     if re.match(r"\{\s*\"", problem["F"]):
         hybrid.from_dict(problem["F"]).plot(arguments.output, **frame)
     else:
-        if "B" in problem or problem["F"].count("=") - problem["F"].count("==") > 1:
+        if "B" in problem or is_system(problem["F"]):
             A, B, variables = read_system(problem["F"], problem.get("B"), problem.get("variables"))
             field, F = {"A": A, "B": B}, B / A if A != 0 else None
         else:

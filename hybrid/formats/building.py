@@ -8,7 +8,7 @@ from flint import fmpz
 from sympy import Expr
 
 from hybrid import limits
-from hybrid.formats.symbolic import polylog, root_sum
+from hybrid.formats.symbolic import UNDEFINED, polylog, root_sum
 
 
 class Refused(Exception):
@@ -97,7 +97,7 @@ class Builder:
         elif argument.is_number and _bits(argument) > limits.RADICAND_BITS:
             raise Refused(f"the argument of {name} is limited to {limits.RADICAND_BITS:,} bits")
         result = getattr(sympy, name)(argument)
-        if result.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+        if result.has(*UNDEFINED):
             raise Refused(f"{name} is not finite here")
         return result
 

@@ -89,11 +89,16 @@ def _renamed(expr: Expr, variables: Sequence[Symbol]) -> Expr:
     return expr.xreplace({s: own[s.name] for s in expr.free_symbols if s.is_Symbol and own.get(s.name, s) != s})
 
 
+def is_system(text: str) -> bool:
+    """Whether it holds several equations, written with = or ==."""
+    return text.count("=") - text.count("==") > 1
+
+
 def read_equation(value: Any, variables: Any = None, *companions: Any, function: Any = None) -> Equation:
     """F itself, a first-order equation that is linear in the derivative, or a system."""
     names = variable_names(variables)
     if isinstance(value, str):
-        if value.count("=") - value.count("==") > 1:
+        if is_system(value):
             A, B, pair = read_system(value, None, variables)
             if A == 0:
                 raise InputError(f"{pair[0]} is constant in this system, so {pair[1]} is not a function of it")

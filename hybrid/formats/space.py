@@ -16,8 +16,8 @@ from hybrid.deadline import check_deadline
 from hybrid.errors import InputError
 from hybrid.formats.constants import is_algebraic, number_field
 from hybrid.formats.printing import brief
+from hybrid.formats.symbolic import UNDEFINED
 
-_UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
 # Longer polynomials are printed expanded, since factoring them is slow and rarely helps.
 _FACTORED_TERMS = 2000
 _FACTORED_ALGEBRAIC_TERMS = 12
@@ -57,13 +57,13 @@ class Space:
                 symbols[str(node)] = node
             elif node.is_Add or node.is_Mul:
                 pending += node.args
-            elif not isinstance(node, Expr) or node in _UNDEFINED:
+            elif not isinstance(node, Expr) or node in UNDEFINED:
                 continue
             elif power := _as_power(node):
                 pending.append(power[0])
             elif is_algebraic(node):
                 algebraic.add(node)
-            elif node.is_number and not node.has(AppliedUndef, *_UNDEFINED):
+            elif node.is_number and not node.has(AppliedUndef, *UNDEFINED):
                 transcendental.add(node)
         names = sorted(symbols.keys() - {str(self.x), str(self.y)})
         self.constants = tuple(sympy.ordered(transcendental))
@@ -102,7 +102,7 @@ class Space:
                 merged = [_combine(a, b, node.is_Add, role) for a, b in zip(parts[::2], parts[1::2], strict=False)]
                 parts = merged + parts[2 * len(merged) :]
             return parts[0]
-        if node in _UNDEFINED:
+        if node in UNDEFINED:
             raise InputError(f"{role} has a zero denominator or an infinite value")
         if isinstance(node, Expr) and (power := _as_power(node)):
             base = self._convert(power[0], role)

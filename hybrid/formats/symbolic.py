@@ -8,6 +8,8 @@ from sympy import Basic, Expr, Symbol
 
 from hybrid.deadline import check_deadline
 
+UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
+
 
 def polylog(order: int | Expr, z: Expr) -> Expr:
     """SymPy's constructor runs `simplify` on z, to see whether it is 1."""

@@ -70,10 +70,13 @@ class Searcher:
         return found
 
     def _wider_classes(self, kind: str, caps: Caps) -> list[tuple[Class, int]]:
-        width = KINDS.index(kind)
-        classes: list[Class] = [Darbouxian(self.foliation, k) for k in range(1, caps.max_k + 1) if width]
-        # A Darbouxian integral of larger k shows up as a Liouvillian one.
-        classes += [WithIntegral(self.foliation, weight) for weight in range(1, max(width, 2)) if width]
+        if kind == "rational":
+            return []
+        classes: list[Class] = [Darbouxian(self.foliation, k) for k in range(1, caps.max_k + 1)]
+        # For the kind darbouxian too, since an integral of larger k shows up as a Liouvillian one.
+        classes.append(WithIntegral(self.foliation, 1))
+        if kind == "riccati":
+            classes.append(WithIntegral(self.foliation, 2))
         return [(sought, caps.others) for sought in classes]
 
     def _search(self, classes: list[tuple[Class, int]]) -> Invariant | None:

@@ -1,7 +1,6 @@
 """Growing bounds: find the first of several questions that has an answer, at little cost when it is easy."""
 
 from collections.abc import Sequence
-from itertools import count
 from typing import Protocol, TypeVar
 
 from hybrid_kernels.interface import System
@@ -41,9 +40,7 @@ def first_answer(
     """
     for question, cap in questions:
         session.require(System(question.series, cap))
-    for attempt in count():
-        if attempt == _ATTEMPTS:
-            raise Undecided("relations keep appearing at some points and not at others")
+    for attempt in range(_ATTEMPTS):
         best: tuple[int, int] | None = None
         reached = [-1] * len(questions)
         for stage in degree_stages(max((cap for _, cap in questions), default=0)):
@@ -61,4 +58,4 @@ def first_answer(
             return None
         if (answer := lift(session, sampler, questions[best[0]][0], best[1], attempt)) is not None:
             return answer
-    raise AssertionError("unreachable")
+    raise Undecided("relations keep appearing at some points and not at others")
