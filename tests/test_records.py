@@ -4,6 +4,7 @@ import copy
 import dataclasses
 import json
 import pickle
+import pickletools
 from pathlib import Path
 from random import Random
 
@@ -16,6 +17,14 @@ import hybrid
 
 # Written by release 1.0.0. These must load whole in every later release: add to them, and never edit them.
 SAMPLES = [json.loads(line) for line in (Path(__file__).parent / "samples/records-1.jsonl").read_text().splitlines()]
+RESULT_CLASSES = "Absent Antiderivative FirstIntegral IntegratingFactor PlaneSolution Solution Telescoper"
+
+
+def holds_all_of(written, stored):
+    """Later releases may add keys."""
+    if isinstance(stored, dict):
+        return all(key in written and holds_all_of(written[key], value) for key, value in stored.items())
+    return written == stored
 
 
 @pytest.mark.parametrize("record", SAMPLES, ids=lambda record: f"{record['task']}-{record['status']}")
@@ -28,6 +37,23 @@ def test_stored_records_load_whole(record):
         hybrid.from_dict(written)
     )
     assert result._repr_latex_().startswith("$$\\begin{aligned}") and "\n  " in str(result)
+
+
+def test_stored_pickles_load_whole():
+    """The sample pairs each result with its record, both as release 1.0.0 wrote them."""
+    pairs = pickle.loads((Path(__file__).parent / "samples/results-1.pickle").read_bytes())
+    for result, record in pairs:
+        written = result.to_dict()
+        assert holds_all_of(written, record) and result == hybrid.from_dict(record)
+        assert not result or hybrid.check(result)
+        assert str(result) == str(hybrid.from_dict(record))
+    assert {type(result).__name__ for result, _ in pairs} == set(RESULT_CLASSES.split())
+
+
+def test_pickles_name_no_private_module():
+    results = [hybrid.from_dict(record) for record in SAMPLES]
+    names = {argument for _, argument, _ in pickletools.genops(pickle.dumps(results)) if isinstance(argument, str)}
+    assert {name for name in names if name.startswith("hybrid")} == {"hybrid.results"}
 
 
 def test_results_are_immutable_and_go_into_sympy():
