@@ -19,7 +19,7 @@ from common import save, table
 from peers import WARM_UP, Case, installed_systems
 from worker import Worker
 
-from hybrid.formats.parser import Parser
+from hybrid.text.parser import Parser
 
 OUTCOMES = {
     "closed": "closed form",

@@ -7,8 +7,8 @@ from oracles import run
 
 import hybrid
 from hybrid.cli.tasks import number
-from hybrid.formats.files import read_text
-from hybrid.formats.tables import read_entries
+from hybrid.files.tables import read_entries
+from hybrid.files.text_files import read_text
 
 SAMPLES = Path(__file__).parent / "samples"
 CSV = "id,F,degree\none,-x/y,4\ntwo,x² - y²,3\n"

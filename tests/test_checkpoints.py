@@ -11,7 +11,7 @@ import pytest
 from hybrid_kernels.cpu import backend
 
 import hybrid
-from hybrid.formats.journal import Journal
+from hybrid.files.journal import Journal
 
 F = paper.cubic(5, 3)
 

@@ -10,7 +10,7 @@ from sympy import CRootOf, I, Rational, log, pi, sqrt
 
 import hybrid
 from hybrid.algebra.field import plane_factors
-from hybrid.formats.space import Space
+from hybrid.symbolic.space import Space
 
 a, b, c, d, e = sympy.symbols("a b c d e")
 CUBIC = CRootOf(x**3 - x - 1, 0)

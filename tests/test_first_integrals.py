@@ -21,8 +21,8 @@ from sympy import Rational, atan, exp, log, sqrt
 
 import hybrid
 from hybrid.algebra.foliation import Foliation, Invariant
-from hybrid.formats.space import Space
 from hybrid.search.minimal_factor import simplest_factor
+from hybrid.symbolic.space import Space
 
 
 @pytest.mark.parametrize("seed", range(6 * SCALE))
@@ -123,7 +123,7 @@ def test_a_quadrature_along_a_path_differentiates():
 
 
 def test_a_closed_form_that_fails_verification_gives_way_to_a_quadrature(monkeypatch):
-    monkeypatch.setattr("hybrid.api.first_integrals.first_integral_expr", lambda *_: y * exp(-(x**2)))
+    monkeypatch.setattr("hybrid.solvers.first_integrals.first_integral_expr", lambda *_: y * exp(-(x**2)))
     result = hybrid.first_integral(2 * x * y + 2)
     assert result.expr.has(sympy.Integral)
     assert_first_integral(result.expr, 2 * x * y + 2)

@@ -10,9 +10,9 @@ from oracles import x, y
 from sympy import exp, log
 
 import hybrid
-from hybrid.formats.parser import Parser
-from hybrid.formats.printing import stored
-from hybrid.formats.problems import convert, read_equation, read_expression
+from hybrid.symbolic.printing import stored
+from hybrid.text.parser import Parser
+from hybrid.text.problems import convert, read_equation, read_expression
 
 a, b, t, u = sympy.symbols("a b t u")
 

@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from hybrid.certify.zero_test import Unsupported, proved_zero
 from hybrid.deadline import check_deadline
-from hybrid.formats.symbolic import polylog, root_sum, root_sum_parts, substitute
+from hybrid.symbolic.expressions import polylog, root_sum, root_sum_parts, substitute
 
 _ARGUMENT = sympy.Dummy("z")
 

@@ -19,8 +19,8 @@ from hybrid.algebra.field import as_rational
 from hybrid.algebra.fraction import Frac, common_multiple, degree_in
 from hybrid.algebra.univariate import coefficients, divide, modulo, trace
 from hybrid.deadline import check_deadline
-from hybrid.formats.space import check_size
-from hybrid.formats.symbolic import root_sum_parts, substitute
+from hybrid.symbolic.expressions import root_sum_parts, substitute
+from hybrid.symbolic.space import check_size
 
 _ARGUMENT = sympy.Dummy("z")
 

@@ -18,9 +18,9 @@ from typing import Any
 
 from hybrid.cli import tasks
 from hybrid.errors import HybridWarning, InputError, Undecided
-from hybrid.formats.files import read_text
-from hybrid.formats.journal import Journal
-from hybrid.formats.tables import Entry, read_entries
+from hybrid.files.journal import Journal
+from hybrid.files.tables import Entry, read_entries
+from hybrid.files.text_files import read_text
 from hybrid.modular.executors import as_executor, worker_count
 from hybrid.modular.options import core_count, whole_number
 

@@ -10,13 +10,13 @@ from contextlib import contextmanager
 from typing import Any
 
 import hybrid
-from hybrid.api.records import parse_json
 from hybrid.cli import tasks
 from hybrid.errors import InputError, Undecided
-from hybrid.formats.files import check_writable, read_text, write_text
-from hybrid.formats.problems import is_system, read_equation, read_system
+from hybrid.files.text_files import check_writable, read_text, write_text
 from hybrid.modular.options import core_count
-from hybrid.results import Result
+from hybrid.results.classes import Result
+from hybrid.results.records import parse_json
+from hybrid.text.problems import is_system, read_equation, read_system
 
 _CONNECT_SECONDS = 10
 _PLOT_TIMEOUT = 30

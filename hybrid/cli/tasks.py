@@ -12,7 +12,7 @@ from typing import Any
 import hybrid
 from hybrid.cli.arguments import TASKS
 from hybrid.errors import InputError, Undecided
-from hybrid.results import FORMAT, Result
+from hybrid.results.classes import FORMAT, Result
 
 EXPRESSIONS = ("F", "G", "A", "B", "integrand")
 _WHOLE_NUMBERS = ("degree", "order", "max_k", "threads", "seed")

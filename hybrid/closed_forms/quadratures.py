@@ -7,8 +7,8 @@ import sympy
 from sympy import Expr
 
 from hybrid.algebra.fraction import Frac, X, Y
-from hybrid.formats.space import Space
-from hybrid.formats.symbolic import fresh_symbol, substitute
+from hybrid.symbolic.expressions import fresh_symbol, substitute
+from hybrid.symbolic.space import Space
 
 
 def base_value(regular: Sequence[Frac], var: int) -> int:

@@ -11,8 +11,8 @@ from sympy import Expr
 from hybrid.algebra.field import over_rationals, plane_factors
 from hybrid.algebra.fraction import Frac, Poly, Y, degree_in
 from hybrid.algebra.univariate import coefficients, leading, polynomial_part, residue_at
-from hybrid.formats.space import Space
-from hybrid.formats.symbolic import fresh_symbol, root_sum, scale, substitute
+from hybrid.symbolic.expressions import fresh_symbol, root_sum, scale, substitute
+from hybrid.symbolic.space import Space
 
 
 @dataclass(frozen=True)

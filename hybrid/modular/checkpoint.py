@@ -16,7 +16,7 @@ import numpy as np
 from hybrid_kernels.interface import Lane, Relations, System
 
 from hybrid.errors import HybridWarning, InputError
-from hybrid.formats.journal import Journal
+from hybrid.files.journal import Journal
 
 FORMAT = 1
 # Every line reaches the operating system at once, which is enough for a kill. Waiting for the disk guards against a

@@ -12,12 +12,12 @@ from sympy import Expr, Symbol
 
 from hybrid.algebra.fraction import Frac
 from hybrid.errors import InputError
-from hybrid.formats.files import check_writable
-from hybrid.formats.printing import brief, text
-from hybrid.formats.problems import read_expression
-from hybrid.formats.space import Space
-from hybrid.formats.symbolic import substitute
+from hybrid.files.text_files import check_writable
 from hybrid.plotting.numerics import Grid, Interval, Values, rounded, singular_points
+from hybrid.symbolic.expressions import substitute
+from hybrid.symbolic.printing import brief, text
+from hybrid.symbolic.space import Space
+from hybrid.text.problems import read_expression
 
 _LEVELS = 24
 _FLOW, _LEVEL, _CURVE = "0.78", "tab:blue", "tab:red"

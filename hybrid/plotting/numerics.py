@@ -11,8 +11,8 @@ from sympy import Expr
 
 from hybrid.algebra.field import over_rationals
 from hybrid.algebra.fraction import Frac, Poly, X, Y
-from hybrid.formats.space import Space
-from hybrid.formats.symbolic import root_sum_parts, substitute
+from hybrid.symbolic.expressions import root_sum_parts, substitute
+from hybrid.symbolic.space import Space
 
 Values = NDArray[np.float64]
 Interval = tuple[float, float]

@@ -1,0 +1,1 @@
+"""Integrals ∫G(x, y(x)) dx along the solutions of y' = F."""

@@ -1,0 +1,1 @@
+"""Integrals of closed 1-forms, rational or times a hyperexponential function, and so first integrals."""

@@ -1,0 +1,73 @@
+"""Elementary solutions of dφ + φκ = ω when E = exp ∫κ is a root that a substitution makes rational."""
+
+from math import prod
+
+import sympy
+
+from hybrid.algebra.field import as_rational, plane_factors, primitive
+from hybrid.algebra.forms import Form, exponents, integer_value
+from hybrid.algebra.fraction import Frac, X, Y, degree_in
+from hybrid.algebra.univariate import coefficients, invert_mobius, pole_order, residue_at
+from hybrid.closed_forms.one_forms.hyperexponential import exponential
+from hybrid.closed_forms.one_forms.rational import integrate_rational
+from hybrid.closed_forms.terms import Sum, looks_negative, square_root
+from hybrid.symbolic.expressions import substitute
+from hybrid.symbolic.space import Space
+
+# The substitution multiplies degrees by the index of the root. Past this, special functions give the shorter answer.
+_MAX_INDEX = 6
+
+
+def rational_exponential(kappa: Form) -> Frac | None:
+    """exp ∫κ, if it is rational."""
+    powers = [(Frac(p), integer_value(e) or 0) for p, e in exponents(kappa)]
+    E = prod((p**n for p, n in powers), start=kappa.dx.constant(1))
+    return None if kappa - Form.logarithmic(E) else E
+
+
+def by_substitution(space: Space, omega: Form, kappa: Form) -> Sum | None:
+    """For E = W·M^(m/n), with W rational and M of degree 1 in a variable, which is then replaced by M^(1/n)."""
+    values = [(Frac(primitive(p)), as_rational(e)) for p, e in exponents(kappa)]
+    roots = [(p, e - e.floor()) for p, e in values if e is not None and e.q > 1]
+    if not roots or roots[0][1].q > _MAX_INDEX:
+        return None
+    first = roots[0][1]
+    m, n = int(first.p), int(first.q)
+    for var in (X, Y):
+        M = omega.dx.constant(1)
+        for p, e in roots:
+            M = M * p if e == first and (n > 2 or degree_in(M.num, var) == 0) else M / p
+        W = rational_exponential(kappa - Form.logarithmic(M) * (M.constant(m) / n))
+        if W is None or M.degree_in(var) != 1:
+            continue
+        w = M.variable(var)
+        pulled = (omega * W).substitute({var: invert_mobius(M, var).substitute({var: w**n})}) * w**m
+        root = exponential(space, Form.logarithmic(M) * (M.constant(1) / n))
+        integral = substitute(integrate_rational(space, pulled).expr(space), {space.symbols[var]: root})
+        return Sum.of(W**-1, sympy.Add(*(term / root**m for term in sympy.Add.make_args(integral))))
+    return None
+
+
+def inverse_tangents(space: Space, omega: Form, kappa: Form) -> tuple[Sum, Form]:
+    """Remove the simple poles of E·ω that are quadratic in y and split over K(x, E). Returns φ and what is left.
+
+    Such a pole is Z = 1, for Z = (2ay + b)²/(b² − 4ac), and ψ = atanh(√Z)/√Z has dψ + ψ·dZ/(2Z) = dZ/(2Z(1 − Z)).
+    """
+    total = Sum(omega.dx * 0)
+    for p, _ in plane_factors(omega.dy.den * kappa.dy.den):
+        if degree_in(p, Y) != 2:
+            continue
+        c, b, a = coefficients(Frac(p), Y)
+        line, discriminant = Frac(p.derivative(Y)), b * b - a * c * 4
+        Z = line**2 / discriminant
+        half = Form.logarithmic(Z) * (a.constant(1) / 2)
+        if (W := rational_exponential(kappa - half)) is None or pole_order((omega * W).dy, p) != 1:
+            continue
+        known = half * (1 - Z) ** -1
+        weight = residue_at((omega * W).dy / (known.dy * Frac(p)) * Frac(p.derivative(Y)), p, Y)
+        if weight.is_constant():
+            negative = looks_negative(space, discriminant)
+            root = space.factored(line) / square_root(space, -discriminant if negative else discriminant)
+            total += Sum.of(weight / W, (sympy.atan if negative else sympy.atanh)(root) / root)
+            omega -= known * (weight / W)
+    return total, omega

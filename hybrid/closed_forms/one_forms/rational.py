@@ -1,0 +1,142 @@
+"""The integral of a closed rational 1-form: a rational part, logarithms and arctangents.
+
+Integrate in y with x in the coefficients, and then what is left, which depends on x alone. On each irreducible pole the
+residue is an algebraic constant. Its minimal polynomial, and the factor of the pole on which it takes one value, come
+from linear algebra modulo the pole. That is done on lines and interpolated, since inverses modulo a curve are huge.
+"""
+
+from collections.abc import Iterator
+from functools import reduce
+from itertools import count, islice
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr
+
+from hybrid.algebra.field import plane_factors, primitive
+from hybrid.algebra.forms import Form, lower_poles
+from hybrid.algebra.fraction import Frac, Poly, X, Y, common_multiple, degree_in
+from hybrid.algebra.univariate import (
+    coefficients,
+    combination,
+    leading,
+    modulo,
+    polynomial_part,
+    remainders,
+    residue_at,
+    trace,
+)
+from hybrid.closed_forms.quadratures import base_value
+from hybrid.closed_forms.terms import Sum, looks_negative, square_root, sum_over_roots
+from hybrid.symbolic.space import Space
+
+
+class _Conjugates(NamedTuple):
+    """The residues are mean + t over the roots t of `minimal`, on the factors S(t) = Σ parts[i]·t^i of the pole.
+
+    The t sum to zero, so Σ t·log S(t) does not mind how S is scaled.
+    """
+
+    mean: Frac
+    minimal: Frac
+    parts: list[Frac]
+
+
+def hermite(f: Frac, var: int) -> tuple[Frac, Frac]:
+    """(r, f − r'), where the second has only simple poles and no polynomial part."""
+    r, rest = lower_poles(f, lambda g: g.derivative(var), f * 0, var)
+    polynomial, z = polynomial_part(rest, var), f.variable(var)
+    r = sum((c * z ** (j + 1) / (j + 1) for j, c in enumerate(coefficients(polynomial, var))), r)
+    return r, rest - polynomial
+
+
+def integrate_rational(space: Space, omega: Form) -> Sum:
+    in_y, conjugates, slope = _integrate_in(space, omega.dy, Y)
+    # What is left is free of y, so it can be read on one line. There, y is free to stand for t.
+    line, t = {Y: slope.constant(base_value([omega.dx, omega.dy], Y))}, slope.variable(Y)
+    rest = omega.dx.substitute(line) - slope.substitute(line)
+    for _, minimal, parts in conjugates:
+        S = sum((part.substitute(line) * t**i for i, part in enumerate(parts)), t * 0)
+        rest -= trace(t * S.derivative(X) / S, minimal.num, Y)
+    return in_y + _integrate_in(space, rest, X)[0]
+
+
+def _integrate_in(space: Space, f: Frac, var: int) -> tuple[Sum, list[_Conjugates], Frac]:
+    """The integral, its sums over conjugates, and the derivative of its other terms in the other variable."""
+    r, rest = hermite(f, var)
+    total, sums, slope = Sum(r), [], r.derivative(1 - var)
+    for p, _ in plane_factors(rest.den):
+        if degree_in(p, var) == 0:
+            continue
+        residue = remainders(rest * Frac(p, p.derivative(var)), p, var)
+        if not residue.is_constant():
+            sums.append(conjugates := _conjugates(rest, p, var))
+            total, residue = total + Sum.of(f.constant(1), _conjugate_logs(space, conjugates, var)), conjugates.mean
+        total += Sum.of(residue, sympy.log(space.polynomial(primitive(p))))
+        slope += residue * Frac(p.derivative(1 - var), p)
+    return total, sums, slope
+
+
+def _conjugates(f: Frac, p: Poly, var: int) -> _Conjugates:
+    """Newton's interpolation in the other variable. Times the leading coefficient of p, S has at most p's degree."""
+    other, zero = f.variable(1 - var), f * 0
+    parts, basis = list[Frac](), zero + 1
+    for value, (mean, minimal, on_line) in islice(_on_lines(f, p, var), degree_in(p, 1 - var) + 1):  # noqa: B007
+        at = {1 - var: zero + value}
+        pairs = zip(parts or [zero] * len(on_line), on_line, strict=True)
+        parts = [old + (new - old.substitute(at)) * basis / basis.substitute(at) for old, new in pairs]
+        basis *= other - value
+    content = Frac(reduce(lambda a, b: a.gcd(b), (part.num for part in parts)))
+    common = Frac(primitive(common_multiple(part.den for part in parts)))
+    return _Conjugates(mean, minimal, [part * common / content for part in parts])
+
+
+def _on_lines(f: Frac, p: Poly, var: int) -> Iterator[tuple[int, _Conjugates]]:
+    """For each whole value of the other variable at which the roots of p stay finite, simple and apart from others."""
+    z, n = f.variable(var), degree_in(p, var)
+    for value in count():
+        num, den, pole = (poly.subs({1 - var: value}) for poly in (f.num, f.den, p))
+        if degree_in(pole, var) < n or degree_in(pole.gcd(den.derivative(var)), var) > 0:
+            continue
+        residue = residue_at(Frac(num, den), pole, var)
+        mean, powers = trace(residue, pole, var) / n, [z**0]
+        while (lower := combination(power := modulo(powers[-1] * (residue - mean), pole, var), powers, var)) is None:
+            powers.append(power)
+        m = n // len(powers)
+        weights = combination(z**m, [modulo(z**j * power, pole, var) for power in powers for j in range(m)], var)
+        assert weights is not None
+        monic = [sum((-weights[i * m + j] * z**j for j in range(m)), z**m * int(i == 0)) for i in range(len(powers))]
+        minimal = sum((-c * z**i for i, c in enumerate(lower)), z ** len(powers))
+        yield value, _Conjugates(mean, minimal, [part * leading(Frac(pole), var) for part in monic])
+
+
+def _conjugate_logs(space: Space, conjugates: _Conjugates, var: int) -> Expr:
+    _, minimal, parts = conjugates
+    if len(parts) == 2:
+        return _quadratic_logs(space, parts[0] / parts[1], -coefficients(minimal, var)[0], var)
+
+    def summand(t: Expr) -> Expr:
+        return t * sympy.log(sympy.Add(*(space.expr(part) * t**i for i, part in enumerate(parts))))
+
+    return sum_over_roots(space, primitive(minimal.num), var, summand)
+
+
+def _quadratic_logs(space: Space, ratio: Frac, square: Frac, var: int) -> Expr:
+    """δ·log((ratio + δ)/(ratio − δ)) where δ² = square, up to a constant."""
+    sign = -1 if looks_negative(space, ratio) else 1
+    A, B = Frac(ratio.num) * sign, Frac(ratio.den) * sign
+    if not looks_negative(space, square):
+        delta, top, bottom = square_root(space, square), space.expr(A), space.expr(B)
+        sides = [sympy.expand_mul(top + s * delta * bottom).as_content_primitive()[1] for s in (1, -1)]
+        return delta * sympy.log(sides[0] / sides[1])
+    w, arguments = square_root(space, -square), []
+    # In one variable, Rioboo's recursion makes every argument a polynomial, so that the result has no jumps.
+    while ratio.degree_in(1 - var) == 0 and degree_in((A / B).den, var) > 0:
+        D = modulo(B**-1, A.num, var)
+        C = (B * D - 1) / A
+        arguments.append(A * D - square * B * C)
+        A, B = D, C
+        if not B:
+            break
+    arguments += [A / B] if B else []
+    return sympy.Add(*(2 * w * sympy.atan(space.factored(argument, 1 / w)) for argument in arguments))

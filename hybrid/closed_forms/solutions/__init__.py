@@ -1,0 +1,1 @@
+"""From a first integral to a solution: y isolated, and the time of a system."""

@@ -1,0 +1,1 @@
+"""Users' files and ours: encodings, tables of problems, and journals."""

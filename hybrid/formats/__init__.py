@@ -1,1 +1,0 @@
-"""Text and SymPy in; SymPy, LaTeX and JSON out."""

@@ -1,0 +1,36 @@
+"""The result classes, their records, their printing, and the check of a whole result.
+
+Stored pickles name this module, so every class that a result holds must stay importable from here.
+"""
+
+from hybrid.results.classes import (
+    Absent,
+    Antiderivative,
+    Curve,
+    Factor,
+    FirstIntegral,
+    FrozenMap,
+    IntegratingFactor,
+    PlaneSolution,
+    Result,
+    Solution,
+    Telescoper,
+)
+
+__all__ = [
+    "Absent",
+    "Antiderivative",
+    "Curve",
+    "Factor",
+    "FirstIntegral",
+    "FrozenMap",
+    "IntegratingFactor",
+    "PlaneSolution",
+    "Result",
+    "Solution",
+    "Telescoper",
+]
+
+# So that new pickles name this module too, wherever the classes are defined.
+for _name in __all__:
+    globals()[_name].__module__ = __name__

@@ -1,0 +1,1 @@
+"""The edge between SymPy and FLINT: constants, conversion, and the printing of expressions."""

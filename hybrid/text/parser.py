@@ -1,0 +1,154 @@
+"""Tokens to SymPy, by recursive descent. Nothing is executed: names are looked up in the tables of `building`.
+
+`Parser` reads the plain syntax of records. `notation.TypedParser` adds what people type.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+import sympy
+from sympy import Expr
+
+from hybrid import limits
+from hybrid.errors import InputError
+from hybrid.text.building import CALLS, CONSTANTS, FUNCTIONS, Builder, Refused
+from hybrid.text.tokens import Token, point_at, tokenize
+
+CLOSING = {"(": ")", "[": "]", "{": "}"}
+
+
+class Parser:
+    def __init__(self, source: str) -> None:
+        self.source, self.tokens = source, tokenize(source)
+        self.index = self.depth = 0
+        self.builder = Builder()
+
+    @property
+    def next(self) -> Token:
+        return self.tokens[self.index]
+
+    def take(self) -> Token:
+        token = self.next
+        self.index += token.kind != "end"
+        return token
+
+    def accept(self, *kinds: str) -> Token | None:
+        return self.take() if self.next.kind in kinds else None
+
+    def expect(self, kind: str) -> Token:
+        return self.accept(kind) or self.unexpected("the end" if kind == "end" else repr(kind))
+
+    def fail(self, token: Token, message: str) -> NoReturn:
+        raise InputError(point_at(self.source, token.position, message))
+
+    def unexpected(self, wanted: str) -> NoReturn:
+        found = "the end" if self.next.kind == "end" else repr(self.next.text[:30])
+        hint = "; write decimals with a point" if self.next.kind == "," else ""
+        self.fail(self.next, f"expected {wanted}, but found {found}{hint}")
+
+    @contextmanager
+    def building(self, token: Token) -> Iterator[None]:
+        """Whatever a constructor objects to becomes an error at this place."""
+        try:
+            yield
+        except Refused as refusal:
+            self.fail(token, str(refusal))
+        except InputError:
+            raise
+        except (TypeError, ValueError, IndexError, AttributeError, NotImplementedError, sympy.BasePolynomialError):
+            self.fail(token, f"wrong arguments for {token.text}")
+
+    def whole(self) -> Expr:
+        value = self.sum()
+        self.expect("end")
+        return value
+
+    def sum(self) -> Expr:
+        terms = [self.product()]
+        while self.next.kind in ("+", "-"):
+            terms.append(self.product())
+        return sympy.Add(*terms)
+
+    def product(self) -> Expr:
+        factors, divided = [self.sign(), self.signed()], False
+        while (operator := self.accept("*", "/")) or self.juxtaposed(divided):
+            factor, divided = self.signed(), operator is not None and operator.kind == "/"
+            factors.append(self.raised(factor, sympy.S.NegativeOne, operator) if operator and divided else factor)
+        return self.multiplied([factor for factor in factors if factor is not sympy.S.One])
+
+    def multiplied(self, factors: list[Expr]) -> Expr:
+        """SymPy would expand the 2*(x + 1) of y/(2*(x + 1)), and a result would not equal its own record."""
+        kept = len(factors) == 2 and factors[0].is_Integer and factors[0] > 1 and factors[1].is_Add
+        return sympy.Mul(*factors, evaluate=not kept)
+
+    def juxtaposed(self, after_division: bool) -> bool:
+        """Whether a factor follows with no sign of multiplication."""
+        return False
+
+    def sign(self) -> Expr:
+        value = sympy.S.One
+        while token := self.accept("+", "-"):
+            value = -value if token.kind == "-" else value
+        return value
+
+    def signed(self) -> Expr:
+        negative = self.sign() == -1
+        self.depth += 1
+        if self.depth > limits.NESTING:
+            self.fail(self.next, f"the nesting is too deep: the limit is {limits.NESTING} levels")
+        value = self.atom()
+        if caret := self.accept("^"):
+            value = self.raised(value, self.exponent(), caret)
+        self.depth -= 1
+        return -value if negative else value
+
+    def exponent(self) -> Expr:
+        return self.signed()
+
+    def raised(self, base: Expr, exponent: Expr, token: Token) -> Expr:
+        with self.building(token):
+            return self.builder.power(base, exponent)
+
+    def atom(self) -> Expr:
+        if token := self.accept("number"):
+            with self.building(token):
+                return self.builder.number(token.text)
+        if token := self.accept("symbol"):
+            return sympy.Symbol(token.text)
+        if token := self.accept("name"):
+            return self.named(token)
+        if token := self.accept(*CLOSING):
+            value = self.sum()
+            self.expect(CLOSING[token.kind])
+            return value
+        self.unexpected("a number, a name or a bracket")
+
+    def named(self, token: Token) -> Expr:
+        if self.next.kind != "(":
+            return CONSTANTS.get(token.text, sympy.Symbol(token.text))
+        if token.text in CALLS:
+            return self.call(token)
+        if token.text.lower() not in FUNCTIONS:
+            self.fail(token, f"unknown function {token.text[:30]}")
+        return self.applied(token, self.atom())
+
+    def applied(self, token: Token, argument: Expr) -> Expr:
+        with self.building(token):
+            return self.builder.function(FUNCTIONS[token.text.lower()], argument)
+
+    def call(self, token: Token) -> Expr:
+        tuples = {"hyper": (0, 1), "Integral": (1,)}.get(token.text, ())
+        arguments = self.listed(tuples)
+        with self.building(token):
+            return CALLS[token.text](*arguments)
+
+    def listed(self, tuples: tuple[int, ...] = ()) -> list[Expr]:
+        """A bracketed list, whose items at the given places are lists themselves."""
+        self.expect("(")
+        items: list[Expr] = []
+        while not self.accept(")"):
+            items.append(sympy.Tuple(*self.listed()) if len(items) in tuples else self.sum())
+            if self.next.kind != ")":
+                self.expect(",")
+        return items

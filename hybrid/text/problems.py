@@ -1,0 +1,212 @@
+"""What users pass for an expression, an equation or a system, read into SymPy expressions in two variables."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
+
+from hybrid import limits
+from hybrid.algebra.fraction import Frac, coefficients_in
+from hybrid.errors import InputError
+from hybrid.symbolic.printing import brief
+from hybrid.symbolic.space import Space, exact
+from hybrid.text.notation import TypedParser, rate
+
+Variables = tuple[Symbol, Symbol]
+
+
+class Equation(NamedTuple):
+    """dy/dx = F, in the user's own variables."""
+
+    F: Expr
+    variables: Variables
+
+
+def as_sympy(value: Any, role: str) -> Any:
+    """Anything but text. `sympify` is not used, since it executes strings."""
+    if hasattr(value, "_sympy_") and not isinstance(value, sympy.Basic | type):
+        value = value._sympy_()
+    if isinstance(value, sympy.Poly):
+        value = value.as_expr()
+    elif isinstance(value, Integral | Fraction) and not isinstance(value, bool | sympy.Basic):
+        value = sympy.Rational(int(value.numerator), int(value.denominator))
+    elif isinstance(value, Real | Decimal) and not isinstance(value, bool | sympy.Basic):
+        if not Decimal(str(value)).is_finite():
+            raise InputError(f"{role} is not finite: {value}")
+        value = TypedParser(str(value), None).whole()
+    if not isinstance(value, Expr | sympy.Equality) or value.is_Matrix:
+        raise InputError(f"{role} must be text or a SymPy expression, not {brief(value)}")
+    level, depth = {value}, 0
+    while level := {arg for node in level for arg in node.args}:
+        if (depth := depth + 1) > 2 * limits.NESTING:
+            raise InputError(f"{role} is nested too deeply: the limit is {limits.NESTING} levels")
+    return exact(value.xreplace({n: n.as_expr() for n in value.atoms(sympy.AlgebraicNumber)}))
+
+
+def variable_names(variables: Any) -> tuple[str, str] | None:
+    if variables is None:
+        return None
+    items = variables.replace(",", " ").split() if isinstance(variables, str) else variables
+    if isinstance(items, Sequence) and all(isinstance(item, str | Symbol) for item in items):
+        names = [item if isinstance(item, str) else item.name for item in items]
+        if len(names) == len(set(names)) == 2:
+            return names[0], names[1]
+    raise InputError(f"variables must be two different names or symbols, not {brief(variables)}")
+
+
+def own_symbols(names: Sequence[str], *sources: Any) -> Variables:
+    """The user's symbols of these names, with their assumptions, where the sources have them."""
+    known: dict[str, Symbol] = {}
+    for source in reversed(sources):
+        for item in source if isinstance(source, list | tuple) else [source]:
+            known |= {s.name: s for s in item.free_symbols if s.is_Symbol} if isinstance(item, sympy.Basic) else {}
+    x, y = (known.get(name, Symbol(name)) for name in names)
+    return x, y
+
+
+def read_expression(value: Any, role: str, variables: Sequence[Symbol]) -> Expr:
+    if isinstance(value, str):
+        parser = TypedParser(value, [symbol.name for symbol in variables])
+        (expr, right), *others = parser.statements()
+        if others or right is not None or parser.dependents:
+            raise InputError(f"{role} must be one expression, with no equals sign or derivative: {brief(value)}")
+    else:
+        expr = as_sympy(value, role)
+        if not isinstance(expr, Expr):
+            raise InputError(f"{role} must be an expression, not the equation {brief(expr)}")
+        x, y = variables
+        expr = expr.xreplace({f: y for f in expr.atoms(AppliedUndef) if str(f) == f"{y}({x})"})
+    return _renamed(expr, variables)
+
+
+def _renamed(expr: Expr, variables: Sequence[Symbol]) -> Expr:
+    own = {symbol.name: symbol for symbol in variables}
+    return expr.xreplace({s: own[s.name] for s in expr.free_symbols if s.is_Symbol and own.get(s.name, s) != s})
+
+
+def is_system(text: str) -> bool:
+    """Whether it holds several equations, written with = or ==."""
+    return text.count("=") - text.count("==") > 1
+
+
+def read_equation(value: Any, variables: Any = None, *companions: Any, function: Any = None) -> Equation:
+    """F itself, a first-order equation that is linear in the derivative, or a system."""
+    names = variable_names(variables)
+    if isinstance(value, str):
+        if is_system(value):
+            A, B, pair = read_system(value, None, variables)
+            if A == 0:
+                raise InputError(f"{pair[0]} is constant in this system, so {pair[1]} is not a function of it")
+            return Equation(B / A, pair)
+        parser = TypedParser(value, names)
+        (left, right), *others = parser.statements()
+        if others:
+            raise InputError(f"expected one equation, but found {1 + len(others)}: {brief(value)}")
+        names, differential = (parser.names[0], parser.names[1]), bool(parser.dependents)
+        if right is not None and not differential:
+            if left not in (Symbol("F"), Symbol("f")):
+                raise InputError(f"the equation has no derivative: {brief(value)}")
+            left, right = right, None
+        expr = left - (right or 0)
+        pair = own_symbols(names, variables, *companions)
+    else:
+        source = as_sympy(value, "F")
+        expr = source.lhs - source.rhs if isinstance(source, sympy.Equality) else source
+        differential = bool(expr.atoms(sympy.Derivative))
+        if not differential and (function is not None or isinstance(source, sympy.Equality)):
+            raise InputError(f"the equation has no derivative: {brief(source)}")
+        if differential:
+            expr, argument, (name,) = _without_derivatives(expr, 1, function)
+            names = argument.name, name
+        pair = own_symbols(names or ("x", "y"), variables, source, *companions)
+        expr = read_expression(expr, "F", pair)
+    expr = _renamed(expr, pair)
+    return Equation(_solve_for_rate(expr, pair[1].name, pair) if differential else expr, pair)
+
+
+def read_system(A: Any, B: Any, variables: Any = None) -> tuple[Expr, Expr, Variables]:
+    """The two components, or equations for the two rates."""
+    if B is None and isinstance(A, list | tuple) and len(A) == 2:
+        A, B = A
+    names, given = variable_names(variables), [A] if B is None else [A, B]
+    if all(isinstance(item, str) for item in given) and (B is None or "=" in A):
+        source = ";".join(item.strip().rstrip(";,") for item in given)
+        parser = TypedParser(source[1:-1] if source[:1] + source[-1:] in ("{}", "[]") else source, names, system=True)
+        sides = [left - (right or 0) for left, right in parser.statements()]
+        time, unknowns = parser.independent, parser.dependents
+    elif B is not None and all(isinstance(item, sympy.Basic) and item.has(sympy.Derivative) for item in given):
+        equations = [as_sympy(item, "the system") for item in given]
+        both = sympy.Tuple(*(e.lhs - e.rhs if isinstance(e, sympy.Equality) else e for e in equations))
+        sides, argument, unknowns = _without_derivatives(both, 2, None)
+        time = argument.name
+    elif B is None:
+        raise InputError("a system needs both A and B, or the two equations x' = A, y' = B")
+    else:
+        pair = own_symbols(names or ("x", "y"), variables, A, B)
+        return read_expression(A, "A", pair), read_expression(B, "B", pair), pair
+    if len(sides) != 2:
+        raise InputError(f"a system needs two components or equations, and this has {len(sides)}")
+    pair = own_symbols(names or (sorted(unknowns) if len(unknowns) == 2 else ("x", "y")), variables)
+    if not unknowns:
+        return _renamed(sides[0], pair), _renamed(sides[1], pair), pair
+    rates = []
+    for symbol in pair:
+        own = [side for side in sides if side.has(rate(symbol.name))]
+        if len(own) != 1 or sum(own[0].has(rate(name)) for name in unknowns) > 1:
+            raise InputError(f"a system needs one equation for {symbol}', with no other derivative in it")
+        if time in {s.name for s in own[0].free_symbols}:
+            raise InputError(f"the system must be autonomous, but the equation for {symbol}' contains {time}")
+        rates.append(_solve_for_rate(_renamed(own[0], pair), symbol.name, pair))
+    return rates[0], rates[1], pair
+
+
+def _without_derivatives(expr: Any, count: int, function: Any) -> tuple[Any, Symbol, list[str]]:
+    """Replace y(x) by y and its derivative by y'. Also returns x and the names of the unknown functions."""
+    expr = expr.xreplace({d: d.doit() for d in expr.atoms(sympy.Derivative) if not isinstance(d.expr, AppliedUndef)})
+    derivatives = expr.atoms(sympy.Derivative)
+    unknowns = list(sympy.ordered({d.expr for d in derivatives}))
+    for derivative in derivatives:
+        if derivative.derivative_count != 1:
+            raise InputError(f"the equation is not of first order: it contains {brief(derivative)}")
+    arguments = {unknown.args for unknown in unknowns}
+    if len(unknowns) != count or len(arguments) != 1 or [a.is_Symbol for a in unknowns[0].args] != [True]:
+        found = brief(sympy.Tuple(*sympy.ordered(derivatives)))
+        raise InputError(f"expected derivatives of {count} function(s) of one variable, but found {found}")
+    if function is not None and str(function) not in (str(unknowns[0]), unknowns[0].name):
+        raise InputError(f"the equation is for {unknowns[0]}, not for {brief(function)}")
+    values = {d: rate(d.expr.name) for d in derivatives} | {f: Symbol(f.name) for f in unknowns}
+    return expr.xreplace(values), unknowns[0].args[0], [unknown.name for unknown in unknowns]
+
+
+def _solve_for_rate(expr: Expr, name: str, variables: Variables) -> Expr:
+    space, slope = Space(variables, [expr]), rate(name)
+    for node in sympy.preorder_traversal(expr):
+        if (node.is_Function or (node.is_Pow and not node.exp.is_Integer)) and node.has(slope):
+            raise InputError(f"the equation is not linear in {slope}: it contains {brief(node)}")
+    numerator = space.fraction(expr, "the equation").num
+    powers = coefficients_in(numerator, space.symbols.index(slope)) if slope in space.symbols else []
+    if len(powers) < 2:
+        raise InputError(f"the derivative {slope} cancels out of the equation")
+    if len(powers) > 2:
+        raise InputError(f"the equation is not linear in {slope}: it contains {slope}**{len(powers) - 1}")
+    return space.expr(Frac(-powers[0], powers[1]))
+
+
+def convert(variables: Variables, named: dict[str, Expr], *constants: Expr) -> tuple[Space, list[Frac]]:
+    """The functions of a problem, in the least field that holds them and the constants."""
+    space = Space(variables, [*named.values(), *constants])
+    functions = [space.fraction(expr, role) for role, expr in named.items()]
+    for role, f in zip(named, functions, strict=True):
+        if f.degree > limits.DEGREE:
+            raise InputError(f"{role} has degree {f.degree:,}, and the limit is {limits.DEGREE:,}")
+    if space.parameters or space.field.minimal is not None:  # Some constants may have cancelled.
+        reduced = [space.expr(f) for f in functions]
+        smaller = Space(variables, [*reduced, *constants])
+        if (smaller.parameters, len(smaller.numbers.basis)) != (space.parameters, len(space.numbers.basis)):
+            return smaller, [smaller.fraction(expr) for expr in reduced]
+    return space, functions
