@@ -13,7 +13,8 @@ from hybrid_kernels.interface import Lane
 
 from hybrid.modular.lanes import Place, Sampler, primes
 from hybrid.modular.options import core_count
-from hybrid.text.problems import convert, read_equation
+from hybrid.symbolic.space import convert
+from hybrid.text.problems import read_equation
 
 # The cubic of the paper, perturbed so that no search stops early.
 GENERIC = "(17*x**2*y - 17*y**3 - 58*x*y - 17*y + 1)/(17*x**3 - 17*x*y**2 - 58*y**2 - 17*x)"

@@ -15,5 +15,6 @@ DEGREE = 1_000
 # Well before this, a search is refused for the memory that it needs.
 DEGREE_BOUND = 10**9
 ORDER = 100
+MAX_K = 100
 ROOT_INDEX = 10_000
 SERIES_TERMS = 100_000

@@ -11,8 +11,9 @@ from sympy import exp, log
 
 import hybrid
 from hybrid.symbolic.printing import stored
+from hybrid.symbolic.space import convert
 from hybrid.text.parser import Parser
-from hybrid.text.problems import convert, read_equation, read_expression
+from hybrid.text.problems import read_equation, read_expression
 
 a, b, t, u = sympy.symbols("a b t u")
 

@@ -50,3 +50,4 @@ class Invariant:
 
 
 KINDS = ("rational", "darbouxian", "liouvillian", "riccati")
+FACTOR_KINDS = ("darbouxian", "liouvillian")

@@ -14,7 +14,7 @@ from hybrid.cli import tasks
 from hybrid.errors import InputError, Undecided
 from hybrid.files.text_files import check_writable, read_text, write_text
 from hybrid.modular.options import core_count
-from hybrid.results.classes import Result
+from hybrid.results import Result
 from hybrid.results.records import parse_json
 from hybrid.text.problems import is_system, read_equation, read_system
 
@@ -115,6 +115,7 @@ def batch(arguments: Namespace) -> int:
 
 def plot(arguments: Namespace) -> int:
     from hybrid.plotting import check_target, portrait
+    from hybrid.results.pictures import level_and_curves
 
     problem: dict[str, Any] = {"timeout": _PLOT_TIMEOUT} | _problem(arguments)
     check_target(arguments.output)
@@ -135,7 +136,7 @@ def plot(arguments: Namespace) -> int:
                     result = tasks.solve(problem | {"F": F, "variables": variables, "executor": client})
         except Undecided as stop:
             print(f"hybrid: drawing no first integral, since {stop.reason}", file=sys.stderr)
-        level, curves = (None, []) if result is None else result._picture()
+        level, curves = level_and_curves(result)
         portrait(field, variables, level, curves, arguments.output, arguments.xlim, arguments.ylim, {})
     print(f"wrote {arguments.output}")
     return 0

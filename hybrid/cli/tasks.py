@@ -12,7 +12,8 @@ from typing import Any
 import hybrid
 from hybrid.cli.arguments import TASKS
 from hybrid.errors import InputError, Undecided
-from hybrid.results.classes import FORMAT, Result
+from hybrid.results import Result
+from hybrid.results.records import FORMAT
 
 EXPRESSIONS = ("F", "G", "A", "B", "integrand")
 _WHOLE_NUMBERS = ("degree", "order", "max_k", "threads", "seed")

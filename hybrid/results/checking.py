@@ -1,23 +1,24 @@
-"""`check` and `check_telescoper`, and the verification that every closed form passes before it is returned."""
+"""The check of a whole result, and the verification that every closed form passes before it is returned."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from typing import TypeVar
 
 import sympy
 from sympy import Expr, Symbol
 
 from hybrid import limits
 from hybrid.algebra.field import integral
-from hybrid.algebra.foliation import KINDS, Foliation, Invariant
+from hybrid.algebra.foliation import FACTOR_KINDS, KINDS, Foliation, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.certify.derivatives import has_derivative
 from hybrid.certify.invariants import holds
 from hybrid.certify.telescopers import Integrand, Relation
 from hybrid.certify.zero_test import proved_zero
 from hybrid.errors import InputError, Undecided
-from hybrid.results.classes import (
+from hybrid.results import (
     Absent,
     Antiderivative,
+    Curve,
     Factor,
     FirstIntegral,
     IntegratingFactor,
@@ -26,7 +27,6 @@ from hybrid.results.classes import (
     Solution,
     Telescoper,
 )
-from hybrid.results.records import as_result, as_telescoper
 from hybrid.symbolic.expressions import substitute
 from hybrid.symbolic.space import Space
 
@@ -34,23 +34,10 @@ Verified = TypeVar("Verified", bound=Result)
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
-def check(record: Result | Mapping[str, Any] | str) -> bool:
-    """Whether a result, its record or the JSON text of that passes exact verification. No search is run.
-
-    An `Absent` has no certificate, so it raises `InputError`.
-
-    >>> check({"format": 1, "task": "first-integral", "status": "found", "problem": {"F": "-x/y"},
-    ...        "result": {"kind": "rational", "k": None, "R": "x**2 + y**2"}})
-    True
-    """
-    if isinstance(result := as_result(record), Absent):
+def check_result(result: Result) -> bool:
+    if isinstance(result, Absent):
         raise InputError("an absence has no certificate to check; run the search again, with another seed if you wish")
     return _identities_hold(result) and closed_forms_hold(result)
-
-
-def check_telescoper(T: Telescoper | Mapping[str, Any] | str) -> bool:
-    """Whether a telescoper, or its record, holds exactly."""
-    return check(as_telescoper(T))
 
 
 def verified(result: Verified) -> Verified:
@@ -70,12 +57,13 @@ def _invariant(space: Space, given: Factor | FirstIntegral | IntegratingFactor, 
 def telescoper_parts(T: Telescoper) -> tuple[Space, Integrand, Relation]:
     if T.order > limits.ORDER:
         raise InputError(f"the telescoper has order {T.order}, and the limit is {limits.ORDER}")
-    space = Space(
-        T.variables, [*T.problem.values(), T.certificate, *T.coefficients, *([T.factor.R] if T.factor else [])]
-    )
+    exprs = [*T.problem.values(), T.certificate, *T.coefficients]
+    if T.factor:
+        exprs.append(T.factor.R)
+    space = Space(T.variables, exprs)
     F, G = (space.fraction(T.problem[name], name) for name in "FG")
     coefficients = tuple(space.fraction(a, "a coefficient") for a in T.coefficients)
-    problem = Integrand(G, Foliation(F), _invariant(space, T.factor, KINDS[1:3]) if T.factor else None)
+    problem = Integrand(G, Foliation(F), _invariant(space, T.factor, FACTOR_KINDS) if T.factor else None)
     return space, problem, Relation(coefficients, space.fraction(T.certificate, "the certificate"))
 
 
@@ -88,17 +76,22 @@ def _identities_hold(result: Result) -> bool:
         parts = [part for curve in result.curves for part in (curve.polynomial, curve.cofactor)]
         space = Space(result.variables, [result.problem["F"], result.R, *parts])
         foliation = Foliation(space.fraction(result.problem["F"], "F"))
-        invariant = _invariant(space, result, KINDS if isinstance(result, FirstIntegral) else KINDS[1:3])
-        A, curves = Frac(integral(foliation.F.den)), [space.fraction(part, "a curve") for part in parts]
+        invariant = _invariant(space, result, KINDS if isinstance(result, FirstIntegral) else FACTOR_KINDS)
         return (
             holds(foliation, invariant)
             and result.degree in (None, invariant.R.degree)
-            and all(Frac(K.den).is_constant() for K in curves)
-            and all(A * foliation.derive(p) == K * p for p, K in zip(curves[::2], curves[1::2], strict=True))
+            and all(_is_invariant(space, foliation, curve) for curve in result.curves)
         )
-    if isinstance(result, Solution) and (inner := result.first_integral):
-        return (inner.problem, inner.expr) == (result.problem, result.expr) and check(inner)
-    return not isinstance(result, Antiderivative) or result.telescoper is None or check(result.telescoper)
+    if isinstance(result, Solution) and result.first_integral:
+        inner = result.first_integral
+        return (inner.problem, inner.expr) == (result.problem, result.expr) and check_result(inner)
+    return not isinstance(result, Antiderivative) or result.telescoper is None or check_result(result.telescoper)
+
+
+def _is_invariant(space: Space, foliation: Foliation, curve: Curve) -> bool:
+    p, K = (space.fraction(part, "a curve") for part in (curve.polynomial, curve.cofactor))
+    A = Frac(integral(foliation.F.den))
+    return all(Frac(f.den).is_constant() for f in (p, K)) and A * foliation.derive(p) == K * p
 
 
 def closed_forms_hold(result: Result) -> bool:

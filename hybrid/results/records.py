@@ -1,4 +1,4 @@
-"""Reading JSON records. The dataclasses of `results` are the schema."""
+"""Writing and reading JSON records. The result classes are the schema, and docs/records.md describes it."""
 
 import json
 from collections.abc import Mapping
@@ -7,22 +7,33 @@ from functools import cache
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
 
-from sympy import Expr, Symbol
+from sympy import Basic, Expr, Symbol
 
 from hybrid.errors import InputError
-from hybrid.results import classes as results
-from hybrid.results.classes import FORMAT, Absent, FrozenMap, Result
-from hybrid.symbolic.printing import brief
+from hybrid.results import (
+    Absent,
+    Antiderivative,
+    FirstIntegral,
+    FrozenMap,
+    IntegratingFactor,
+    PlaneSolution,
+    Result,
+    Solution,
+    Telescoper,
+)
+from hybrid.symbolic.printing import brief, stored
 from hybrid.text.parser import Parser
+
+FORMAT = 1
 
 # For each task: the class of its results, and the sets of keys that its problem may have.
 _TASKS: dict[str, tuple[type[Result], list[set[str]]]] = {
-    "first-integral": (results.FirstIntegral, [{"F"}]),
-    "integrating-factor": (results.IntegratingFactor, [{"F"}]),
-    "telescoper": (results.Telescoper, [{"F", "G"}]),
-    "integrate": (results.Antiderivative, [{"F", "G"}, {"f"}]),
-    "dsolve": (results.Solution, [{"F"}]),
-    "solve": (results.PlaneSolution, [{"A", "B"}]),
+    "first-integral": (FirstIntegral, [{"F"}]),
+    "integrating-factor": (IntegratingFactor, [{"F"}]),
+    "telescoper": (Telescoper, [{"F", "G"}]),
+    "integrate": (Antiderivative, [{"F", "G"}, {"f"}]),
+    "dsolve": (Solution, [{"F"}]),
+    "solve": (PlaneSolution, [{"A", "B"}]),
 }
 _hints = cache(get_type_hints)
 
@@ -40,25 +51,49 @@ def parse_json(source: str) -> Any:
         raise InputError(f"the text is not valid JSON: {error}") from None
 
 
-def from_dict(record: Mapping[str, Any] | str) -> Result:
-    """The result that a record describes, from a dictionary or JSON text. It is read, not verified: see `check`.
+def write_record(result: Result) -> dict[str, Any]:
+    own = {field.name: _encode(getattr(result, field.name)) for field in fields(result)}
+    common = {field.name: own.pop(field.name) for field in fields(Result)}
+    record = {"format": FORMAT, "task": common.pop("task"), "status": result.status, **common}
+    if isinstance(result, Absent):
+        return record | {"result": None, **own}
+    return record | {"result": own}
 
-    >>> from hybrid import first_integral
-    >>> result = first_integral("y/x")
-    >>> from_dict(result.to_dict()) == result
-    True
-    """
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, Result):
+        return write_record(value)
+    if is_dataclass(value):
+        return {field.name: _encode(getattr(value, field.name)) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {key: _encode(item) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [_encode(item) for item in value]
+    return stored(value) if isinstance(value, Basic) else value
+
+
+def read_record(record: Mapping[str, Any] | str) -> Result:
     return _Reader().record(parse_json(record) if isinstance(record, str) else record)
 
 
 def as_result(value: Any) -> Result:
-    return value if isinstance(value, Result) else from_dict(value)
+    return value if isinstance(value, Result) else read_record(value)
 
 
-def as_telescoper(value: Any) -> results.Telescoper:
-    if not isinstance(result := as_result(value), results.Telescoper):
+def as_telescoper(value: Any) -> Telescoper:
+    result = as_result(value)
+    if not isinstance(result, Telescoper):
         raise InputError(f"expected a telescoper, not a result of {result.task} with the status {result.status}")
     return result
+
+
+def _problem_of(record: Mapping[str, Any], shapes: list[set[str]]) -> dict[str, Any]:
+    """The entries of the first set of keys that the problem has."""
+    problem = record.get("problem")
+    for keys in shapes:
+        if isinstance(problem, Mapping) and all(problem.get(key) is not None for key in keys):
+            return {key: value for key, value in problem.items() if key in keys}
+    raise InputError(f"the problem in the record must have the key(s) {', '.join(sorted(shapes[0]))}")
 
 
 class _Reader:
@@ -76,20 +111,16 @@ class _Reader:
         if not isinstance(task, str) or task not in _TASKS:
             raise InputError(f"the record has the unknown task {brief(task)}")
         cls, shapes = _TASKS[task]
-        problem, own = record.get("problem"), record if status == "absent" else record.get("result")
-        if not isinstance(problem, Mapping) or not (
-            keys := next((s for s in shapes if all(problem.get(key) is not None for key in s)), None)
-        ):
-            raise InputError(f"the problem in the record must have the key(s) {', '.join(sorted(shapes[0]))}")
+        problem = _problem_of(record, shapes)
+        own = record if status == "absent" else record.get("result")
         if not isinstance(own, Mapping):
             raise InputError("the record has no result")
-        shared = {"variables": ["x"] if keys == {"f"} else ["x", "y"]}
-        count = len(shared["variables"])
-        shared |= {field.name: record[field.name] for field in fields(Result) if field.name in record}
-        values = {**own, **shared, "problem": {key: value for key, value in problem.items() if key in keys}}
+        usual_names = ["x"] if "f" in problem else ["x", "y"]
+        common = {field.name: record[field.name] for field in fields(Result) if field.name in record}
+        values = {**own, "variables": usual_names, **common, "problem": problem}
         result = self._instance(Absent if status == "absent" else cls, values, "the record")
-        if not len(result.variables) == len(set(result.variables)) == count:
-            raise InputError(f"the record must name {count} different variable(s)")
+        if not len(result.variables) == len(set(result.variables)) == len(usual_names):
+            raise InputError(f"the record must name {len(usual_names)} different variable(s)")
         return result
 
     def _instance(self, cls: Any, values: Mapping[str, Any], place: str) -> Any:
@@ -117,8 +148,10 @@ class _Reader:
         elif is_dataclass(hint) and isinstance(hint, type) and isinstance(value, Mapping):
             if not issubclass(hint, Result):
                 return self._instance(hint, value, place)
-            if _TASKS.get(str(value.get("task")), [None])[0] is hint and isinstance(inner := self.record(value), hint):
-                return inner
+            if _TASKS.get(str(value.get("task")), [None])[0] is hint:
+                inner = self.record(value)
+                if isinstance(inner, hint):
+                    return inner
         elif type(value) is hint:
             return value
         raise InputError(f"{place} in the record has a value of the wrong kind: {brief(value)}")

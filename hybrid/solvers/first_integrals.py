@@ -1,8 +1,7 @@
-"""`first_integral` and `integrating_factor`."""
+"""First integrals and integrating factors: the search, and then the closed form."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any, Unpack
 
 import sympy
 from sympy import Expr
@@ -14,80 +13,47 @@ from hybrid.closed_forms.one_forms.first_integrals import first_integral_expr, f
 from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
 from hybrid.closed_forms.quadratures import Paths
 from hybrid.errors import InputError
-from hybrid.modular.options import Keywords, whole_number
+from hybrid.modular.options import Options
+from hybrid.results import Absent, Curve, FirstIntegral, IntegratingFactor
 from hybrid.results.checking import closed_forms_hold, verified
-from hybrid.results.classes import Absent, Curve, FirstIntegral, IntegratingFactor
 from hybrid.search.fibres import compact_fibres
-from hybrid.search.first_integrals import DEFAULT_MAX_K, Caps, Searcher, caps_for
-from hybrid.solvers.job import Job, degree_bound, open_job
-from hybrid.symbolic.space import Space
-from hybrid.text.problems import convert, read_equation
-
-_MAX_K = 100
+from hybrid.search.first_integrals import Caps, Searcher
+from hybrid.solvers.job import Job, open_job
+from hybrid.symbolic.space import Space, convert
+from hybrid.text.problems import Equation
 
 
-def first_integral(
-    F: Any,
-    degree: int | None = None,
-    kind: str = "riccati",
-    *,
-    max_k: int = DEFAULT_MAX_K,
-    variables: Any = None,
-    **keywords: Unpack[Keywords],
-) -> FirstIntegral | Absent:
-    """The simplest first integral of y' = F, or a proof that there is none up to the degree.
-
-    `kind` is the widest class allowed: "rational", "darbouxian", "liouvillian" or "riccati". Darbouxian integrals are
-    searched for k up to `max_k`; a larger k is recognised in a Liouvillian one. The search is randomised by `seed`, but
-    both answers are exact.
-
-    >>> first_integral("-x/y").expr
-    x**2 + y**2
-    >>> bool(first_integral("x - y^2", degree=8, kind="liouvillian"))
-    False
-    """
-    if not isinstance(kind, str) or kind.lower() not in KINDS:
-        raise InputError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
-    equation = read_equation(F, variables)
-    space, (slope,) = convert(equation.variables, {"F": equation.F})
-    with open_job("first-integral", space, {"F": slope}, keywords) as job:
-        found = search(job, Foliation(slope), degree, kind.lower(), max_k)
-        return found if isinstance(found, Absent) else describe(job, Foliation(slope), found)
+def simplest_first_integral(equation: Equation, kind: str, caps: Caps, options: Options) -> FirstIntegral | Absent:
+    space, (F,) = convert(equation.variables, {"F": equation.F})
+    foliation = Foliation(F)
+    with open_job("first-integral", space, {"F": F}, options) as job:
+        found = find_invariant(job, foliation, kind, caps)
+        return found if isinstance(found, Absent) else first_integral_result(job, foliation, found)
 
 
-def integrating_factor(
-    F: Any,
-    degree: int | None = None,
-    *,
-    max_k: int = DEFAULT_MAX_K,
-    variables: Any = None,
-    **keywords: Unpack[Keywords],
-) -> IntegratingFactor | Absent:
-    """The simplest U for which U·(dy − F dx) is closed: rational, else algebraic of least k, else hyperexponential.
-
-    >>> integrating_factor("2*x*y + 2").expr
-    exp(-x**2)
-    """
-    equation = read_equation(F, variables)
-    space, (slope,) = convert(equation.variables, {"F": equation.F})
-    foliation, caps = Foliation(slope), _caps(degree, max_k)
-    with open_job("integrating-factor", space, {"F": slope}, keywords) as job:
+def simplest_integrating_factor(equation: Equation, caps: Caps, options: Options) -> IntegratingFactor | Absent:
+    space, (F,) = convert(equation.variables, {"F": equation.F})
+    foliation = Foliation(F)
+    with open_job("integrating-factor", space, {"F": F}, options) as job:
         job.bounds = {"degree": caps.others, "max_k": caps.max_k}
         factor = Searcher(job.session, space.field, foliation).integrating_factor(caps)
         if factor is None:
             return job.absent(f"no integrating factor of degree at most {caps.others} (k at most {caps.max_k})")
         U = factor_expr(space, foliation, factor)
-        return verified(IntegratingFactor(expr=U, **_fields(space, foliation, factor), **job.about([factor.R], [U])))
+        result = IntegratingFactor(
+            kind=factor.kind,
+            k=factor.k,
+            R=space.factored(factor.R),
+            degree=factor.R.degree,
+            expr=U,
+            curves=_revealed_curves(space, foliation, factor),
+            **job.common_fields(fractions=[factor.R], exprs=[U]),
+        )
+        return verified(result)
 
 
-def _caps(degree: Any, max_k: Any) -> Caps:
-    return caps_for(degree_bound(degree), whole_number("max_k", max_k, 1, _MAX_K))
-
-
-def search(
-    job: Job, foliation: Foliation, degree: int | None, kind: str, max_k: int = DEFAULT_MAX_K
-) -> Invariant | Absent:
-    caps = _caps(degree, max_k)
+def find_invariant(job: Job, foliation: Foliation, kind: str, caps: Caps) -> Invariant | Absent:
+    """The R of the simplest first integral up to this kind. The bounds go into the job."""
     job.bounds = {"degree": caps.rational if kind == "rational" else caps.others, "kind": kind}
     if kind != "rational":
         job.bounds |= {"rational_degree": caps.rational, "max_k": caps.max_k}
@@ -97,39 +63,61 @@ def search(
         return found
     reason = f"no rational first integral of degree at most {caps.rational}"
     wider = [f"Darbouxian (k at most {caps.max_k})", "Liouvillian", "Riccati"][: KINDS.index(kind)]
-    return job.absent(reason + f", and no {' or '.join(wider)} one of degree at most {caps.others}" * bool(wider))
+    if wider:
+        reason += f", and no {' or '.join(wider)} one of degree at most {caps.others}"
+    return job.absent(reason)
 
 
-def describe(job: Job, foliation: Foliation, invariant: Invariant) -> FirstIntegral:
+def first_integral_result(job: Job, foliation: Foliation, invariant: Invariant) -> FirstIntegral:
     """The result for a certified invariant, with its closed form."""
     space = job.space
     if invariant.kind == "rational":
-        R, curves = _product(space, foliation, invariant.R)
-        about = job.about([invariant.R])
-        return FirstIntegral(kind="rational", R=R, expr=R, degree=invariant.R.degree, curves=curves, **about)
-    fields = _fields(space, foliation, invariant)
-    if invariant.kind == "riccati":
-        return FirstIntegral(**fields, **job.about([invariant.R]))
+        R, curves = _product_of_curves(space, foliation, invariant.R)
+    else:
+        R, curves = space.factored(invariant.R), _revealed_curves(space, foliation, invariant)
 
-    def built(integrate: Callable[[Paths, Foliation, Invariant], Expr]) -> FirstIntegral:
-        expr, U = integrate(paths := Paths(space), foliation, invariant), factor_expr(space, foliation, invariant)
+    def result_with(expr: Expr | None, U: Expr | None = None, witnesses: tuple[Expr, ...] = ()) -> FirstIntegral:
         return FirstIntegral(
-            expr=expr, U=U, witnesses=tuple(paths.witnesses), **fields, **job.about([invariant.R], [expr])
+            kind=invariant.kind,
+            k=invariant.k,
+            R=R,
+            degree=invariant.R.degree,
+            curves=curves,
+            expr=expr,
+            U=U,
+            witnesses=witnesses,
+            **job.common_fields(fractions=[invariant.R], exprs=[] if U is None else [expr]),
         )
 
+    def integrated_by(integrate: Callable[[Paths, Foliation, Invariant], Expr]) -> FirstIntegral:
+        paths = Paths(space)
+        expr = integrate(paths, foliation, invariant)
+        return result_with(expr, factor_expr(space, foliation, invariant), tuple(paths.witnesses))
+
+    if invariant.kind == "rational":
+        return result_with(R)
+    if invariant.kind == "riccati":
+        return result_with(None)
     # A closed form may pass a limit on size, or need an identity that verification lacks. The quadrature does neither.
     with suppress(InputError):
-        if closed_forms_hold(result := built(first_integral_expr)):
+        result = integrated_by(first_integral_expr)
+        if closed_forms_hold(result):
             return result
-    return verified(built(first_integral_quadrature))
+    return verified(integrated_by(first_integral_quadrature))
 
 
-def _fields(space: Space, foliation: Foliation, invariant: Invariant) -> dict[str, Any]:
-    R = invariant.R
-    revealed = common_multiple([R.den, foliation.F.den, *([R.num] if invariant.k else [])])
-    factors = [primitive(p) for p, _ in plane_factors(revealed)]
-    curves = tuple(_curve(space, foliation, p, K) for p in factors if (K := foliation.cofactor(p)) is not None)
-    return {"kind": invariant.kind, "k": invariant.k, "R": space.factored(R), "degree": R.degree, "curves": curves}
+def _revealed_curves(space: Space, foliation: Foliation, invariant: Invariant) -> tuple[Curve, ...]:
+    """The invariant ones among the poles of F and R, and among the zeros of R if it is a power of a factor."""
+    polys = [invariant.R.den, foliation.F.den]
+    if invariant.k:
+        polys.append(invariant.R.num)
+    curves = []
+    for factor, _ in plane_factors(common_multiple(polys)):
+        p = primitive(factor)
+        cofactor = foliation.cofactor(p)
+        if cofactor is not None:
+            curves.append(_curve(space, foliation, p, cofactor))
+    return tuple(curves)
 
 
 def _curve(space: Space, foliation: Foliation, p: Poly, cofactor: Poly) -> Curve:
@@ -137,13 +125,17 @@ def _curve(space: Space, foliation: Foliation, p: Poly, cofactor: Poly) -> Curve
     return Curve(space.polynomial(p), space.polynomial(cofactor * (integral(A) / A)))
 
 
-def _product(space: Space, foliation: Foliation, R: Frac) -> tuple[Expr, tuple[Curve, ...]]:
+def _product_of_curves(space: Space, foliation: Foliation, R: Frac) -> tuple[Expr, tuple[Curve, ...]]:
     """R as a product of powers, certified once more in that form: the cofactors cancel."""
     top, bottom = compact_fibres(R)
-    powers: list[tuple[Poly, int, Poly]] = [
-        (p, n, foliation.cofactor(p)) for p, n in (*top, *((p, -n) for p, n in bottom))
-    ]
-    if any(K is None for *_, K in powers) or sum(K * n for _, n, K in powers) != 0:
+    curves, powers, total = [], [], R.num * 0
+    for p, n in [*top, *((p, -n) for p, n in bottom)]:
+        cofactor = foliation.cofactor(p)
+        if cofactor is None:
+            raise AssertionError("a factor of the first integral is not invariant")
+        total += cofactor * n
+        curves.append(_curve(space, foliation, p, cofactor))
+        powers.append(curves[-1].polynomial ** n)
+    if not total.is_zero():
         raise AssertionError("the factored first integral failed its check")
-    curves = tuple(_curve(space, foliation, p, K) for p, _, K in powers)
-    return sympy.Mul(*(curve.polynomial**n for curve, (_, n, _) in zip(curves, powers, strict=True))), curves
+    return sympy.Mul(*powers), tuple(curves)

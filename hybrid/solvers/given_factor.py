@@ -10,7 +10,7 @@ from hybrid import limits
 from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.certify.invariants import holds
 from hybrid.errors import InputError
-from hybrid.results.classes import Absent, Factor, FirstIntegral, IntegratingFactor
+from hybrid.results import Absent, Factor, FirstIntegral, IntegratingFactor
 from hybrid.search.minimal_factor import least_root
 from hybrid.symbolic.printing import brief
 from hybrid.symbolic.space import Space

@@ -11,6 +11,10 @@ from hybrid.deadline import check_deadline
 UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
 
 
+def is_undefined(expr: Expr) -> bool:
+    return bool(expr.has(*UNDEFINED, sympy.AccumBounds))
+
+
 def polylog(order: int | Expr, z: Expr) -> Expr:
     """SymPy's constructor runs `simplify` on z, to see whether it is 1."""
     return -sympy.log(1 - z) if order == 1 else sympy.polylog(order, z, evaluate=False)

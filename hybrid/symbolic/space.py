@@ -183,3 +183,18 @@ def check_size(powers: list[tuple[Poly, int]], role: str) -> None:
             f"{role} is too large once expanded: the limits are {limits.TERMS:,} terms, {limits.NUMBER_BITS:,} bits "
             f"for a number and {limits.POLYNOMIAL_BITS // 2**23} MiB for a polynomial"
         )
+
+
+def convert(variables: Sequence[Symbol], named: dict[str, Expr], *constants: Expr) -> tuple[Space, list[Frac]]:
+    """The functions of a problem, in the least field that holds them and the constants."""
+    space = Space(variables, [*named.values(), *constants])
+    functions = [space.fraction(expr, role) for role, expr in named.items()]
+    for role, f in zip(named, functions, strict=True):
+        if f.degree > limits.DEGREE:
+            raise InputError(f"{role} has degree {f.degree:,}, and the limit is {limits.DEGREE:,}")
+    if space.parameters or space.field.minimal is not None:  # Some constants may have cancelled.
+        reduced = [space.expr(f) for f in functions]
+        smaller = Space(variables, [*reduced, *constants])
+        if (smaller.parameters, len(smaller.numbers.basis)) != (space.parameters, len(space.numbers.basis)):
+            return smaller, [smaller.fraction(expr) for expr in reduced]
+    return space, functions

@@ -27,6 +27,14 @@ class Equation(NamedTuple):
     variables: Variables
 
 
+class PlaneSystem(NamedTuple):
+    """x' = A, y' = B, in the user's own variables."""
+
+    A: Expr
+    B: Expr
+    variables: Variables
+
+
 def as_sympy(value: Any, role: str) -> Any:
     """Anything but text. `sympify` is not used, since it executes strings."""
     if hasattr(value, "_sympy_") and not isinstance(value, sympy.Basic | type):
@@ -41,10 +49,11 @@ def as_sympy(value: Any, role: str) -> Any:
         value = TypedParser(str(value), None).whole()
     if not isinstance(value, Expr | sympy.Equality) or value.is_Matrix:
         raise InputError(f"{role} must be text or a SymPy expression, not {brief(value)}")
-    level, depth = {value}, 0
-    while level := {arg for node in level for arg in node.args}:
-        if (depth := depth + 1) > 2 * limits.NESTING:
-            raise InputError(f"{role} is nested too deeply: the limit is {limits.NESTING} levels")
+    level = {value}
+    for _ in range(2 * limits.NESTING + 1):
+        level = {arg for node in level for arg in node.args}
+    if level:
+        raise InputError(f"{role} is nested too deeply: the limit is {limits.NESTING} levels")
     return exact(value.xreplace({n: n.as_expr() for n in value.atoms(sympy.AlgebraicNumber)}))
 
 
@@ -82,6 +91,18 @@ def read_expression(value: Any, role: str, variables: Sequence[Symbol]) -> Expr:
         x, y = variables
         expr = expr.xreplace({f: y for f in expr.atoms(AppliedUndef) if str(f) == f"{y}({x})"})
     return _renamed(expr, variables)
+
+
+def read_integrand(f: Any, x: str | Symbol | None) -> tuple[Expr, Symbol]:
+    """With the variable of integration: the one that is named, else x, else the only symbol."""
+    name = "x" if x is None else getattr(x, "name", x)
+    variable = own_symbols([name, name], x, f)[0]
+    integrand = read_expression(f, "the integrand", (variable, variable))
+    if x is None and integrand.free_symbols and variable not in integrand.free_symbols:
+        if len(integrand.free_symbols) > 1:
+            raise InputError(f"name the variable of integration: the integrand {brief(integrand)} has no x")
+        (variable,) = integrand.free_symbols
+    return integrand, variable
 
 
 def _renamed(expr: Expr, variables: Sequence[Symbol]) -> Expr:
@@ -129,7 +150,7 @@ def read_equation(value: Any, variables: Any = None, *companions: Any, function:
     return Equation(_solve_for_rate(expr, pair[1].name, pair) if differential else expr, pair)
 
 
-def read_system(A: Any, B: Any, variables: Any = None) -> tuple[Expr, Expr, Variables]:
+def read_system(A: Any, B: Any, variables: Any = None) -> PlaneSystem:
     """The two components, or equations for the two rates."""
     if B is None and isinstance(A, list | tuple) and len(A) == 2:
         A, B = A
@@ -148,12 +169,12 @@ def read_system(A: Any, B: Any, variables: Any = None) -> tuple[Expr, Expr, Vari
         raise InputError("a system needs both A and B, or the two equations x' = A, y' = B")
     else:
         pair = own_symbols(names or ("x", "y"), variables, A, B)
-        return read_expression(A, "A", pair), read_expression(B, "B", pair), pair
+        return PlaneSystem(read_expression(A, "A", pair), read_expression(B, "B", pair), pair)
     if len(sides) != 2:
         raise InputError(f"a system needs two components or equations, and this has {len(sides)}")
     pair = own_symbols(names or (sorted(unknowns) if len(unknowns) == 2 else ("x", "y")), variables)
     if not unknowns:
-        return _renamed(sides[0], pair), _renamed(sides[1], pair), pair
+        return PlaneSystem(_renamed(sides[0], pair), _renamed(sides[1], pair), pair)
     rates = []
     for symbol in pair:
         own = [side for side in sides if side.has(rate(symbol.name))]
@@ -162,7 +183,7 @@ def read_system(A: Any, B: Any, variables: Any = None) -> tuple[Expr, Expr, Vari
         if time in {s.name for s in own[0].free_symbols}:
             raise InputError(f"the system must be autonomous, but the equation for {symbol}' contains {time}")
         rates.append(_solve_for_rate(_renamed(own[0], pair), symbol.name, pair))
-    return rates[0], rates[1], pair
+    return PlaneSystem(rates[0], rates[1], pair)
 
 
 def _without_derivatives(expr: Any, count: int, function: Any) -> tuple[Any, Symbol, list[str]]:
@@ -195,18 +216,3 @@ def _solve_for_rate(expr: Expr, name: str, variables: Variables) -> Expr:
     if len(powers) > 2:
         raise InputError(f"the equation is not linear in {slope}: it contains {slope}**{len(powers) - 1}")
     return space.expr(Frac(-powers[0], powers[1]))
-
-
-def convert(variables: Variables, named: dict[str, Expr], *constants: Expr) -> tuple[Space, list[Frac]]:
-    """The functions of a problem, in the least field that holds them and the constants."""
-    space = Space(variables, [*named.values(), *constants])
-    functions = [space.fraction(expr, role) for role, expr in named.items()]
-    for role, f in zip(named, functions, strict=True):
-        if f.degree > limits.DEGREE:
-            raise InputError(f"{role} has degree {f.degree:,}, and the limit is {limits.DEGREE:,}")
-    if space.parameters or space.field.minimal is not None:  # Some constants may have cancelled.
-        reduced = [space.expr(f) for f in functions]
-        smaller = Space(variables, [*reduced, *constants])
-        if (smaller.parameters, len(smaller.numbers.basis)) != (space.parameters, len(space.numbers.basis)):
-            return smaller, [smaller.fraction(expr) for expr in reduced]
-    return space, functions

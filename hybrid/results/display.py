@@ -1,0 +1,142 @@
+"""What each result shows: a heading, the problem as it was read, the answer, and what it depends on."""
+
+from collections.abc import Iterator
+from functools import singledispatch
+
+import sympy
+from sympy import Symbol
+
+from hybrid.results import (
+    Absent,
+    Antiderivative,
+    FirstIntegral,
+    IntegratingFactor,
+    PlaneSolution,
+    Result,
+    Solution,
+    Telescoper,
+)
+from hybrid.results.rows import Formula, Row, latex_rows, plain_rows
+from hybrid.symbolic.expressions import fresh_symbol
+
+_ZERO = sympy.S.Zero
+
+
+def display(result: Result, latex: bool, whole: bool) -> str:
+    rows = [*_problem(result), *_answer(result), *result.notes]
+    rows += [Formula(condition, _ZERO, "provided", "!=") for condition in result.conditions]
+    lay_out = latex_rows if latex else plain_rows
+    return lay_out(heading(result), rows, whole)
+
+
+def heading(result: Result) -> str:
+    match result:
+        case Absent():
+            return f"Absent: {result.reason}"
+        case FirstIntegral():
+            return _class_heading(result, "first integral")
+        case IntegratingFactor():
+            return _class_heading(result, "integrating factor")
+        case Telescoper():
+            return f"Telescoper of order {result.order}, certified"
+        case Antiderivative():
+            return "Antiderivative, verified by differentiation"
+        case PlaneSolution(time=None):
+            return "First integral without the time, certified"
+    return "Solution, certified"
+
+
+def _class_heading(result: FirstIntegral | IntegratingFactor, noun: str) -> str:
+    name = f"{result.k}-Darbouxian" if result.k and result.k != 1 else result.kind.title()
+    degree = "" if result.degree is None else f" of degree {result.degree}"
+    return f"{name} {noun}{degree}, certified"
+
+
+def _problem(result: Result) -> Iterator[Row]:
+    x, y = result.variables[0], result.variables[-1]
+    rates = {"A": f"{x}'", "B": f"{y}'", "F": f"{y}'"}
+    for key, value in result.problem.items():
+        yield Formula(Symbol(rates.get(key, key)), value)
+
+
+@singledispatch
+def _answer(result: Result) -> Iterator[Row]:
+    yield from ()
+
+
+def _curves(result: FirstIntegral | IntegratingFactor) -> Iterator[Row]:
+    for curve in result.curves:
+        yield Formula(curve.polynomial, _ZERO, "invariant curve")
+
+
+@_answer.register
+def _integrating_factor(result: IntegratingFactor) -> Iterator[Row]:
+    yield Formula(Symbol("R"), result.R) if result.expr is None else Formula(Symbol("U"), result.expr)
+    yield from _curves(result)
+
+
+@_answer.register
+def _first_integral(result: FirstIntegral) -> Iterator[Row]:
+    if result.kind == "rational" or result.expr is None:
+        yield Formula(Symbol("R"), result.R)
+    else:
+        yield Formula("first integral", result.expr)
+        if result.U is not None:
+            yield Formula(Symbol("U"), result.U)
+    if result.kind == "riccati":
+        yield "the first integral is the ratio of two independent solutions of"
+        yield from (Formula(*equation.args) for equation in result.linear_equations)
+        yield from _ordinary_linear_equation(result)
+    if result.kind != "rational":
+        yield from _curves(result)
+
+
+def _ordinary_linear_equation(result: FirstIntegral) -> Iterator[Row]:
+    """For a classical Riccati equation, y' = a·y² + b·y + c."""
+    if result.R != 0:
+        return
+    x, y = result.variables
+    F = result.problem["F"]
+    a = sympy.factor(F.diff(y, 2) / 2)
+    if a != 0:
+        u = sympy.Function(fresh_symbol("u", F, x, y).name)(x)
+        drift, stiffness = (sympy.factor(c.subs(y, 0)) for c in (F.diff(y) + a.diff(x) / a, a * F))
+        yield "or, as an ordinary linear equation,"
+        yield Formula(y, -u.diff(x) / (a * u))
+        yield Formula(u.diff(x, 2), drift * u.diff(x) - stiffness * u)
+
+
+@_answer.register
+def _telescoper(result: Telescoper) -> Iterator[Row]:
+    U = Symbol("U")
+    k = result.factor.k if result.factor else None
+    if result.factor:
+        yield Formula(U**k if k else Symbol(f"U_{result.variables[1]}") / U, result.factor.R)
+    operator = sympy.Add(*(a * Symbol("D_h") ** i for i, a in enumerate(result.coefficients)))
+    yield Formula(Symbol("L"), operator)
+    yield Formula("L(I)", result.certificate / U ** (result.order % k if k else result.order))
+
+
+@_answer.register
+def _antiderivative(result: Antiderivative) -> Iterator[Row]:
+    yield Formula("integral", result.expr)
+
+
+@_answer.register
+def _solution(result: Solution) -> Iterator[Row]:
+    if result.curve is not None:
+        yield Formula(result.curve, _ZERO)
+    elif result.expr is not None:
+        yield Formula(result.expr, Symbol("C1") if result.constant is None else result.constant)
+    elif result.first_integral:
+        yield from _first_integral(result.first_integral)
+    yield from (Formula(result.variables[1], branch) for branch in result.explicit)
+    if result.point is None:
+        yield from (Formula(curve, _ZERO, "also a solution") for curve in result.missed)
+
+
+@_answer.register
+def _plane_solution(result: PlaneSolution) -> Iterator[Row]:
+    yield Formula(result.first_integral, Symbol("c1"))
+    if result.time is not None:
+        yield Formula(result.time, fresh_symbol("t", *result.variables, *result.parameters) + Symbol("c2"))
