@@ -11,8 +11,9 @@ from typing import Any
 
 from hybrid_kernels.interface import Lane
 
-from hybrid.modular.lanes import Place, Sampler, primes
+from hybrid.modular.lanes import Sampler
 from hybrid.modular.options import core_count
+from hybrid.modular.session import random_lane
 from hybrid.symbolic.space import convert
 from hybrid.text.problems import read_equation
 
@@ -27,14 +28,9 @@ def cubic(a: int, b: int) -> str:
 
 def lanes_for(F: str, count: int) -> list[Lane]:
     equation = read_equation(F)
-    space, functions = convert(equation.variables, {"F": equation.F})
-    sampler, rng, lanes = Sampler(space.field, functions, 0), Random(0), list[Lane]()
-    source = primes(space.field, rng)
-    while len(lanes) < count:
-        p, _ = next(source)
-        if (polys := sampler.reduce(Place(p, 0, ()))) and (lane := sampler.lane(polys, p, rng)):
-            lanes.append(lane)
-    return lanes
+    space, (slope,) = convert(equation.variables, {"F": equation.F})
+    sampler, rng = Sampler(space.field, slope), Random(0)
+    return [random_lane(sampler, rng) for _ in range(count)]
 
 
 def seconds(function: Callable[[], object], repeats: int = 1) -> float:
@@ -56,13 +52,9 @@ def machine() -> str:
 
 def table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     def cell(value: Any) -> str:
-        return (
-            f"{value:.3g}"
-            if isinstance(value, float) and value < 100
-            else f"{value:.0f}"
-            if isinstance(value, float)
-            else str(value)
-        )
+        if not isinstance(value, float):
+            return str(value)
+        return f"{value:.3g}" if value < 100 else f"{value:.0f}"
 
     return "\n".join("| " + " | ".join(map(cell, row)) + " |" for row in (header, ["---"] * len(header), *rows))
 

@@ -21,7 +21,9 @@ class Undecided(HybridError):
 
     def __init__(self, reason: str, proved: Iterable[str] = (), first_integral: Any = None) -> None:
         super().__init__(reason)
-        self.reason, self.proved, self.first_integral = reason, tuple(proved), first_integral
+        self.reason = reason
+        self.proved = tuple(proved)
+        self.first_integral = first_integral
 
     def __str__(self) -> str:
         return f"{self.reason}. Proved so far: {'; '.join(self.proved) or 'nothing'}."

@@ -1,19 +1,21 @@
 """The coefficient field K = Q(α)(parameters), and polynomials in x and y over it."""
 
-from typing import Any
+from typing import Any, cast
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
-from hybrid.algebra.fraction import Frac, Poly, X, Y, coefficients_in, plane_degree
+from hybrid.algebra.fraction import Frac
 from hybrid.algebra.number_field import NumberContext, NumberPoly
+from hybrid.algebra.polynomial import Poly, Ring, X, Y, coefficients_in, plane_degree
 
 
 class Field:
     """The variables of `context` are x, y, the parameters, and last α if there is a `minimal` polynomial."""
 
     def __init__(self, parameters: int = 0, minimal: fmpq_poly | None = None) -> None:
-        self.parameters, self.minimal = parameters, minimal
-        self.context: Any = (
+        self.parameters = parameters
+        self.minimal = minimal
+        self.context: Ring[Poly] = (
             fmpq_mpoly_ctx.get(("z", 2 + parameters), "lex")
             if minimal is None
             else NumberContext(2 + parameters, minimal)
@@ -26,9 +28,9 @@ class Field:
         return Frac(self.context.gen(var))
 
 
-def over_rationals(poly: Poly) -> Any:
+def over_rationals(poly: Poly) -> fmpq_mpoly:
     """The `fmpq_mpoly` in which α is one more variable."""
-    return poly.raw if isinstance(poly, NumberPoly) else poly
+    return poly.raw if isinstance(poly, NumberPoly) else cast(fmpq_mpoly, poly)
 
 
 def as_rational(f: Frac) -> fmpq | None:

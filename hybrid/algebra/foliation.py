@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hybrid.algebra.forms import Form
-from hybrid.algebra.fraction import Frac, Poly, X, Y
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, X, Y
 
 
 class Foliation:

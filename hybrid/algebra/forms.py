@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from hybrid.algebra.field import as_rational, plane_factors
-from hybrid.algebra.fraction import Frac, Poly, X, Y, common_multiple, degree_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, X, Y, common_multiple, degree_in
 from hybrid.algebra.univariate import combination, growth, leading, modulo, pole_order, remainders, residue_at
 
 
@@ -75,8 +76,8 @@ def rational_factor(kappa: Frac, var: int) -> Frac:
     """The rational W such that κ − W'/W has no simple pole with an integer residue."""
     W = kappa.constant(1)
     for p, order in plane_factors(kappa.den):
-        if order == 1 and degree_in(p, var) > 0 and (e := integer_value(residue_at(kappa, p, var))):
-            W *= Frac(p) ** e
+        if order == 1 and degree_in(p, var) > 0:
+            W *= Frac(p) ** (integer_value(residue_at(kappa, p, var)) or 0)
     return W
 
 
@@ -136,7 +137,8 @@ def integrate_along(omega: Form, kappa: Form, var: int) -> tuple[Frac, Frac, Fra
 
 def rational_solution(omega: Form, kappa: Form) -> Frac | None:
     """A rational φ with dφ + φκ = ω, where E·ω is closed and E is not rational."""
-    if (first := integrate_along(omega, kappa, Y)) is None:
+    first = integrate_along(omega, kappa, Y)
+    if first is None:
         return None
     r, g, k = first
     if not g:

@@ -1,48 +1,10 @@
-"""Rational functions in lowest terms.
+"""Rational functions in lowest terms, over any ring of `Poly`."""
 
-The polynomials are `fmpq_mpoly`, `nmod_mpoly` or `NumberPoly`, so one piece of code serves Q, F_p and number fields.
-Variables X and Y come first. Any others are parameters.
-"""
-
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
+from hybrid.algebra.polynomial import Poly, X, Y, coefficients_in, degree_in, generator, plane_degree
 from hybrid.deadline import check_deadline
-
-Poly = Any
-X, Y = 0, 1
-
-
-def generator(like: Poly, var: int) -> Poly:
-    return like.context().gen(var)
-
-
-def degree_in(poly: Poly, var: int) -> int:
-    return int(poly.degrees()[var])
-
-
-def plane_degree(poly: Poly) -> int:
-    """The total degree in x and y, or −1 for zero."""
-    if poly.context().nvars() == 2:
-        return int(poly.total_degree())
-    return int(max((exponents[X] + exponents[Y] for exponents in poly.monoms()), default=-1))
-
-
-def coefficients_in(poly: Poly, var: int) -> list[Poly]:
-    """By increasing power of the variable."""
-    z, out = generator(poly, var), []
-    while not poly.is_zero():
-        higher = poly // z
-        out.append(poly - higher * z)
-        poly = higher
-    return out
-
-
-def common_multiple(polys: Iterable[Poly]) -> Poly:
-    first, *others = polys
-    for poly in others:
-        first = first * (poly / first.gcd(poly))
-    return first
 
 
 class Frac:
@@ -57,11 +19,15 @@ class Frac:
             if den.is_zero():
                 raise ZeroDivisionError("zero denominator")
             check_deadline()
-            if not coprime and not (common := num.gcd(den)).is_one():
-                num, den = num / common, den / common
-            if (lead := den.leading_coefficient()) != 1:
+            if not coprime:
+                common = num.gcd(den)
+                if not common.is_one():
+                    num, den = num / common, den / common
+            lead = den.leading_coefficient()
+            if lead != 1:
                 num, den = num / lead, den / lead
-        self.num, self.den = num, den
+        self.num: Poly = num
+        self.den: Poly = den
 
     def constant(self, value: Any) -> "Frac":
         return Frac(self.den.context().constant(1) * value)

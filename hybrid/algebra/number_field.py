@@ -5,11 +5,13 @@ divisors are lifted from split primes, and factors come from Trager's norm metho
 """
 
 from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from itertools import count
 from typing import Any
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, nmod_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, nmod_mpoly, nmod_mpoly_ctx
 
+from hybrid.algebra.polynomial import Exponents, divide_out
 from hybrid.algebra.primes import coordinates, residue, split_primes
 from hybrid.algebra.reconstruction import rationals_from_residues
 from hybrid.deadline import check_deadline
@@ -37,7 +39,7 @@ class NumberContext:
     def constant(self, value: Any) -> "NumberPoly":
         return NumberPoly(self, self.raw.constant(value))
 
-    def from_dict(self, terms: dict[tuple[int, ...], Any]) -> "NumberPoly":
+    def from_dict(self, terms: Mapping[Exponents, Any]) -> "NumberPoly":
         return self.reduced(self.raw.from_dict(terms))
 
     def reduced(self, raw: fmpq_mpoly) -> "NumberPoly":
@@ -59,12 +61,30 @@ class NumberPoly:
     __slots__ = ("ctx", "raw")
 
     def __init__(self, ctx: NumberContext, raw: fmpq_mpoly) -> None:
-        self.ctx, self.raw = ctx, raw
+        self.ctx = ctx
+        self.raw = raw
 
-    def __getattr__(self, name: str) -> Any:
-        if name in ("is_zero", "is_one", "degrees", "monoms", "terms", "coeffs"):
-            return getattr(self.raw, name)
-        raise AttributeError(name)
+    def is_zero(self) -> bool:
+        return self.raw.is_zero()
+
+    def is_one(self) -> bool:
+        return self.raw.is_one()
+
+    def degrees(self) -> Exponents:
+        """Here and in the next four methods, α counts as a variable."""
+        return self.raw.degrees()
+
+    def total_degree(self) -> int:
+        return self.raw.total_degree()
+
+    def monoms(self) -> list[Exponents]:
+        return self.raw.monoms()
+
+    def coeffs(self) -> list[fmpq]:
+        return self.raw.coeffs()
+
+    def terms(self) -> Iterable[tuple[Exponents, fmpq]]:
+        return self.raw.terms()
 
     def context(self) -> NumberContext:
         return self.ctx
@@ -148,7 +168,7 @@ class NumberPoly:
             return NumberPoly(self.ctx, self.raw.gcd(other.raw))
         return self._modular_gcd(other)
 
-    def _image(self, p: int, root: int) -> Any:
+    def _image(self, p: int, root: int) -> nmod_mpoly:
         """Raises ZeroDivisionError unless the leading term survives."""
         terms: dict[tuple[int, ...], int] = defaultdict(int)
         for exponents, c in self.raw.terms():
@@ -176,7 +196,8 @@ class NumberPoly:
                 continue
             known = by_support[support]
             known[p] = coordinates(p, roots, [[int(c) for c in image.coeffs()] for image in images])
-            if values := rationals_from_residues(list(known), zip(*known.values(), strict=True)):
+            values = rationals_from_residues(list(known), zip(*known.values(), strict=True))
+            if values:
                 keys = [(*exponents, j) for exponents in support for j in range(len(roots))]
                 candidate = self.ctx.from_dict(dict(zip(keys, values, strict=True)))
                 # The gcd mod p is at least as large as the true one, so a common divisor of that size is the gcd.
@@ -190,15 +211,13 @@ class NumberPoly:
         while not rest.is_constant():
             var = next(var for var, degree in enumerate(rest.degrees()) if degree > 0)
             for factor in (rest / rest.gcd(rest.derivative(var)))._squarefree_factors(var):
-                multiplicity = 0
-                while (division := divmod(rest, factor))[1].is_zero():
-                    rest, multiplicity = division[0], multiplicity + 1
+                rest, multiplicity = divide_out(rest, factor)
                 factors.append((factor, multiplicity))
         return rest, factors
 
     factor_squarefree = factor
 
-    def subs(self, values: dict[int, int]) -> "NumberPoly":
+    def subs(self, values: dict[str | int, Any]) -> "NumberPoly":
         return NumberPoly(self.ctx, self.raw.subs(values))
 
     def _squarefree_factors(self, var: int) -> list["NumberPoly"]:

@@ -10,7 +10,8 @@ from hybrid.deadline import check_deadline
 
 def residue(value: fmpq, p: int) -> int:
     """Raises ZeroDivisionError where FLINT would abort."""
-    if not (denominator := int(value.q % p)):
+    denominator = int(value.q % p)
+    if not denominator:
         raise ZeroDivisionError(f"{p} divides a denominator")
     return int(value.p % p) * pow(denominator, -1, p) % p
 

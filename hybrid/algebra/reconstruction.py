@@ -18,7 +18,8 @@ def rational_from_residue(residue: fmpz, modulus: fmpz) -> fmpq | None:
     terms by that prime, and further primes outweigh it.
     """
     a, b, s, t = modulus, residue % modulus, fmpz(0), fmpz(1)
-    best, largest = None if b else (b, t), _SLACK * modulus.bit_length() // 16
+    best = None if b else (b, t)
+    largest = fmpz(_SLACK * modulus.bit_length() // 16)
     while b and a > largest:
         quotient, remainder = divmod(a, b)
         if quotient > largest:
@@ -33,20 +34,24 @@ def rationals_from_residues(primes: Sequence[int], columns: Iterable[Sequence[in
     for p in primes:
         modulus *= p
     weights = [modulus // p * pow(int(modulus // p % p), -1, p) for p in primes]
-    denominator, half, small, out = fmpz(1), modulus // 2, modulus // _SLACK**2, []
+    half, small = modulus // 2, modulus // _SLACK**2
+    denominator, out = fmpz(1), []
     for column in columns:
         check_deadline()
+        combined = sum(map(fmpz.__mul__, weights, column), fmpz(0))
         # With the denominators met so far multiplied in, most values are small integers and need no Euclid.
-        residue = sum(map(fmpz.__mul__, weights, column)) * denominator % modulus
+        residue = combined * denominator % modulus
         centred = residue - modulus if residue > half else residue
         if abs(centred) <= small:
             out.append(fmpq(centred, denominator))
             continue
-        if (scaled := rational_from_residue(residue, modulus)) is not None:
+        scaled = rational_from_residue(residue, modulus)
+        if scaled is not None:
             out.append(scaled / denominator)
             denominator *= scaled.q
-        elif (plain := rational_from_residue(sum(map(fmpz.__mul__, weights, column)), modulus)) is not None:
-            out.append(plain)
-        else:
+            continue
+        plain = rational_from_residue(combined, modulus)
+        if plain is None:
             return None
+        out.append(plain)
     return out

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from hybrid.algebra.fraction import Frac, Poly, coefficients_in, common_multiple, degree_in, generator
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, coefficients_in, common_multiple, degree_in, divide_out, generator
 from hybrid.deadline import check_deadline
 
 
@@ -25,8 +26,9 @@ def divide(a: Frac, b: Frac, var: int) -> tuple[Frac, Frac]:
     """Quotient and remainder of two polynomials in the variable."""
     z, n = generator(b.num, var), degree_in(b.num, var)
     lead, quotient, remainder, scale = b.num // z**n, a.num * 0, a.num, a.den
-    while (m := degree_in(remainder, var)) >= n:
+    while degree_in(remainder, var) >= n:
         check_deadline()
+        m = degree_in(remainder, var)
         term = remainder // z**m * z ** (m - n)
         quotient, remainder, scale = quotient * lead + term, remainder * lead - term * b.num, scale * lead
     return Frac(quotient * b.den, scale), Frac(remainder, scale)
@@ -66,10 +68,7 @@ def trace(f: Frac, modulus: Poly, var: int) -> Frac:
 
 
 def pole_order(f: Frac, factor: Poly) -> int:
-    order, den = 0, f.den
-    while (division := divmod(den, factor))[1].is_zero():
-        order, den = order + 1, division[0]
-    return order
+    return divide_out(f.den, factor)[1]
 
 
 def combination(target: Frac, functions: Sequence[Frac], var: int) -> list[Frac] | None:

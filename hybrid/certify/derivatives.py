@@ -27,7 +27,8 @@ def has_derivative(expr: Expr, rates: Mapping[Symbol, Expr], expected: Expr, wit
 
 class _Derivation:
     def __init__(self, rates: Mapping[Symbol, Expr], witnesses: Sequence[Expr]) -> None:
-        self.rates, self.witnesses = rates, witnesses
+        self.rates = rates
+        self.witnesses = witnesses
         self.known: dict[Expr, Expr] = dict(rates)
 
     def __call__(self, expr: Expr) -> Expr:
@@ -69,7 +70,8 @@ class _Derivation:
         if s in self.rates or self(low) != 0:
             raise Unsupported
         at_end = substitute(integrand, {s: high})
-        if curves := at_end.atoms(AppliedUndef):
+        curves = at_end.atoms(AppliedUndef)
+        if curves:
             x, y = self.rates
             if any(curve.args[0] != x for curve in curves):
                 raise Unsupported

@@ -1,7 +1,8 @@
 """The identities that certify first integrals and integrating factors."""
 
 from hybrid.algebra.foliation import Foliation, Invariant
-from hybrid.algebra.fraction import Frac, Y
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Y
 
 
 def defect(foliation: Foliation, invariant: Invariant) -> Frac:

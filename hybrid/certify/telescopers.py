@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from hybrid.algebra.foliation import Foliation, Invariant
-from hybrid.algebra.fraction import Frac, Y
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Y
 from hybrid.certify.invariants import holds
 
 
@@ -28,7 +29,9 @@ class Integrand:
     """G on a foliation, with an integrating factor or none."""
 
     def __init__(self, G: Frac, foliation: Foliation, factor: Invariant | None) -> None:
-        self.G, self.foliation, self.factor = G, foliation, factor
+        self.G = G
+        self.foliation = foliation
+        self.factor = factor
         self.k = factor.k if factor else None
         self._g = [G]
 

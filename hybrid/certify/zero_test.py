@@ -15,8 +15,9 @@ from sympy import Expr
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
-from hybrid.algebra.field import as_rational
-from hybrid.algebra.fraction import Frac, common_multiple, degree_in
+from hybrid.algebra.field import as_rational, over_rationals
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import common_multiple, degree_in
 from hybrid.algebra.univariate import coefficients, divide, modulo, trace
 from hybrid.deadline import check_deadline
 from hybrid.symbolic.expressions import root_sum_parts, substitute
@@ -53,7 +54,8 @@ def _reduces_to_zero(expr: Expr) -> bool:
                     ring.value(node)
             value = ring.value(expr)
         except _Restart:
-            size += size * (ring.used >= size)
+            if ring.used >= size:
+                size *= 2
         else:
             return not ring.reduced(Frac(value.num)) and bool(ring.reduced(Frac(value.den)))
 
@@ -66,8 +68,11 @@ class _Ring:
     """`divisions[i]` is the n such that exp(exponent i / n) is needed, as learned from earlier passes."""
 
     def __init__(self, size: int, divisions: dict[int, int]) -> None:
-        self.context, self.size, self.used = fmpq_mpoly_ctx.get(("z", size), "lex"), size, 0
-        self.one, self.divisions = Frac(self.context.constant(1)), divisions
+        self.context = fmpq_mpoly_ctx.get(("z", size), "lex")
+        self.size = size
+        self.used = 0
+        self.one = Frac(self.context.constant(1))
+        self.divisions = divisions
         self.values: dict[Expr, Frac] = {}
         self.atoms: dict[Any, list[tuple[list[Frac], Frac]]] = defaultdict(list)
         self.relations: list[tuple[int, Frac]] = []
@@ -146,7 +151,8 @@ class _Ring:
         for known, variable in self.atoms[name]:
             if self._same(known, arguments):
                 return variable, False
-        self.atoms[name].append((arguments, variable := self._variable(*arguments)))
+        variable = self._variable(*arguments)
+        self.atoms[name].append((arguments, variable))
         return variable, True
 
     def _function(self, node: Expr) -> Frac:
@@ -169,7 +175,8 @@ class _Ring:
         value = self.value(argument)
         # log(c·f) = log c + log f holds on the principal branch, for a positive c.
         for (known,), logarithm in self.atoms["log"]:
-            if known and (ratio := as_rational(value / known)) is not None and ratio > 0:
+            ratio = as_rational(value / known) if known else None
+            if ratio is not None and ratio > 0:
                 return logarithm + self._log(sympy.Rational(int(ratio.p), int(ratio.q)))
         return self._log_atom(value)
 
@@ -200,13 +207,14 @@ class _Ring:
             columns = [self.reduced(f * common) for f in columns]
         if not columns[-1]:
             return self.one
-        terms = [f.num.to_dict() for f in columns]
+        terms = [dict(f.num.terms()) for f in columns]
         echelon, rank = fmpq_mat([[c.get(m, 0) for c in terms] for m in set().union(*terms)]).rref()
         weights = {next(j for j, c in enumerate(row) if c): row[-1] for row in echelon.tolist()[:rank]}
         if len(self.exponentials) in weights:
             self._know(exponent, None)
             return _power(self.exponentials[-1][1], self.divisions[len(self.exponentials) - 1])
-        if finer := {index: int(weight.q) for index, weight in weights.items() if weight.q > 1}:
+        finer = {index: int(weight.q) for index, weight in weights.items() if weight.q > 1}
+        if finer:
             for index, q in finer.items():
                 self.divisions[index] *= q
             raise _Restart
@@ -219,12 +227,13 @@ class _Ring:
         # Sums over the same roots share a symbol, unless one lies inside the other.
         symbol = next((s for known, s in self.roots if self._same(known, shape) and not body.has(s)), None)
         if symbol is None:
-            self.values[symbol := sympy.Dummy("t")] = self._root(dict(enumerate(shape)))
+            symbol = sympy.Dummy("t")
+            self.values[symbol] = self._root(dict(enumerate(shape)))
             self.roots.append((shape, symbol))
         t, f = self.values[symbol], self.reduced(self.value(substitute(body, {bound: symbol})))
         var, relation = next((var, relation) for var, relation in self.relations if t.degree_in(var) > 0)
         functions = [other for other, inputs in self.inputs.items() if var in inputs]
-        lowest = f.den.term_content().degrees()
+        lowest = over_rationals(f.den).term_content().degrees()
         below = prod((self.one.variable(other) ** int(lowest[other]) for other in functions), start=self.one)
         denominator = Frac(f.den) / below
         if any(denominator.degree_in(other) for other in functions):

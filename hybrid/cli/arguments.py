@@ -44,7 +44,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
             own.add_argument(option, **_OPTIONS[option])  # type: ignore[arg-type]
         return own
 
-    def search(name: str, summary: str, subject: str, meaning: str, options: str) -> argparse.ArgumentParser:
+    def task(name: str, summary: str, subject: str, meaning: str, options: str) -> argparse.ArgumentParser:
         own = command(name, summary, f"{options} {_RUNNING} --checkpoint")
         own.add_argument(subject, help=meaning)
         own.add_argument("--progress", action=argparse.BooleanOptionalAction, help="default: on a terminal")
@@ -57,12 +57,12 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         return own
 
     equation = "F, or a whole equation"
-    search("first-integral", "the simplest first integral of y' = F", "F", equation, "--degree --kind --max-k")
-    search("integrating-factor", "the simplest integrating factor of y' = F", "F", equation, "--degree --max-k")
-    search("telescoper", "the least telescoper of the integral of G", "G", "G(x, y)", "--ode --order --degree --factor")
-    search("integrate", "an antiderivative", "integrand", "f(x), or G(x, y) with --ode", "--ode --order --degree")
-    search("dsolve", "solve a first-order equation", "F", equation, "--ics --degree")
-    solve = search("solve", "solve x' = A, y' = B", "A", "A, or the whole system", "--degree")
+    task("first-integral", "the simplest first integral of y' = F", "F", equation, "--degree --kind --max-k")
+    task("integrating-factor", "the simplest integrating factor of y' = F", "F", equation, "--degree --max-k")
+    task("telescoper", "the least telescoper of the integral of G", "G", "G(x, y)", "--ode --order --degree --factor")
+    task("integrate", "an antiderivative", "integrand", "f(x), or G(x, y) with --ode", "--ode --order --degree")
+    task("dsolve", "solve a first-order equation", "F", equation, "--ics --degree")
+    solve = task("solve", "solve x' = A, y' = B", "A", "A, or the whole system", "--degree")
     solve.add_argument("B", nargs="?")
 
     check = command("check", "verify saved records exactly, without a search")

@@ -99,7 +99,8 @@ def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
     def watch() -> None:
-        if parent := multiprocessing.parent_process():
+        parent = multiprocessing.parent_process()
+        if parent:
             parent.join()
             os._exit(1)
 
@@ -110,9 +111,11 @@ def _in_parallel(executor: Executor, workers: int, todo: dict[str, Entry]) -> It
     queue = iter(todo.items())
     pending: set[Future[Record]] = set()
     try:
-        while pending := pending | {
-            executor.submit(run_entry, e, k) for k, e in islice(queue, 2 * workers - len(pending))
-        }:
+        while True:
+            for key, entry in islice(queue, 2 * workers - len(pending)):
+                pending.add(executor.submit(run_entry, entry, key))
+            if not pending:
+                return
             done, pending = wait(pending, return_when=FIRST_COMPLETED)
             yield from (future.result() for future in done)
     except BrokenExecutor as error:
@@ -160,10 +163,9 @@ def run_batch(path: str, output: str | None, defaults: Mapping[str, Any], client
             statuses[record["status"]] += 1
             _write(json.dumps(record), journal)
     counts = ", ".join(f"{statuses[status]} {status}" for status in ("found", "absent", "undecided", "error"))
-    print(
-        f"hybrid: {counts}" + f" ({len(entries) - len(todo)} from an earlier run)" * (len(todo) < len(entries)),
-        file=sys.stderr,
-    )
+    if len(todo) < len(entries):
+        counts += f" ({len(entries) - len(todo)} from an earlier run)"
+    print(f"hybrid: {counts}", file=sys.stderr)
     return 2 if statuses["error"] else 3 if statuses["undecided"] else 0
 
 

@@ -20,6 +20,7 @@ from hybrid.text.problems import is_system, read_equation, read_system
 
 _CONNECT_SECONDS = 10
 _PLOT_TIMEOUT = 30
+_VERDICTS = {True: "valid", False: "INVALID: the certificate does not hold", None: "no certificate to check"}
 _NOT_PROBLEM = ("command", "json", "latex", "output", "scheduler", "file", "xlim", "ylim")
 
 
@@ -55,7 +56,7 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def search(arguments: Namespace) -> int:
+def run_task(arguments: Namespace) -> int:
     problem = _problem(arguments) | {"task": arguments.command}
     if arguments.command == "integrate" and "F" in problem:
         problem["G"] = problem.pop("integrand")
@@ -94,16 +95,17 @@ def check(arguments: Namespace) -> int:
         skipped = (
             len(records) > 1 and isinstance(record, dict) and record.get("status") in ("absent", "undecided", "error")
         )
-        verdicts.append(valid := None if skipped else hybrid.check(record))
-        words = "no certificate to check" if skipped else "valid" if valid else "INVALID: the certificate does not hold"
-        print(
-            json.dumps({"record": number, "valid": valid})
-            if arguments.json
-            else f"record {number}: " * (len(records) > 1) + words
-        )
+        valid = None if skipped else hybrid.check(record)
+        verdicts.append(valid)
+        if arguments.json:
+            print(json.dumps({"record": number, "valid": valid}))
+        elif len(records) > 1:
+            print(f"record {number}: {_VERDICTS[valid]}")
+        else:
+            print(_VERDICTS[valid])
     if all(verdict is None for verdict in verdicts):
         raise InputError("no record in the file has a certificate to check")
-    return int(False in verdicts)
+    return 1 if False in verdicts else 0
 
 
 def batch(arguments: Namespace) -> int:
@@ -149,9 +151,9 @@ def devices(arguments: Namespace) -> int:
     try:
         for device in find_devices():
             fault = fault_of(device.number)
-            about = f"{device.name}, compute capability {device.capability}, {device.memory / 2**30:.1f} GiB"
+            card = f"{device.name}, compute capability {device.capability}, {device.memory / 2**30:.1f} GiB"
             verdict = f"failed its self-test ({fault})" if fault else "passed its self-test"
-            rows.append({"backend": f"cuda:{device.number}", "usable": not fault, "description": f"{about}, {verdict}"})
+            rows.append({"backend": f"cuda:{device.number}", "usable": not fault, "description": f"{card}, {verdict}"})
     except NoDevice as missing:
         rows.append({"backend": "cuda", "usable": False, "description": f"not available: {missing}"})
     print(json.dumps(rows) if arguments.json else "\n".join(f"{row['backend']:8}{row['description']}" for row in rows))

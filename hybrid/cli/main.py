@@ -43,7 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             from hybrid.cli import commands
 
-            code = int(getattr(commands, "search" if arguments.command in TASKS else arguments.command)(arguments))
+            command = commands.run_task if arguments.command in TASKS else getattr(commands, arguments.command)
+            code = command(arguments)
             sys.stdout.flush()
             return code
     except InputError as error:

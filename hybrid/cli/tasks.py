@@ -49,7 +49,8 @@ def solve(problem: Mapping[str, Any]) -> Result:
 
     def need(name: str) -> Any:
         if name not in given:
-            raise InputError(f"the task {task} needs {name}{' (--ode)' * (name == 'F' and task == 'telescoper')}")
+            flag = " (--ode)" if (name, task) == ("F", "telescoper") else ""
+            raise InputError(f"the task {task} needs {name}{flag}")
         return given[name]
 
     def keywords(*names: str) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from itertools import count
 import sympy
 from sympy import Expr
 
-from hybrid.algebra.fraction import Frac, X, Y
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X, Y
 from hybrid.symbolic.expressions import fresh_symbol, substitute
 from hybrid.symbolic.space import Space
 

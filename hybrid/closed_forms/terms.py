@@ -9,7 +9,8 @@ import sympy
 from sympy import Expr
 
 from hybrid.algebra.field import over_rationals, plane_factors
-from hybrid.algebra.fraction import Frac, Poly, Y, degree_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, Y, degree_in
 from hybrid.algebra.univariate import coefficients, leading, polynomial_part, residue_at
 from hybrid.symbolic.expressions import fresh_symbol, root_sum, scale, substitute
 from hybrid.symbolic.space import Space
@@ -86,7 +87,8 @@ def radical_roots(space: Space, p: Poly, var: int) -> list[Expr] | None:
 
 def sum_over_roots(space: Space, p: Poly, var: int, summand: Callable[[Expr], Expr]) -> Expr:
     """For p irreducible and free of the other variable: with radicals up to degree 2, and `RootSum` beyond."""
-    if roots := radical_roots(space, p, var):
+    roots = radical_roots(space, p, var)
+    if roots:
         return sympy.Add(*map(summand, roots))
     placeholder = sympy.Dummy()
     body = summand(placeholder)

@@ -39,7 +39,8 @@ def read_entries(text: str) -> list[Entry]:
         except (ValueError, RecursionError) as error:
             return [Entry(getattr(error, "lineno", 1), f"the file is not valid JSON: {error}")]
     for start, line in enumerate(lines[:_HEADER_SEARCH]):
-        if delimiter := _delimiter(line):
+        delimiter = _delimiter(line)
+        if delimiter:
             return list(_from_table(lines[start:], start, delimiter))
     numbered = [(n, line.strip()) for n, line in enumerate(lines, 1) if line.strip(" \t,;") and not _is_comment(line)]
     if len(numbered) > 1 and _TITLE.fullmatch(numbered[0][1]):
@@ -95,7 +96,8 @@ def _collect(pairs: list[tuple[str, Any]]) -> dict[str, Any] | str:
     problem: dict[str, Any] = {}
     for key, value in pairs:
         value = value.strip() if isinstance(value, str) else value
-        if (column := _column(key)) and value not in (None, "") and problem.setdefault(column, value) != value:
+        column = _column(key)
+        if column and value not in (None, "") and problem.setdefault(column, value) != value:
             return f"{column} is given twice, with different values"
     return problem
 

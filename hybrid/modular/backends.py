@@ -26,8 +26,10 @@ def available_memory() -> int:
 
 def check_fits(system: System, local: bool = True) -> None:
     needs = f"a search of degree {system.degree} needs about {system.memory / 1e9:.1f} GB of memory"
-    if local and system.memory > _SMALL_MEMORY and system.memory > (available := available_memory()):
-        raise Undecided(f"{needs}, and {available / 1e9:.1f} GB are available")
+    if local and system.memory > _SMALL_MEMORY:
+        available = available_memory()
+        if system.memory > available:
+            raise Undecided(f"{needs}, and {available / 1e9:.1f} GB are available")
     if system.length > MAX_LENGTH:
         raise Undecided(f"{needs} and series of {system.length:,} terms, where the kernels take {MAX_LENGTH:,}")
 
@@ -36,7 +38,8 @@ class Backends:
     """Runs lanes on this machine. `used` names the back ends that have run."""
 
     def __init__(self, request: str, threads: int) -> None:
-        self.request, self.threads = request, threads
+        self.request = request
+        self.threads = threads
         self.used: set[str] = set()
         self._gpu: Backend | None = None
         if request.startswith("cuda"):

@@ -31,9 +31,11 @@ def lane_key(lane: Lane, systems: Sequence[System]) -> str:
 
 class Checkpoint:
     def __init__(self, path: str, problem: dict[str, str]) -> None:
-        self.path, self.journal = path, Journal(path)
+        self.path = path
+        self.journal = Journal(path)
         self.entries: dict[str, Relations | None] = {}
-        self.writable, self.synced = True, 0.0
+        self.writable = True
+        self.synced = 0.0
         try:
             self._load(problem)
         except BaseException:
@@ -45,7 +47,9 @@ class Checkpoint:
         lines, unfinished = self.journal.lines, self.journal.unfinished
         if lines or not header.startswith(unfinished):
             self._check_header(lines[0] if lines else b"", problem)
-        damaged = sum(not self._read(line.rstrip(b"\r")) for line in lines[1:]) + bool(unfinished)
+        damaged = sum(not self._read(line.rstrip(b"\r")) for line in lines[1:])
+        if unfinished:
+            damaged += 1
         if damaged:
             self._warn(f"has {damaged} truncated or damaged line(s); its {len(self.entries)} whole lane(s) are used")
         if not lines:
@@ -97,7 +101,8 @@ class Checkpoint:
         self._write(b"%08x %s" % (zlib.crc32(text), text))
 
     def _write(self, line: bytes) -> None:
-        if sync := monotonic() - self.synced > _SYNC_SECONDS:
+        sync = monotonic() - self.synced > _SYNC_SECONDS
+        if sync:
             self.synced = monotonic()
         try:
             if self.writable:

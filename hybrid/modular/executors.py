@@ -38,7 +38,8 @@ def run_lanes(
 
 class Remote:
     def __init__(self, options: Options) -> None:
-        self.source, self.backend = options.executor, options.backend
+        self.source = options.executor
+        self.backend = options.backend
         self.executor = as_executor(options.executor)
         self.used: set[str] = set()
 

@@ -30,7 +30,10 @@ class Interpolator:
     """`box` gives the vector at each of some points, or None at an unlucky one."""
 
     def __init__(self, box: Callable[[list[Point]], list[Array | None]], count: int, p: int, rng: Random) -> None:
-        self.box, self.count, self.p, self.rng = box, count, p, rng
+        self.box = box
+        self.count = count
+        self.p = p
+        self.rng = rng
         self.base = random_point(rng, p, count) if count > 1 else (0,)
         self.mixer = np.random.default_rng(rng.getrandbits(64))
         self.degrees = 0, 0
@@ -57,14 +60,16 @@ class Interpolator:
             for t in times
         ]
         vectors = iter(self.box(points))
-        return [[(t, vector) for t in times if (vector := next(vectors)) is not None] for _ in targets]
+        lines = [[(t, next(vectors)) for t in times] for _ in targets]
+        return [[(t, vector) for t, vector in line if vector is not None] for line in lines]
 
     def _first_line(self) -> Array:
         """Learn the degrees, by sampling until a fraction fits with samples to spare."""
         target = random_point(self.rng, self.p, self.count) if self.count > 1 else (1,)
         samples: dict[int, Array] = {}
         while True:
-            if not (more := self._sample([target], max(4, len(samples) // 2))[0]):
+            more = self._sample([target], max(4, len(samples) // 2))[0]
+            if not more:
                 raise Unlucky
             samples.update(more)
             times, mixed = list(samples), self._mix(list(samples.values()))
@@ -139,7 +144,8 @@ class Interpolator:
             moved = (*start[:var], start[var] * g % p, *start[var + 1 :])
             for entry, sequence in enumerate(np.transpose(self._geometric(moved, ratio, range(terms))).tolist()):
                 for term, weight in enumerate(self._weights(roots[entry], sequence)):
-                    if (e := logarithm.get(weight * pow(weights[entry][term], -1, p) % p)) is None:
+                    e = logarithm.get(weight * pow(weights[entry][term], -1, p) % p)
+                    if e is None:
                         raise Unlucky
                     exponents[entry][term].append(e)
         support = tuple(tuple(sorted(map(tuple, entry))) for entry in exponents)

@@ -1,18 +1,19 @@
 """From a problem over K to lanes, and from the relations of a lane to polynomials mod p."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from functools import cache, reduce
 from math import isqrt
 from random import Random
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz, nmod_mpoly_ctx
+from flint import fmpq, fmpz, nmod_mpoly, nmod_mpoly_ctx
 from hybrid_kernels.interface import MAX_LENGTH, PRIME_LIMIT, Array, Lane, monomial_index, monomials
 
 from hybrid.algebra.field import Field
-from hybrid.algebra.fraction import Frac, Poly
-from hybrid.algebra.primes import split_primes
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Exponents, Poly
+from hybrid.algebra.primes import residue, split_primes
 from hybrid.errors import Undecided
 
 # Points tried before a place is given up. A random point is singular with probability about degree/p.
@@ -22,7 +23,10 @@ _monomials = cache(monomials)
 
 
 class Place(NamedTuple):
-    """A map from K to F_p: the prime, the image of α, and the values of the parameters."""
+    """A map from K to F_p: the prime, the image of α, and the values of the parameters.
+
+    Its `repr` seeds the choice of points, so stored checkpoints rely on these names.
+    """
 
     prime: int
     root: int
@@ -39,11 +43,11 @@ def random_point(rng: Random, prime: int, count: int) -> tuple[int, ...]:
     return tuple(1 + int(rng.random() * (prime - 1)) for _ in range(count))
 
 
-def plane(prime: int) -> Any:
+def plane(prime: int) -> nmod_mpoly_ctx:
     return nmod_mpoly_ctx.get(("x", "y"), modulus=prime, ordering="deglex")
 
 
-def to_polynomial(vector: Array, prime: int) -> Poly:
+def to_polynomial(vector: Array, prime: int) -> nmod_mpoly:
     """From coefficients in the order of `monomial_index`."""
     exponents = _monomials(isqrt(2 * len(vector)))
     return plane(prime).from_dict({e: c for e, c in zip(exponents, vector.tolist(), strict=False) if c})
@@ -57,44 +61,100 @@ def to_vector(poly: Poly) -> Array:
     return vector
 
 
-class Sampler:
-    """Reduces F and some further functions at places. The first `integrands` of these go into the lanes with F."""
+class Quotient(NamedTuple):
+    """A function mod p. Its two parts may have gained a common factor."""
 
-    def __init__(self, field: Field, functions: Sequence[Frac], integrands: int) -> None:
-        self.field, self.functions, self.integrands = field, functions, integrands
-        self._terms = [_over_integers(part) for f in functions for part in (f.num, f.den)]
-        self._prime = 0
-        self._polys: list[Poly] = []
+    num: nmod_mpoly
+    den: nmod_mpoly
 
-    def reduce(self, place: Place) -> list[Poly] | None:
-        """Numerators and denominators in turn, or None if a denominator vanishes at the place."""
-        p = place.prime
-        if p != self._prime:
-            ring = nmod_mpoly_ctx.get(("z", self.field.context.nvars()), modulus=p, ordering="lex")
-            if not all(denominator % p for denominator, _ in self._terms):
-                return None
-            self._prime, self._polys = p, []
-            for denominator, terms in self._terms:
-                numerator = ring.from_dict({exponents: r for exponents, c in terms.items() if (r := c % p)})
-                self._polys.append(numerator * pow(int(denominator % p), -1, p))
-        target = plane(p)
-        constants = [*place.values, *([] if self.field.minimal is None else [place.root])]
-        images = [*target.gens(), *map(target.constant, constants)]
-        polys = [poly.compose(*images, ctx=target) for poly in self._polys]
-        return None if any(den.is_zero() for den in polys[1::2]) else polys
+    def cancelled(self) -> Frac:
+        return Frac(self.num, self.den)
 
-    def lane(self, polys: Sequence[Poly], prime: int, rng: Random) -> Lane | None:
+
+class Reduction(NamedTuple):
+    """The functions of a `Sampler` at one place."""
+
+    prime: int
+    F: Quotient
+    integrands: list[Quotient]
+    others: dict[Hashable, Quotient]
+
+    def functions(self) -> list[Quotient]:
+        return [self.F, *self.integrands, *self.others.values()]
+
+    def lane(self, rng: Random) -> Lane | None:
         """A lane at a random point where no denominator vanishes."""
-        x, y = plane(prime).gens()
+        x, y = plane(self.prime).gens()
         for _ in range(_POINT_ATTEMPTS):
-            x0, y0 = random_point(rng, prime, 2)
-            if all(den(x0, y0) for den in polys[1::2]):
-                arrays = [to_array(poly.compose(x + x0, y + y0)) for poly in polys[: 2 + 2 * self.integrands]]
-                return Lane(prime, (x0, y0), tuple(zip(arrays[::2], arrays[1::2], strict=True)))
+            x0, y0 = random_point(rng, self.prime, 2)
+            if all(f.den(x0, y0) for f in self.functions()):
+                fractions = tuple(
+                    (to_array(f.num.compose(x + x0, y + y0)), to_array(f.den.compose(x + x0, y + y0)))
+                    for f in (self.F, *self.integrands)
+                )
+                return Lane(self.prime, (x0, y0), fractions)
         return None
 
 
-def _over_integers(poly: Poly) -> tuple[fmpz, dict[Any, fmpz]]:
+class Sampler:
+    """Reduces functions over K at places.
+
+    F and the integrands go into the lanes. The others are for normalising a relation, and keep their keys.
+    """
+
+    def __init__(
+        self, field: Field, F: Frac, integrands: Sequence[Frac] = (), others: Mapping[Hashable, Frac] | None = None
+    ) -> None:
+        self.field = field
+        self.F = F
+        self._F = _Reducer(F)
+        self._integrands = [_Reducer(g) for g in integrands]
+        self._others = {key: _Reducer(f) for key, f in (others or {}).items()}
+
+    def reduce(self, place: Place) -> Reduction | None:
+        """None if a denominator vanishes at the place."""
+        constants = place.values if self.field.minimal is None else (*place.values, place.root)
+        try:
+            return Reduction(
+                prime=place.prime,
+                F=self._F.at(place.prime, constants),
+                integrands=[g.at(place.prime, constants) for g in self._integrands],
+                others={key: f.at(place.prime, constants) for key, f in self._others.items()},
+            )
+        except ZeroDivisionError:
+            return None
+
+
+class _Reducer:
+    """One function. Its image mod p is kept, for the other places over that prime."""
+
+    def __init__(self, f: Frac) -> None:
+        self.parts = _over_integers(f.num), _over_integers(f.den)
+        self.prime = 0
+        self.images: list[nmod_mpoly] = []
+
+    def at(self, p: int, constants: Sequence[int]) -> Quotient:
+        """`constants` are the values of the variables after x and y. Raises ZeroDivisionError."""
+        if p != self.prime:
+            ring = nmod_mpoly_ctx.get(("z", 2 + len(constants)), modulus=p, ordering="lex")
+            self.images = [_modulo(denominator, terms, ring) for denominator, terms in self.parts]
+            self.prime = p
+        target = plane(p)
+        values = [*target.gens(), *map(target.constant, constants)]
+        num, den = (image.compose(*values, ctx=target) for image in self.images)
+        if den.is_zero():
+            raise ZeroDivisionError("the denominator vanishes at this place")
+        return Quotient(num, den)
+
+
+def _modulo(denominator: fmpz, terms: Mapping[Exponents, fmpz], ring: nmod_mpoly_ctx) -> nmod_mpoly:
+    p = ring.modulus()
+    unit = residue(fmpq(1, denominator), p)
+    residues = ((exponents, c % p) for exponents, c in terms.items())
+    return ring.from_dict({exponents: c for exponents, c in residues if c}) * unit
+
+
+def _over_integers(poly: Poly) -> tuple[fmpz, dict[Exponents, fmpz]]:
     """A common denominator and the numerators. Reading a coefficient costs a gcd, so it is done once for all primes."""
     terms = dict(poly.terms())
     denominator = reduce(fmpz.lcm, (c.q for c in terms.values()), fmpz(1))

@@ -6,22 +6,22 @@ stops growing.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from math import isqrt
 from random import Random
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from hybrid_kernels.interface import Array, Lane, Relations, Series, System, monomials
 
-from hybrid.algebra.fraction import Frac, Poly
+from hybrid.algebra.polynomial import Poly
 from hybrid.algebra.primes import coordinates
 from hybrid.algebra.reconstruction import rationals_from_residues
 from hybrid.errors import Undecided
 from hybrid.modular.interpolation import Interpolator, Point, Support, Unlucky
-from hybrid.modular.lanes import Place, Sampler, primes, random_point
+from hybrid.modular.lanes import Place, Reduction, Sampler, primes, random_point
 from hybrid.modular.session import Session
 
 Answer = TypeVar("Answer", covariant=True)
@@ -31,7 +31,8 @@ Shape = tuple[int, ...]
 # Signs of trouble that are put down to bad luck, before they are believed.
 _PATIENCE = 3
 _BARREN_PRIMES = 24
-_WITNESSES = 6
+# Coefficients that are reconstructed first, to see whether there are enough primes for the rest.
+_PROBES = 6
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,8 @@ class Question(Protocol[Answer]):
     # Lanes at different points that make one image.
     points: int
 
-    def normalise(self, polys: list[Poly], lanes: list[Lane], relations: list[Relations]) -> Image | Clue | None:
-        """`polys` is from `Sampler.reduce`. None sets the place aside."""
+    def normalise(self, reduction: Reduction, lanes: list[Lane], relations: list[Relations]) -> Image | Clue | None:
+        """None sets the place aside."""
 
     def ambiguity(self, degree: int) -> Clue | None:
         """What it means when two points give different images, or None if they cannot."""
@@ -71,19 +72,39 @@ class Question(Protocol[Answer]):
 def lift(session: Session, sampler: Sampler, question: Question[Answer], degree: int, attempt: int) -> Answer | None:
     """The certified answer, or None if a lane proves that there is no relation of this degree after all."""
     if not any(series.integrand for series in question.series):
-        sampler = Sampler(sampler.field, sampler.functions[:1], 0)
+        sampler = Sampler(sampler.field, sampler.F)
     try:
         return _Lifter(session, sampler, question, System(question.series, degree), attempt).run()
     except _Refuted:
         return None
 
 
+class _Prepared(NamedTuple):
+    """The lanes that make the image at one place."""
+
+    reduction: Reduction
+    lanes: list[Lane]
+
+
+class _Residues(NamedTuple):
+    """The coefficients of an image in one row. With parameters, `support` says which terms they belong to."""
+
+    shape: Shape
+    support: Support | None
+    values: list[int]
+
+
 class _Lifter(Generic[Answer]):
     def __init__(
         self, session: Session, sampler: Sampler, question: Question[Answer], system: System, attempt: int
     ) -> None:
-        self.session, self.sampler, self.question, self.system = session, sampler, question, system
-        self.field, self.tag = sampler.field, f"{session.seed} lift {system.degree} {attempt}"
+        self.session = session
+        self.sampler = sampler
+        self.question = question
+        self.system = system
+        self.field = sampler.field
+        # Seeds every random choice.
+        self.tag = f"{session.seed} lift {system.degree} {attempt}"
         self.successes = 0
         self.clues: list[Clue] = []
         self.supports: dict[Shape, Support] = {}
@@ -99,13 +120,18 @@ class _Lifter(Generic[Answer]):
             width = self.session.width(self.system) // self.question.points
             batch = list(islice(source, max(min(width, used + 4), used // 8, 1)))
             self.session.announce(f"lifting, degree {self.system.degree}, {used} primes done")
-            used, barren, grown = used + len(batch), barren + len(batch), {}
-            for p, shape, support, values in self._residues(batch):
+            used += len(batch)
+            barren += len(batch)
+            grown = {}
+            for p, (shape, support, values) in self._residues(batch):
                 groups[shape, support][p] = values
-                grown[shape, support], barren = groups[shape, support], 0
+                grown[shape, support] = groups[shape, support]
+                barren = 0
             for (shape, support), group in grown.items():
-                if lifted := self._reconstruct(shape, support, group):
-                    if (answer := self.question.certify(*lifted)) is not None:
+                lifted = self._reconstruct(shape, support, group)
+                if lifted:
+                    answer = self.question.certify(*lifted)
+                    if answer is not None:
                         return answer
                     rejected[repr(lifted)] += 1
                     if max(rejected.values()) > _BARREN_PRIMES:
@@ -113,26 +139,33 @@ class _Lifter(Generic[Answer]):
         raise Undecided("fresh primes and points gave no usable relation")
 
     def _images(self, places: Sequence[Place], label: str = "") -> list[Image | None]:
-        jobs, lanes, count = [], [], self.question.points
-        for place in places:
-            rng, polys = Random(f"{self.tag} {place} {label}"), self.sampler.reduce(place)
-            own = [lane for _ in range(count) if polys and (lane := self.sampler.lane(polys, place.prime, rng))]
-            jobs.append(polys if len(own) == count else None)
-            lanes += own if len(own) == count else []
+        prepared = [self._lanes_at(place, label) for place in places]
+        lanes = [lane for each in prepared if each for lane in each.lanes]
         relations = [found for found in self.session.relations(lanes, [self.system]) if found]
         if len(relations) < len(lanes):
             raise _Refuted
+        pending = iter(relations)
         images: list[Image | None] = []
-        for polys in jobs:
-            image = None
-            if polys:
-                image = self.question.normalise(polys, lanes[:count], relations[:count])
-                del lanes[:count], relations[:count]
-            if isinstance(image, Clue):
-                self._take(image)
-            self.successes += isinstance(image, list)
-            images.append(image if isinstance(image, list) else None)
+        for each in prepared:
+            outcome = None
+            if each:
+                outcome = self.question.normalise(each.reduction, each.lanes, list(islice(pending, len(each.lanes))))
+            if isinstance(outcome, Clue):
+                self._take(outcome)
+                outcome = None
+            if outcome is not None:
+                self.successes += 1
+            images.append(outcome)
         return images
+
+    def _lanes_at(self, place: Place, label: str) -> _Prepared | None:
+        reduction = self.sampler.reduce(place)
+        if reduction is None:
+            return None
+        rng = Random(f"{self.tag} {place} {label}")
+        attempts = [reduction.lane(rng) for _ in range(self.question.points)]
+        lanes = [lane for lane in attempts if lane]
+        return _Prepared(reduction, lanes) if len(lanes) == len(attempts) else None
 
     def _take(self, clue: Clue) -> None:
         self.clues.append(clue)
@@ -141,7 +174,8 @@ class _Lifter(Generic[Answer]):
 
     def _check_canonical(self) -> None:
         """Images that depend on the point would never lift."""
-        if (clue := self.question.ambiguity(self.system.degree)) is None:
+        clue = self.question.ambiguity(self.system.degree)
+        if clue is None:
             return
         rng, disagreements = Random(self.tag + " canonical"), 0
         for p, roots in islice(primes(self.field, rng), _BARREN_PRIMES):
@@ -151,25 +185,27 @@ class _Lifter(Generic[Answer]):
                 continue
             if all(map(np.array_equal, first, second)):
                 return
-            if (disagreements := disagreements + 1) == _PATIENCE:
+            disagreements += 1
+            if disagreements == _PATIENCE:
                 raise Diverted(clue)
 
-    def _residues(self, batch: list[tuple[int, list[int]]]) -> list[tuple[int, Shape, Support | None, list[int]]]:
+    def _residues(self, batch: list[tuple[int, list[int]]]) -> Iterator[tuple[int, _Residues]]:
         """For each prime whose embeddings agree on a shape, the coordinates of the coefficients."""
-        results: list[tuple[Shape, Support | None, list[int]] | None]
+        results: list[_Residues | None]
         if self.field.parameters:
             results = [self._interpolate(p, root) for p, roots in batch for root in roots]
         else:
             images = self._images([Place(p, root, ()) for p, roots in batch for root in roots])
-            results = [(_shape(image), None, np.concatenate(image).tolist()) if image else None for image in images]
-        out, pending = [], iter(results)
+            results = [
+                _Residues(_shape(image), None, np.concatenate(image).tolist()) if image else None for image in images
+            ]
+        pending = iter(results)
         for p, roots in batch:
             own = [result for result in islice(pending, len(roots)) if result]
-            if len(own) == len(roots) and len({result[:2] for result in own}) == 1:
-                out.append((p, own[0][0], own[0][1], coordinates(p, roots, [result[2] for result in own])))
-        return out
+            if len(own) == len(roots) and len({(result.shape, result.support) for result in own}) == 1:
+                yield p, own[0]._replace(values=coordinates(p, roots, [result.values for result in own]))
 
-    def _interpolate(self, p: int, root: int) -> tuple[Shape, Support, list[int]] | None:
+    def _interpolate(self, p: int, root: int) -> _Residues | None:
         rng = Random(f"{self.tag} {p} {root}")
 
         def images(points: list[Point]) -> list[Image | None]:
@@ -179,7 +215,8 @@ class _Lifter(Generic[Answer]):
             return [np.concatenate(image) if image and _shape(image) == shape else None for image in images(points)]
 
         trial = images([random_point(rng, p, self.field.parameters) for _ in range(_PATIENCE)])
-        if not (votes := Counter(_shape(image) for image in trial if image)):
+        votes = Counter(_shape(image) for image in trial if image)
+        if not votes:
             return None
         shape = votes.most_common(1)[0][0]
         try:
@@ -187,17 +224,18 @@ class _Lifter(Generic[Answer]):
         except Unlucky:
             return None
         self.supports[shape] = support
-        return shape, support, values
+        return _Residues(shape, support, values)
 
     def _reconstruct(
         self, shape: Shape, support: Support | None, group: dict[int, list[int]]
     ) -> tuple[list[Poly], Poly] | None:
         rows = list(group.values())
         occupied = np.flatnonzero(rows[0])
-        witnesses = occupied[:: len(occupied) // _WITNESSES + 1]
-        if rationals_from_residues(list(group), ([row[i] for row in rows] for i in witnesses)) is None:
+        probes = occupied[:: len(occupied) // _PROBES + 1]
+        if rationals_from_residues(list(group), ([row[i] for row in rows] for i in probes)) is None:
             return None
-        if (values := rationals_from_residues(list(group), zip(*rows, strict=True))) is None:
+        values = rationals_from_residues(list(group), zip(*rows, strict=True))
+        if values is None:
             return None
         minimal, exponents = self.field.minimal, monomials(isqrt(2 * max(shape)))
         powers = [()] if minimal is None else [(j,) for j in range(minimal.degree())]
@@ -210,7 +248,7 @@ class _Lifter(Generic[Answer]):
                 for term in (next(entries) if support else [()])
                 for power in powers
             )
-            return self.field.context.from_dict({key: c for key in keys if (c := next(numbers))})
+            return self.field.context.from_dict({key: c for key, c in zip(keys, numbers, strict=False) if c})
 
         parts = [polynomial(size) for size in shape]
         denominator = polynomial(1) if support else self.field.context.constant(1)
@@ -219,8 +257,3 @@ class _Lifter(Generic[Answer]):
 
 def _shape(image: Image) -> Shape:
     return tuple(map(len, image))
-
-
-def fractions(polys: list[Poly]) -> list[Frac]:
-    """The functions of a `Sampler`, from their reduction."""
-    return [Frac(num, den) for num, den in zip(polys[::2], polys[1::2], strict=True)]

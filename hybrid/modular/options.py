@@ -45,7 +45,8 @@ def whole_number(name: str, value: Any, least: int | None = None, most: int | No
 
 
 def resolve(keywords: Keywords) -> Options:
-    if unknown := keywords.keys() - Keywords.__annotations__.keys():
+    unknown = keywords.keys() - Keywords.__annotations__.keys()
+    if unknown:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
     backend, threads, timeout = keywords.get("backend", "auto"), keywords.get("threads"), keywords.get("timeout")
     checkpoint, executor = keywords.get("checkpoint"), keywords.get("executor")

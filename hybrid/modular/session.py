@@ -21,7 +21,9 @@ _LARGE_WORK = 10**8
 
 class Session:
     def __init__(self, options: Options, checkpoint: Checkpoint | None, progress: Progress) -> None:
-        self.seed, self.checkpoint, self.progress = options.seed, checkpoint, progress
+        self.seed = options.seed
+        self.checkpoint = checkpoint
+        self.progress = progress
         self.runner: Remote | Backends = (
             Backends(options.backend, options.threads) if options.executor is None else Remote(options)
         )
@@ -48,7 +50,8 @@ class Session:
         if self.checkpoint:
             keys = [lane_key(lane, systems) for lane in lanes]
             known = {i: self.checkpoint.get(key) for i, key in enumerate(keys) if key in self.checkpoint}
-        if todo := [i for i in range(len(lanes)) if i not in known]:
+        todo = [i for i in range(len(lanes)) if i not in known]
+        if todo:
             with closing(self.runner.relations([lanes[i] for i in todo], systems, Monitor(self._poll))) as finished:
                 for position, found in finished:
                     known[todo[position]] = found
@@ -61,13 +64,7 @@ class Session:
 
         None proves that there is none over K, since a relation over K survives in every lane.
         """
-        rng = Random(f"{self.seed} scan {attempt}")
-        lane = next(
-            lane
-            for p, roots in primes(sampler.field, rng)
-            if (polys := sampler.reduce(Place(p, roots[0], random_point(rng, p, sampler.field.parameters))))
-            and (lane := sampler.lane(polys, p, rng))
-        )
+        lane = random_lane(sampler, Random(f"{self.seed} scan {attempt}"))
         together = max(system.work for system in systems) < _LARGE_WORK
         for group in [systems] if together else [[system] for system in systems]:
             self.announce(f"searching, degree {group[0].degree}")
@@ -80,6 +77,15 @@ class Session:
     def _poll(self, share: float) -> None:
         check_deadline()
         self.progress.update(share)
+
+
+def random_lane(sampler: Sampler, rng: Random) -> Lane:
+    for p, roots in primes(sampler.field, rng):
+        reduction = sampler.reduce(Place(p, roots[0], random_point(rng, p, sampler.field.parameters)))
+        lane = reduction.lane(rng) if reduction else None
+        if lane:
+            return lane
+    raise AssertionError("`primes` raises when it runs out")
 
 
 @contextmanager

@@ -51,7 +51,8 @@ def portrait(
     field = [fixed(problem[name]) for name in "AB"] if "A" in problem else [sympy.S.One, fixed(problem["F"])]
     level, curves = None if level is None else fixed(level), [fixed(curve) for curve in curves]
     space = Space(variables, [*field, *curves])
-    if unset := [text(parameter) for parameter in space.parameters if parameter.free_symbols]:
+    unset = [text(parameter) for parameter in space.parameters if parameter.free_symbols]
+    if unset:
         raise InputError(f"a picture needs numbers for the parameters {', '.join(unset)}")
     a, b = (space.fraction(component) for component in field)
     A, B, common = (rounded(space, poly) for poly in (a.num * b.den, b.num * a.den, a.den * b.den))
@@ -67,7 +68,8 @@ def portrait(
         sign = grid.signed_log(common)[0] if "A" in problem else 1.0
         u, v = (sign * component for component in grid.direction(A, B))
         axes.streamplot(grid.xs, grid.ys, u, v, color=_FLOW, linewidth=0.6, arrowsize=0.8, density=1.2, zorder=1)
-        if level is not None and (heights := _heights(grid, space, level, u, v)) is not None:
+        heights = None if level is None else _heights(grid, space, level, u, v)
+        if heights is not None:
             steps = np.unique(np.quantile(heights.compressed(), np.linspace(0, 1, _LEVELS + 2)[1:-1]))
             axes.contour(grid.xs, grid.ys, heights, steps, colors=_LEVEL, linewidths=0.8, linestyles="solid")
             legend += axes.plot([], [], color=_LEVEL, linewidth=0.8, label="level sets")
@@ -79,8 +81,9 @@ def portrait(
         )
     names = [symbol.name for symbol in variables]
     rows = zip(names, field, strict=True) if "A" in problem else [(names[1], field[1])]
+    width = 35 if "A" in problem else 70
     axes.set_title(
-        ",   ".join(f"{name}' = {brief(f, 70 // (1 + ('A' in problem)))}" for name, f in rows),
+        ",   ".join(f"{name}' = {brief(f, width)}" for name, f in rows),
         fontsize=9,
         parse_math=False,
     )
@@ -123,7 +126,8 @@ def _window(given: Any, coordinates: list[float]) -> Interval:
 
 
 def _draw_curve(axes: Any, grid: Grid, space: Space, curve: Frac) -> bool:
-    if (poly := rounded(space, curve.num)) is None:
+    poly = rounded(space, curve.num)
+    if poly is None:
         return False
     sign, size = grid.signed_log(poly)
     if sign.min() == sign.max():
@@ -135,12 +139,14 @@ def _draw_curve(axes: Any, grid: Grid, space: Space, curve: Frac) -> bool:
 
 def _heights(grid: Grid, space: Space, level: Expr, u: Values, v: Values) -> Any:
     """A function with the level sets of the first integral, masked where the grid cannot follow it."""
-    own, heights = space.extended(level), None
+    own = space.extended(level)
+    heights: Values | None = None
     if level.is_rational_function(space.x, space.y) and not level.has(sympy.zoo, sympy.nan):
         powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(level) if factor.free_symbols]
         polys = [(rounded(own, own.fraction(base).num), int(n)) for base, n in powers]
-        if polys and all(poly is not None for poly, _ in polys):
-            heights = sum(n * grid.signed_log(poly)[1] for poly, n in polys)
+        logarithms = [n * grid.signed_log(poly)[1] for poly, n in polys if poly is not None]
+        if logarithms and len(logarithms) == len(polys):
+            heights = np.sum(logarithms, axis=0)
     elif not level.has(sympy.zoo, sympy.nan):
         heights = grid.closed_form(level, space)
     if heights is None:

@@ -130,7 +130,7 @@ def solves(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
 
 
 def _is_first_integral(expr: Expr, rates: dict[Symbol, Expr], witnesses: Sequence[Expr]) -> bool:
-    partials = ({z: sympy.S(int(z == own)) for z in rates} for own in reversed(rates))
+    partials = ({z: _ONE if z == own else _ZERO for z in rates} for own in reversed(rates))
     constant = all(has_derivative(expr, partial, _ZERO, witnesses) for partial in partials)
     return not constant and has_derivative(expr, rates, _ZERO, witnesses)
 

@@ -143,7 +143,8 @@ class _Reader:
                 {key: self._value(arguments[1], item, place) for key, item in value.items() if item is not None}
             )
         if hint in (Expr, Symbol) and type(value) in (str, int):
-            if isinstance(expr := self._expression(str(value), place), hint):
+            expr = self._expression(str(value), place)
+            if isinstance(expr, hint):
                 return expr
         elif is_dataclass(hint) and isinstance(hint, type) and isinstance(value, Mapping):
             if not issubclass(hint, Result):

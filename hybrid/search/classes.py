@@ -15,17 +15,18 @@ from hybrid_kernels.interface import Lane, Relations, Series
 
 from hybrid.algebra.field import Field, without_constant
 from hybrid.algebra.foliation import Foliation, Invariant
-from hybrid.algebra.fraction import Frac, Poly, Y, plane_degree
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, Y, plane_degree
 from hybrid.certify.invariants import defect, holds
-from hybrid.modular.lanes import Sampler, to_polynomial, to_vector
+from hybrid.modular.lanes import Reduction, Sampler, to_polynomial, to_vector
 from hybrid.modular.lifting import Clue, Image
 
 
 def sampler_for(field: Field, foliation: Foliation, with_integrals: bool) -> Sampler:
     if not with_integrals:
-        return Sampler(field, [foliation.F], 0)
+        return Sampler(field, foliation.F)
     F_yy = foliation.F_y.derivative(Y)
-    return Sampler(field, [foliation.F, F_yy, F_yy.derivative(Y)], 2)
+    return Sampler(field, foliation.F, integrands=[F_yy, F_yy.derivative(Y)])
 
 
 @dataclass
@@ -37,11 +38,12 @@ class Rational:
     series: tuple[Series, ...] = (Series(0),)
     points: int = 2
 
-    def normalise(self, polys: list[Poly], lanes: list[Lane], relations: list[Relations]) -> Image | None:
-        p = lanes[0].prime
+    def normalise(self, reduction: Reduction, lanes: list[Lane], relations: list[Relations]) -> Image | None:
+        p = reduction.prime
         first, second = (np.trim_zeros(found.basis[0, 0], "b") for found in relations)
-        if len(first) != len(second) or not len(low := np.trim_zeros((first - second) % p, "b")):
+        if len(first) != len(second) or np.array_equal(first, second):
             return None
+        low = np.trim_zeros((first - second) % p, "b")
         low = low * pow(int(low[-1]), -1, p) % p
         high = first.copy()
         high[: len(low)] -= first[len(low) - 1] * low
@@ -66,13 +68,14 @@ class Darbouxian:
         self.name = f"{self.k}-Darbouxian first integral"
         self.series: tuple[Series, ...] = (Series(0), Series(self.k))
 
-    def normalise(self, polys: list[Poly], lanes: list[Lane], relations: list[Relations]) -> Image | Clue:
-        P0, P1 = (to_polynomial(vector, lanes[0].prime) for vector in relations[0].basis[0])
+    def normalise(self, reduction: Reduction, lanes: list[Lane], relations: list[Relations]) -> Image | Clue:
+        P0, P1 = (to_polynomial(vector, reduction.prime) for vector in relations[0].basis[0])
         if P0.is_zero() or P1.is_zero():
             return Clue(0, relations[0].degree)
         R = Frac(P1 / P1.leading_coefficient(), P0 / P0.leading_coefficient())
         # What the identity leaves over vanishes on the solution, which is then algebraic.
-        if left := Foliation(Frac(*polys[:2])).derive(R, self.k):
+        left = Foliation(reduction.F.cancelled()).derive(R, self.k)
+        if left:
             return Clue(0, plane_degree(left.num))
         return [to_vector(R.num), to_vector(R.den)]
 
@@ -96,12 +99,13 @@ class WithIntegral:
         self.name = f"{self.kind.title()} first integral"
         self.series: tuple[Series, ...] = (Series(0), Series(self.weight), Series(self.weight, self.weight))
 
-    def normalise(self, polys: list[Poly], lanes: list[Lane], relations: list[Relations]) -> Image | Clue:
-        P0, P1, P2 = (to_polynomial(vector, lanes[0].prime) for vector in relations[0].basis[0])
+    def normalise(self, reduction: Reduction, lanes: list[Lane], relations: list[Relations]) -> Image | Clue:
+        P0, P1, P2 = (to_polynomial(vector, reduction.prime) for vector in relations[0].basis[0])
         if P2.is_zero():
             return Clue(self.weight, relations[0].degree)
-        foliation, R = Foliation(Frac(*polys[:2])), Frac(P1, P2) / (1 if self.weight == 1 else -2)
-        if left := defect(foliation, Invariant(self.kind, None, R)):
+        foliation, R = Foliation(reduction.F.cancelled()), Frac(P1, P2) / (1 if self.weight == 1 else -2)
+        left = defect(foliation, Invariant(self.kind, None, R))
+        if left:
             return differentiated_clue(left, foliation.derive(Frac(P0, P2)), self.weight)
         return [to_vector(R.num), to_vector(R.den)]
 
@@ -118,9 +122,10 @@ def differentiated_clue(left: Frac, other: Frac, weight: int) -> Clue:
 
 
 def _certified(foliation: Foliation, kind: str, k: int | None, parts: list[Poly]) -> Invariant | None:
-    if parts[1].is_zero():
+    num, den = parts
+    if den.is_zero():
         return None
-    R = Frac(*parts)
+    R = Frac(num, den)
     invariant = Invariant(kind, k, without_constant(R) if R and kind in ("rational", "darbouxian") else R)
     return invariant if holds(foliation, invariant) else None
 

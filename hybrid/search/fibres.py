@@ -8,7 +8,8 @@ quicker, to factor them on one line.
 from collections.abc import Iterator
 
 from hybrid.algebra.field import plane_factors, primitive
-from hybrid.algebra.fraction import Frac, Poly, X, Y, degree_in, plane_degree
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, X, Y, degree_in, plane_degree
 from hybrid.algebra.univariate import remainders
 from hybrid.deadline import check_deadline
 
@@ -42,12 +43,16 @@ def _degree(product: Product) -> int:
 def _critical_levels(R: Frac, var: int) -> Iterator[Frac]:
     """The critical values in K of R, along a line on which only this variable varies."""
     P, Q = (part.subs({1 - var: _LINE}) for part in (R.num, R.den))
-    if Q.is_zero() or not (slope := Frac(P, Q).derivative(var)):
+    if Q.is_zero():
         return
-    for factor, _ in plane_factors(slope.num):
+    on_line = Frac(P, Q)
+    slope = on_line.derivative(var)
+    for factor, _ in plane_factors(slope.num) if slope else []:
         finite = degree_in(factor, var) > 0 and not divmod(Q, factor)[1].is_zero()
-        if finite and (level := remainders(Frac(P, Q), factor, var)).is_constant():
-            yield level
+        if finite:
+            level = remainders(on_line, factor, var)
+            if level.is_constant():
+                yield level
 
 
 def _factored(fibre: Poly) -> Product:

@@ -6,7 +6,8 @@ from math import lcm
 from hybrid.algebra.field import Field, as_rational, without_constant
 from hybrid.algebra.foliation import KINDS, Foliation, Invariant
 from hybrid.algebra.forms import Form, exponents
-from hybrid.algebra.fraction import Frac, Y, plane_degree
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Y, plane_degree
 from hybrid.certify.invariants import holds
 from hybrid.errors import Undecided
 from hybrid.modular.lifting import Clue, Diverted
@@ -36,7 +37,9 @@ def caps_for(degree: int | None, max_k: int = DEFAULT_MAX_K) -> Caps:
 
 class Searcher:
     def __init__(self, session: Session, field: Field, foliation: Foliation) -> None:
-        self.session, self.field, self.foliation = session, field, foliation
+        self.session = session
+        self.field = field
+        self.foliation = foliation
 
     def first_integral(self, kind: str, caps: Caps) -> Invariant | None:
         rational, wider = Rational(self.foliation), self._wider_classes(kind, caps)
@@ -65,7 +68,8 @@ class Searcher:
     def follow(self, clue: Clue) -> Invariant:
         """The rational first integral or the power of an integrating factor that the clue points to."""
         sought = Darbouxian(self.foliation, clue.weight) if clue.weight else Rational(self.foliation)
-        if (found := self._search([(sought, clue.degree)])) is None:
+        found = self._search([(sought, clue.degree)])
+        if found is None:
             raise Undecided(f"fresh points all pointed to a {sought.name}, but there is none of that degree")
         return found
 
@@ -95,7 +99,8 @@ class Searcher:
 def _degree_of_product(omega: Form) -> int:
     """If ∫ω is a multiple of the logarithm of a rational function, the degree of that function, and else 0."""
     residues = exponents(omega)
-    ratios = [ratio for _, e in residues if (ratio := as_rational(e / residues[0][1])) is not None]
+    values = (as_rational(e / residues[0][1]) for _, e in residues)
+    ratios = [ratio for ratio in values if ratio is not None]
     for p, e in residues:
         omega -= Form.logarithmic(Frac(p)) * e
     if omega or len(ratios) < len(residues):

@@ -1,7 +1,7 @@
 """Growing bounds: find the first of several questions that has an answer, at little cost when it is easy."""
 
 from collections.abc import Sequence
-from typing import Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from hybrid_kernels.interface import System
 
@@ -20,6 +20,13 @@ class NamedQuestion(Question[Answer], Protocol[Answer]):
     def name(self) -> str: ...
 
 
+class _Winner(NamedTuple):
+    """The earliest question that has a relation so far."""
+
+    position: int
+    degree: int
+
+
 def degree_stages(cap: int) -> list[int]:
     """Halves of the cap, going up. The cost grows as the fifth power, so all but the last add a few percent."""
     stages = [cap]
@@ -31,31 +38,34 @@ def degree_stages(cap: int) -> list[int]:
 def first_answer(
     session: Session,
     sampler: Sampler,
-    questions: Sequence[tuple[NamedQuestion[Answer], int]],
+    capped: Sequence[tuple[NamedQuestion[Answer], int]],
     any_will_do: bool = False,
 ) -> Answer | None:
     """The answer to the first question that has one within its cap on the degree, or None if that is proved of all.
 
     Once a question has a relation, only the earlier ones go on to higher degrees, and only the winner is lifted.
     """
-    for question, cap in questions:
+    questions = [question for question, _ in capped]
+    caps = [cap for _, cap in capped]
+    for question, cap in capped:
         session.require(System(question.series, cap))
     for attempt in range(_ATTEMPTS):
-        best: tuple[int, int] | None = None
+        best: _Winner | None = None
         reached = [-1] * len(questions)
-        for stage in degree_stages(max((cap for _, cap in questions), default=0)):
-            pending = [i for i in range(best[0] if best else len(questions)) if reached[i] < questions[i][1]]
+        for stage in degree_stages(max(caps, default=0)):
+            pending = [i for i in range(best.position if best else len(questions)) if reached[i] < caps[i]]
             if not pending or (best and any_will_do):
                 break
-            systems = [System(questions[i][0].series, min(stage, questions[i][1])) for i in pending]
+            systems = [System(questions[i].series, min(stage, caps[i])) for i in pending]
             for i, system, found in zip(pending, systems, session.scan(sampler, systems, attempt), strict=False):
                 if found:
-                    best = i, found.degree
+                    best = _Winner(i, found.degree)
                 else:
-                    reached[i], name = system.degree, questions[i][0].name
+                    reached[i], name = system.degree, questions[i].name
                     session.proved[name] = f"no {name} of degree at most {system.degree}"
         if best is None:
             return None
-        if (answer := lift(session, sampler, questions[best[0]][0], best[1], attempt)) is not None:
+        answer = lift(session, sampler, questions[best.position], best.degree, attempt)
+        if answer is not None:
             return answer
     raise Undecided("relations keep appearing at some points and not at others")

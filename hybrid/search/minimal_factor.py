@@ -6,7 +6,8 @@ from hybrid import limits
 from hybrid.algebra.field import as_rational, plane_factors, without_constant
 from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.forms import Form, exponents, rational_solution
-from hybrid.algebra.fraction import Frac, plane_degree
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import plane_degree
 from hybrid.certify.invariants import holds
 
 
@@ -26,7 +27,8 @@ def least_root(factor: Invariant) -> Invariant:
     if not factor.k or factor.k == 1:
         return factor
     powers = [*plane_factors(factor.R.num), *((p, -n) for p, n in plane_factors(factor.R.den))]
-    if (common := gcd(factor.k, *(n for _, n in powers))) == 1:
+    common = gcd(factor.k, *(n for _, n in powers))
+    if common == 1:
         return factor
     R = prod((Frac(p) ** (n // common) for p, n in powers), start=factor.R.constant(1))
     return Invariant("darbouxian", factor.k // common, without_constant(R))
@@ -36,7 +38,8 @@ def _algebraic(kappa: Form) -> Invariant | None:
     """Step 8: U is algebraic when dU/U is a sum of rational multiples of dp/p."""
     powers = []
     for p, e in exponents(kappa):
-        if (value := as_rational(e)) is None:
+        value = as_rational(e)
+        if value is None:
             return None
         powers.append((p, value))
         kappa -= Form.logarithmic(Frac(p)) * e

@@ -9,7 +9,8 @@ from typing import NamedTuple
 from sympy import Expr
 
 from hybrid.algebra.foliation import Foliation, Invariant
-from hybrid.algebra.fraction import Frac, X, Y
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X, Y
 from hybrid.algebra.univariate import polynomial_part
 from hybrid.certify.telescopers import Integrand, Relation
 from hybrid.closed_forms.integrals.by_parts import integrate_polynomial, is_linear

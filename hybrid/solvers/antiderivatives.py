@@ -4,7 +4,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.algebra.forms import Form
-from hybrid.algebra.fraction import X, Y
+from hybrid.algebra.polynomial import X, Y
 from hybrid.closed_forms.integrals.charts import LogIntegral
 from hybrid.closed_forms.integrals.transcendentals import (
     Recognised,

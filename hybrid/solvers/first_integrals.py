@@ -8,7 +8,8 @@ from sympy import Expr
 
 from hybrid.algebra.field import integral, plane_factors, primitive
 from hybrid.algebra.foliation import KINDS, Foliation, Invariant
-from hybrid.algebra.fraction import Frac, Poly, common_multiple
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, common_multiple
 from hybrid.closed_forms.one_forms.first_integrals import first_integral_expr, first_integral_quadrature
 from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
 from hybrid.closed_forms.quadratures import Paths

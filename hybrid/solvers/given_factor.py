@@ -21,7 +21,8 @@ class GivenFactor:
     """Read in two steps, since its constants must be known before the field is: `exprs`, and then `invariant`."""
 
     def __init__(self, value: Any, variables: Variables) -> None:
-        self.variables, self.slope_in_x = variables, None
+        self.variables = variables
+        self.slope_in_x = None
         if isinstance(value, Absent) or (isinstance(value, FirstIntegral) and value.kind in ("rational", "riccati")):
             raise InputError("this result holds no integrating factor; pass one from integrating_factor, or None")
         if isinstance(value, Factor | IntegratingFactor | FirstIntegral):

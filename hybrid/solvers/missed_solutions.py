@@ -5,7 +5,7 @@ from sympy import Expr
 
 from hybrid.algebra.field import as_rational, plane_factors, primitive
 from hybrid.algebra.foliation import Foliation, Invariant
-from hybrid.algebra.fraction import Y, degree_in
+from hybrid.algebra.polynomial import Y, degree_in
 from hybrid.algebra.univariate import residue_at
 from hybrid.results import FirstIntegral
 from hybrid.symbolic.space import Space

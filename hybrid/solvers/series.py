@@ -7,7 +7,8 @@ from flint import fmpz_mod_ctx
 from sympy import Expr
 
 from hybrid.algebra.field import as_rational
-from hybrid.algebra.fraction import Frac, X, Y, coefficients_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X, Y, coefficients_in
 from hybrid.algebra.series import solution_powers
 from hybrid.errors import InputError
 from hybrid.symbolic.space import convert

@@ -6,7 +6,8 @@ import sympy
 from sympy import Expr
 
 from hybrid.algebra.foliation import Foliation
-from hybrid.algebra.fraction import Frac, X
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X
 from hybrid.closed_forms.solutions.algebraic_time import time_as_quadrature, time_by_radicals
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options

@@ -64,6 +64,8 @@ def merge_exponentials(term: Expr) -> Expr:
     if len(powers) < 2:
         return term
     exponent = sympy.expand_mul(sympy.Add(*(power.exp for power in powers)), deep=False)
-    if exponent.is_rational_function() and not (cancelled := sympy.cancel(exponent)).free_symbols:
-        exponent = cancelled
+    if exponent.is_rational_function():
+        cancelled = sympy.cancel(exponent)
+        if not cancelled.free_symbols:
+            exponent = cancelled
     return sympy.Mul(*others, sympy.exp(exponent))

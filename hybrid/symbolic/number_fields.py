@@ -55,7 +55,8 @@ def _degree_bound(constants: tuple[Expr, ...]) -> int:
 def number_field(constants: tuple[Expr, ...]) -> NumberField:
     if not constants:
         return NumberField(None, (sympy.S.One,), {})
-    if (bound := _degree_bound(constants)) > limits.FIELD_DEGREE:
+    bound = _degree_bound(constants)
+    if bound > limits.FIELD_DEGREE:
         raise InputError(
             f"the constants {brief(sympy.Tuple(*constants))} generate a number field of degree up to {bound}, "
             f"and the limit is {limits.FIELD_DEGREE}"

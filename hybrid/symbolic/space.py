@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from math import comb, prod
+from typing import NamedTuple
 
 import sympy
 from flint import fmpq
@@ -10,8 +11,9 @@ from sympy.core.function import AppliedUndef
 
 from hybrid import limits
 from hybrid.algebra.field import Field, integral, over_rationals
-from hybrid.algebra.fraction import Frac, Poly
+from hybrid.algebra.fraction import Frac
 from hybrid.algebra.number_field import NumberPoly
+from hybrid.algebra.polynomial import Poly
 from hybrid.deadline import check_deadline
 from hybrid.errors import InputError
 from hybrid.symbolic.expressions import UNDEFINED
@@ -31,12 +33,17 @@ def exact(expr: Expr) -> Expr:
     return expr.xreplace({f: sympy.Rational(str(f)) for f in floats}) if floats else expr
 
 
-def _as_power(node: Expr) -> tuple[Expr, int] | None:
-    """The node as an integer power of something simpler."""
+class _Power(NamedTuple):
+    base: Expr
+    exponent: int
+
+
+def _as_power(node: Expr) -> _Power:
+    """The node as an integer power of something simpler, or else of itself."""
     base, exponent = node.as_base_exp()
     if exponent.is_Rational and exponent.p != 1 and (exponent.q == 1 or not base.free_symbols):
-        return base ** sympy.Rational(1, exponent.q), exponent.p
-    return None
+        return _Power(base ** sympy.Rational(1, exponent.q), exponent.p)
+    return _Power(node, 1)
 
 
 class Space:
@@ -50,7 +57,8 @@ class Space:
         symbols, algebraic, transcendental = {}, set(), set()
         pending, seen = list(exprs), set()
         while pending:
-            if (node := pending.pop()) in seen or node.is_Rational:
+            node = pending.pop()
+            if node in seen or node.is_Rational:
                 continue
             seen.add(node)
             if node.is_Symbol:
@@ -59,8 +67,8 @@ class Space:
                 pending += node.args
             elif not isinstance(node, Expr) or node in UNDEFINED:
                 continue
-            elif power := _as_power(node):
-                pending.append(power[0])
+            elif _as_power(node).exponent != 1:
+                pending.append(_as_power(node).base)
             elif is_algebraic(node):
                 algebraic.add(node)
             elif node.is_number and not node.has(AppliedUndef, *UNDEFINED):
@@ -93,7 +101,8 @@ class Space:
     def _convert(self, node: Expr, role: str) -> Frac:
         if node.is_Rational:
             return self.field.constant(fmpq(node.p, node.q))
-        if (leaf := self._leaves.get(_key(node))) is not None:
+        leaf = self._leaves.get(_key(node))
+        if leaf is not None:
             return leaf
         if node.is_Add or node.is_Mul:
             check_deadline()
@@ -104,15 +113,15 @@ class Space:
             return parts[0]
         if node in UNDEFINED:
             raise InputError(f"{role} has a zero denominator or an infinite value")
-        if isinstance(node, Expr) and (power := _as_power(node)):
-            base = self._convert(power[0], role)
-            if abs(power[1]) > limits.EXPONENT:
-                raise InputError(
-                    f"{role} has the exponent {brief(sympy.S(power[1]))}; the limit is {limits.EXPONENT:,}"
-                )
+        power = _as_power(node) if isinstance(node, Expr) else _Power(node, 1)
+        if power.exponent != 1:
+            base = self._convert(power.base, role)
+            if abs(power.exponent) > limits.EXPONENT:
+                shown = brief(sympy.S(power.exponent))
+                raise InputError(f"{role} has the exponent {shown}; the limit is {limits.EXPONENT:,}")
             for part in (base.num, base.den):
-                check_size([(part, abs(power[1]))], role)
-            return base ** power[1]
+                check_size([(part, abs(power.exponent))], role)
+            return base**power.exponent
         if not {str(symbol) for symbol in node.free_symbols} & {str(self.x), str(self.y)}:
             raise InputError(f"{role} has the unsupported coefficient {brief(node)}; give it a name, as a parameter")
         raise InputError(f"{role} is not rational in {self.x} and {self.y}: it contains {brief(node)}")
@@ -143,9 +152,9 @@ class Space:
             over_field = (
                 isinstance(whole, NumberPoly) and not whole.is_rational() and len(whole) <= _FACTORED_ALGEBRAIC_TERMS
             )
-            poly = whole if over_field else over_rationals(whole)
+            poly: Poly = whole if over_field else over_rationals(whole)
             content, found = poly.factor() if len(poly) <= _FACTORED_TERMS else (1, [(poly, 1)])
-            constant *= (Frac(content) if over_field else f.constant(content)) ** sign
+            constant *= f.constant(content) ** sign
             factors += [self.polynomial(factor) ** (sign * int(power)) for factor, power in found]
         return sympy.Mul(self.polynomial(constant.num), *factors, times)
 

@@ -78,7 +78,8 @@ class Builder:
         if base == 0 and not exponent.is_positive and exponent != 0:
             raise Refused("zero denominator")
         # Only numbers are multiplied out at once. A power of anything else is refused when it is expanded.
-        if numbers := _numbers(base):
+        numbers = _numbers(base)
+        if numbers:
             size, bits = self._exponent_size(exponent), sum(map(_bits, numbers))
             index = exponent.q if exponent.is_Rational else 1
             if index > 1 and (bits > limits.RADICAND_BITS or index > limits.ROOT_INDEX):

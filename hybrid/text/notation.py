@@ -56,8 +56,11 @@ class TypedParser(Parser):
         for index in reversed([i for i, token in enumerate(self.tokens) if token.text == "d"]):
             start, shape = (index - 2, "f(n)(n)n") if self._shape(max(index - 2, 0), 2) == "f(" else (index, "n/nn")
             end = start + len(shape)
-            if self._shape(start, len(shape)) == shape and self.tokens[index + 2 + (start < index)].text[0] == "d":
-                stop = end + 3 * (self._shape(end, 3) == "(n)")
+            if (
+                self._shape(start, len(shape)) == shape
+                and self.tokens[index + 3 if start < index else index + 2].text[0] == "d"
+            ):
+                stop = end + 3 if self._shape(end, 3) == "(n)" else end
                 self.tokens[index] = self.tokens[index]._replace(text="d" + self.tokens[end - 1].text)
                 del self.tokens[end - 1 : stop]
 
@@ -86,7 +89,7 @@ class TypedParser(Parser):
         self.dependents = list(dict.fromkeys(name for name, _ in pairs))
         applied = [words[i + 2] for i, w in enumerate(words) if w in self.dependents and self._shape(i, 4) == "n(n)"]
         stated = list(dict.fromkeys(name for _, name in pairs if name))
-        if len(stated) > 1 or len(self.dependents) > 1 + system:
+        if len(stated) > 1 or len(self.dependents) > (2 if system else 1):
             raise InputError(
                 f"expected {'two' if system else 'one'} unknown function(s) of one variable, but found derivatives of "
                 f"{', '.join(self.dependents)}{' with respect to ' + ', '.join(stated) if stated else ''}"
@@ -148,7 +151,8 @@ class TypedParser(Parser):
         return super().raised(base, exponent, token)
 
     def atom(self) -> Expr:
-        if token := self.accept("frac"):
+        token = self.accept("frac")
+        if token:
             top, bottom = (super(TypedParser, self).atom() if self.next.kind == "{" else self.expect("{") for _ in "ab")
             return top * self.raised(bottom, sympy.S.NegativeOne, token)
         return super().atom()
@@ -167,7 +171,8 @@ class TypedParser(Parser):
             return self._function(token)
         if name in CONSTANTS:
             return CONSTANTS[name]
-        if letters := self._letters(token):
+        letters = self._letters(token)
+        if letters:
             self.index -= 1
             pieces = [Token("name", letter, token.position + i) for i, letter in enumerate(letters)]
             self.tokens[self.index : self.index + 1] = pieces

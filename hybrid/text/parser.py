@@ -20,7 +20,8 @@ CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 class Parser:
     def __init__(self, source: str) -> None:
-        self.source, self.tokens = source, tokenize(source)
+        self.source = source
+        self.tokens = tokenize(source)
         self.index = self.depth = 0
         self.builder = Builder()
 
@@ -30,7 +31,8 @@ class Parser:
 
     def take(self) -> Token:
         token = self.next
-        self.index += token.kind != "end"
+        if token.kind != "end":
+            self.index += 1
         return token
 
     def accept(self, *kinds: str) -> Token | None:
@@ -72,7 +74,8 @@ class Parser:
 
     def product(self) -> Expr:
         factors, divided = [self.sign(), self.signed()], False
-        while (operator := self.accept("*", "/")) or self.juxtaposed(divided):
+        while self.next.kind in ("*", "/") or self.juxtaposed(divided):
+            operator = self.accept("*", "/")
             factor, divided = self.signed(), operator is not None and operator.kind == "/"
             factors.append(self.raised(factor, sympy.S.NegativeOne, operator) if operator and divided else factor)
         return self.multiplied([factor for factor in factors if factor is not sympy.S.One])
@@ -88,8 +91,9 @@ class Parser:
 
     def sign(self) -> Expr:
         value = sympy.S.One
-        while token := self.accept("+", "-"):
-            value = -value if token.kind == "-" else value
+        while self.next.kind in ("+", "-"):
+            if self.take().kind == "-":
+                value = -value
         return value
 
     def signed(self) -> Expr:
@@ -98,7 +102,8 @@ class Parser:
         if self.depth > limits.NESTING:
             self.fail(self.next, f"the nesting is too deep: the limit is {limits.NESTING} levels")
         value = self.atom()
-        if caret := self.accept("^"):
+        caret = self.accept("^")
+        if caret:
             value = self.raised(value, self.exponent(), caret)
         self.depth -= 1
         return -value if negative else value
@@ -111,14 +116,18 @@ class Parser:
             return self.builder.power(base, exponent)
 
     def atom(self) -> Expr:
-        if token := self.accept("number"):
+        token = self.accept("number")
+        if token:
             with self.building(token):
                 return self.builder.number(token.text)
-        if token := self.accept("symbol"):
+        token = self.accept("symbol")
+        if token:
             return sympy.Symbol(token.text)
-        if token := self.accept("name"):
+        token = self.accept("name")
+        if token:
             return self.named(token)
-        if token := self.accept(*CLOSING):
+        token = self.accept(*CLOSING)
+        if token:
             value = self.sum()
             self.expect(CLOSING[token.kind])
             return value

@@ -11,7 +11,8 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from hybrid import limits
-from hybrid.algebra.fraction import Frac, coefficients_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import coefficients_in
 from hybrid.errors import InputError
 from hybrid.symbolic.printing import brief
 from hybrid.symbolic.space import Space, exact

@@ -79,12 +79,13 @@ def _from_match(match: re.Match[str]) -> Iterator[tuple[str, str]]:
         yield from _operators("'")
     elif kind == "superscript":
         plain = unicodedata.normalize("NFKC", spelling)
-        yield from [*_operators("^", *"-" * plain.startswith("−")), ("number", plain.lstrip("+−"))]
+        yield from _operators("^", "-") if plain.startswith("−") else _operators("^")
+        yield "number", plain.lstrip("+−")
     elif kind == "operator" or spelling in _SYNONYMS:
         yield from _operators(_SYNONYMS.get(spelling, spelling))
     elif kind != "space":
         name = _NAMES.get(spelling) or re.sub(r"[\\%{}]", "", unicodedata.normalize("NFKC", spelling))
-        yield "name", "d" * (kind == "differential") + name
+        yield "name", f"d{name}" if kind == "differential" else name
 
 
 def _from_character(source: str, position: int) -> list[tuple[str, str]]:
@@ -94,14 +95,16 @@ def _from_character(source: str, position: int) -> list[tuple[str, str]]:
         return _operators(_SYNONYMS[character])
     if character in _NAMES:
         return [("name", _NAMES[character])]
-    if letter := re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER ([A-Z]+)", unicodedata.name(plain[0], "")):
+    letter = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER ([A-Z]+)", unicodedata.name(plain[0], ""))
+    if letter:
         name = letter[2].lower().replace("lamda", "lambda")
         return [("name", name if letter[1] == "SMALL" else name.title())]
     if description.startswith("VULGAR FRACTION") and not source[position - 1 : position].isdigit():
         top, bottom = plain.split("⁄")
         return [("(", "("), ("number", top), ("/", "/"), ("number", bottom), (")", ")")]
     if re.fullmatch("[A-Za-z]\u0307?", plain):
-        return [("name", plain[0]), *_operators(*"'" * (len(plain) - 1))]
+        dotted = len(plain) == 2
+        return [("name", plain[0]), *_operators("'")] if dotted else [("name", plain)]
     if character == "\u0307":
         return _operators("'")
     if len(plain) == 1 and plain in "+-*/^()[]=,;":

@@ -9,7 +9,8 @@ from sympy import Expr
 from hybrid.algebra.field import plane_factors
 from hybrid.algebra.foliation import Foliation
 from hybrid.algebra.forms import Form
-from hybrid.algebra.fraction import Frac, X, Y, degree_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X, Y, degree_in
 from hybrid.algebra.univariate import coefficients, combination, modulo, pole_order
 from hybrid.closed_forms.one_forms.hyperexponential import exponential
 from hybrid.closed_forms.one_forms.one_variable import hermite_remainder
@@ -31,7 +32,8 @@ def reduce_polynomial(G: Frac, foliation: Foliation) -> tuple[Frac, dict[int, Fr
     # With a = 0, the part of b that has simple poles is the derivative of y up to a rational function.
     drift, simple = hermite(foliation.F, X) if not a else (G * 0, G * 0)
     for j in reversed(range(degree_in(G.num, Y) + 1)):
-        if not (f := [*coefficients(G, Y), *[G * 0] * (j + 1)][j]):
+        f = dict(enumerate(coefficients(G, Y))).get(j)
+        if not f:
             continue
         part, rest = hermite_remainder(f, a * j, X) if a * j else hermite(f, X)
         part *= y**j
@@ -55,7 +57,8 @@ def _monomial(space: Space, f: Frac, j: int, foliation: Foliation) -> Expr:
     """∫f(x)·y^j dx. With a particular solution u, y − u is a multiple of exp ∫a, and the power is expanded in it."""
     a = foliation.F_y
     b = foliation.F - a * a.variable(Y)
-    if j == 1 and not a and (dilogarithms := _dilogarithms(space, f, b)) is not None:
+    dilogarithms = _dilogarithms(space, f, b) if j == 1 and not a else None
+    if dilogarithms is not None:
         return dilogarithms
 
     def solve(g: Frac, weight: int) -> Expr:
@@ -65,11 +68,12 @@ def _monomial(space: Space, f: Frac, j: int, foliation: Foliation) -> Expr:
 
     u, total = solve(b, -1) if j else sympy.S.Zero, sympy.S.Zero
     for i in range(j + 1 if b else 1):
+        integral = None
         if i == 0:
             integral = solve(f, j)
-        elif j == 1 and (known := _error_function_integral(space, f, a, b)) is not None:
-            integral = known
-        else:
+        elif j == 1:
+            integral = _error_function_integral(space, f, a, b)
+        if integral is None:
             E = exponential(space, Form.along(a * (j - i), X))
             integral = line_integral(space, space.factored(f) * E * u**i, X, [f, a, b]) / E
         total += scale(comb(j, i) * (space.y - u) ** (j - i), integral)

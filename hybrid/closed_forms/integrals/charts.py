@@ -9,7 +9,8 @@ from sympy import Expr
 from hybrid.algebra.field import plane_factors, primitive
 from hybrid.algebra.foliation import Foliation
 from hybrid.algebra.forms import Form
-from hybrid.algebra.fraction import Frac, X, Y, coefficients_in, degree_in, generator
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X, Y, coefficients_in, degree_in, generator
 from hybrid.algebra.univariate import coefficients, invert_mobius
 from hybrid.closed_forms.integrals.log_foliation import Obstruction, decompose
 from hybrid.closed_forms.one_forms.rational import integrate_rational
@@ -87,17 +88,22 @@ def _has_positive_pole(space: Space, G: Frac) -> bool:
 def _deflated(f: Frac, n: int) -> Frac:
     """A function of x^n, with x for x^n."""
     x = generator(f.num, X)
-    return Frac(*(sum((c * x**j for j, c in enumerate(coefficients_in(p, X)[::n])), p * 0) for p in (f.num, f.den)))
+    num, den = (sum((c * x**j for j, c in enumerate(coefficients_in(p, X)[::n])), p * 0) for p in (f.num, f.den))
+    return Frac(num, den)
 
 
 def find_chart(space: Space, F: Frac, G: Frac) -> Chart | None:
     if not F:
         return None
-    if chart := _birational_chart(space, F, G):
+    chart = _birational_chart(space, F, G)
+    if chart:
         return chart
     x = F.variable(X)
     n = gcd(*(int(exponents[X]) for f in (F * x, G * x) for part in (f.num, f.den) for exponents in part.monoms()))
-    if n < 2 or not (chart := _birational_chart(space, *(_deflated(f * x, n) / (x * n) for f in (F, G)))):
+    if n < 2:
+        return None
+    chart = _birational_chart(space, _deflated(F * x, n) / (x * n), _deflated(G * x, n) / (x * n))
+    if not chart:
         return None
     power = {X: chart.new[X].variable(X) ** n}
     return Chart(chart.space, {var: f.substitute(power) for var, f in chart.new.items()}, chart.old, n)
@@ -107,7 +113,8 @@ def _birational_chart(space: Space, F: Frac, G: Frac) -> Chart | None:
     x, y = F.variable(X), F.variable(Y)
     # Lambert's W of a function M of degree 1, where M = y·exp(y).
     lambert = F * (y + 1) / y
-    if not lambert.degree_in(Y) and (inner := _mobius_chart(space, lambert, X, G)) and inner.space is space:
+    inner = None if lambert.degree_in(Y) else _mobius_chart(space, lambert, X, G)
+    if inner and inner.space is space:
         for M in (inner.new[X], inner.new[X] ** -1):
             if M.derivative(X) / M == lambert:
                 return Chart(space, {X: M / y, Y: y}, {X: invert_mobius(M, X).substitute({X: x * y}), Y: y})
@@ -129,7 +136,8 @@ def integrate_in_chart(space: Space, chart: Chart, F: Frac, G: Frac) -> LogInteg
     new = larger.factored(chart.new[X]), larger.factored(chart.new[Y])
     # Conjugation maps an integral to an integral, so the mean of the two is one over the caller's field. It is real
     # for real input, and differs from the first by a first integral.
-    if space.field.minimal is None and (minimal := larger.field.minimal) is not None:
+    minimal = larger.field.minimal
+    if space.field.minimal is None and minimal is not None:
         alpha = len(larger.symbols)
         conjugate = {alpha: -F.variable(alpha) - minimal[1]}
         means = [(f + f.substitute(conjugate)) / 2 for f in (rational, logarithms.dx, logarithms.dy)]

@@ -17,7 +17,8 @@ from sympy import Expr
 from hybrid.algebra.field import plane_factors
 from hybrid.algebra.foliation import Foliation
 from hybrid.algebra.forms import Form, lower_poles
-from hybrid.algebra.fraction import Frac, Poly, X, Y, degree_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, X, Y, degree_in
 from hybrid.algebra.univariate import coefficients, divide, leading, modulo, pole_order
 from hybrid.certify.telescopers import Relation
 from hybrid.closed_forms.integrals.by_parts import reduce_polynomial
@@ -64,7 +65,7 @@ class Decomposition:
     def telescoper(self) -> Relation:
         """The least one, ∂y^m·∏(∂y + k), with the certificate that it makes of the integral."""
         s = self.rational.variable(Y)
-        L = s ** max([*(j + 1 for j in self.polylogarithms), int(bool(self.logarithms))])
+        L = s ** max([1 if self.logarithms else 0, *(j + 1 for j in self.polylogarithms)])
         for k in self.exponentials:
             L *= s + k
         H = _apply(L, self.rational) + (_apply(L / s, self.logarithms.dy) if self.logarithms else 0)
@@ -103,7 +104,8 @@ def decompose(G: Frac) -> Decomposition:
             powers = {0: residue}
         else:
             depth = pole_order(residue, x.num)
-            if (laurent := residue * x**depth).den.degrees()[X] > 0:
+            laurent = residue * x**depth
+            if laurent.den.degrees()[X] > 0:
                 raise Obstruction(p)
             powers = {k - depth: c for k, c in enumerate(coefficients(laurent, X)) if c}
         for k, c in powers.items():

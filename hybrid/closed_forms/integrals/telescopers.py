@@ -16,7 +16,8 @@ from sympy import Expr
 from hybrid.algebra.field import plane_factors
 from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.forms import Form
-from hybrid.algebra.fraction import Frac, Poly, X, degree_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, X, degree_in
 from hybrid.algebra.univariate import coefficients, divide, modulo
 from hybrid.certify.telescopers import Integrand, Relation
 from hybrid.closed_forms.one_forms.first_integrals import first_integral_expr
@@ -45,8 +46,13 @@ class _Solver:
 
     def __init__(self, paths: Paths, space: Space, integrand: Integrand, relation: Relation) -> None:
         assert integrand.factor is not None
-        self.paths, self.space, self.integrand, self.relation = paths, space, integrand, relation
-        self.foliation, self.factor, self.s = integrand.foliation, integrand.factor, integrand.G.variable(X)
+        self.paths = paths
+        self.space = space
+        self.integrand = integrand
+        self.relation = relation
+        self.foliation = integrand.foliation
+        self.factor = integrand.factor
+        self.s = integrand.G.variable(X)
         self.L = sum((a * self.s**i for i, a in enumerate(relation.coefficients)), self.s * 0)
         self.U = factor_expr(space, self.foliation, self.factor)
         self._level: Expr | None = None
@@ -70,18 +76,13 @@ class _Solver:
         return Sum.of(self.s**0, self._symbolic_roots(q, m))
 
     def _over(self, space: Space) -> "_Solver":
-        F, G, R, H, *a = (
-            space.adopt(f, self.space)
-            for f in (
-                self.foliation.F,
-                self.integrand.G,
-                self.factor.R,
-                self.relation.certificate,
-                *self.relation.coefficients,
-            )
-        )
-        integrand = Integrand(G, Foliation(F), Invariant(self.factor.kind, self.factor.k, R))
-        solver = _Solver(self.paths, space, integrand, Relation(tuple(a), H))
+        def adopted(f: Frac) -> Frac:
+            return space.adopt(f, self.space)
+
+        factor = Invariant(self.factor.kind, self.factor.k, adopted(self.factor.R))
+        integrand = Integrand(adopted(self.integrand.G), Foliation(adopted(self.foliation.F)), factor)
+        relation = Relation(tuple(map(adopted, self.relation.coefficients)), adopted(self.relation.certificate))
+        solver = _Solver(self.paths, space, integrand, relation)
         solver._level = self.level
         return solver
 

@@ -48,7 +48,8 @@ def _multiples(parts: list[Expr], angles: list[Expr], x: Symbol, y: Symbol) -> t
     space = Space((x, y), slopes)
     first, ratios = space.fraction(slopes[0]), []
     for part, slope in zip(parts, slopes, strict=True):
-        if not first or not (ratio := space.expr(space.fraction(slope) / first)).is_Rational:
+        ratio = space.expr(space.fraction(slope) / first) if first else sympy.nan
+        if not ratio.is_Rational:
             raise _independent(parts[0], part)
         ratios.append(ratio)
     unit = sympy.gcd_list(ratios) if len(ratios) > 1 else sympy.S.One
@@ -69,7 +70,8 @@ def without_false_arguments(f: Expr, x: Symbol) -> Expr:
 
 def recognise(f: Expr, x: Symbol, y: Symbol) -> Recognised | None:
     """None if f is rational."""
-    if not (parts := _transcendentals(f, x)):
+    parts = _transcendentals(f, x)
+    if not parts:
         return None
     for part in parts:
         known = isinstance(
@@ -79,11 +81,13 @@ def recognise(f: Expr, x: Symbol, y: Symbol) -> Recognised | None:
             raise InputError(f"the integrand contains {brief(part)}, and algebraic functions are not supported")
         if not part.is_Pow and not (known and len(part.args) == 1):
             raise InputError(f"the integrand contains {brief(part)}, which is not supported; try giving its equation")
-        if inner := [found for arg in part.args for found in _transcendentals(arg, x)]:
+        inner = [found for arg in part.args for found in _transcendentals(arg, x)]
+        if inner:
             raise _independent(part, inner[0])
         if part.is_Pow and part.base.has(x) and part.exp.has(x):
             raise _independent(part, sympy.log(part.base))
-    if errors := [part for part in parts if isinstance(part, _ERRORS)]:
+    errors = [part for part in parts if isinstance(part, _ERRORS)]
+    if errors:
         return _error_function(f, errors[0], parts, x, y)
     first, u = parts[0], parts[0].args[0]
     if all(isinstance(part, sympy.log) for part in parts):
@@ -122,7 +126,8 @@ def _exponentials(f: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognise
 
 def _in_exponential(part: Expr, power: Expr) -> Expr:
     """exp or a hyperbolic function of u, where exp(u) = power."""
-    return part.func(z := sympy.Dummy()).rewrite(sympy.exp).xreplace({sympy.exp(z): power, sympy.exp(-z): 1 / power})
+    z = sympy.Dummy()
+    return part.func(z).rewrite(sympy.exp).xreplace({sympy.exp(z): power, sympy.exp(-z): 1 / power})
 
 
 def _tangent(f: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognised:
@@ -137,7 +142,8 @@ def _tangent(f: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognised:
         values[part] = (
             part.func(z).rewrite(sympy.exp).xreplace({sympy.exp(s * sympy.I * z): y ** (s * n) for s in (1, -1)})
         )
-    space = Space((x, y), [whole := f.xreplace(values), sympy.I])
+    whole = f.xreplace(values)
+    space = Space((x, y), [whole, sympy.I])
     in_exponential, turn = space.fraction(whole, "the integrand"), (1 + sympy.I * y) / (1 - sympy.I * y)
     even = in_exponential == space.fraction(whole.xreplace({y: -y}))
     reduced = space.expr(in_exponential)
@@ -167,8 +173,10 @@ def _error_function(f: Expr, error: Expr, parts: list[Expr], x: Symbol, y: Symbo
             if not n.is_Integer:
                 raise _independent(error, part)
             values[part] = power**n * sympy.exp(sympy.cancel(part.args[0] - n * exponent))
-    space = Space((x, y), [G := f.xreplace(values)])
-    if (G := space.expr(space.fraction(G, "the integrand"))).has(power):
+    G = f.xreplace(values)
+    space = Space((x, y), [G])
+    G = space.expr(space.fraction(G, "the integrand"))
+    if G.has(power):
         raise _independent(error, sympy.exp(exponent))
     F = exponent.diff(x) * y + (-2 if isinstance(error, sympy.erfc) else 2) * u.diff(x)
     return Recognised(G, F, sympy.sqrt(sympy.pi) * sympy.exp(exponent) * error)
@@ -199,13 +207,16 @@ def on_solution(expr: Expr, function: Expr, x: Symbol, y: Symbol) -> Expr:
 def _tidy(term: Expr, function: Expr, x: Symbol) -> Expr:
     factors = []
     for factor in sympy.Mul.make_args(merge_exponentials(term)):
-        if isinstance(factor, sympy.exp) and (n := (exponent := sympy.expand_mul(factor.exp)).coeff(function)) != 0:
+        exponent = sympy.expand_mul(factor.exp) if isinstance(factor, sympy.exp) else sympy.S.Zero
+        n = exponent.coeff(function)
+        if n != 0:
             rest = sympy.exp(sympy.expand_mul(exponent - n * function))
             if isinstance(function, sympy.LambertW) and n.is_Integer:
                 factor = (function.args[0] / function) ** n * rest
             elif isinstance(function, sympy.atanh | sympy.atan):
                 unit = 1 if isinstance(function, sympy.atanh) else sympy.I
-                if (turns := n / (2 * unit)).is_Integer:
+                turns = n / (2 * unit)
+                if turns.is_Integer:
                     factor = ((1 + unit * function.args[0]) / (1 - unit * function.args[0])) ** turns * rest
             else:
                 factor = sympy.exp(exponent)

@@ -15,7 +15,8 @@ def first_integral_expr(paths: Paths, foliation: Foliation, factor: Invariant) -
     if factor.k == 1:
         return integrate_rational(space, foliation.form * factor.R).expr(space)
     U, kappa = factor_expr(space, foliation, factor), factor.log_form(foliation)
-    if phi := integrate_twisted(space, foliation.form, kappa):
+    phi = integrate_twisted(space, foliation.form, kappa)
+    if phi:
         return phi.expr(space, U)
     return first_integral_quadrature(paths, foliation, factor)
 

@@ -5,7 +5,8 @@ from math import prod
 
 from hybrid.algebra.field import as_rational, plane_factors
 from hybrid.algebra.forms import Form, exponents, solve_risch
-from hybrid.algebra.fraction import Frac, degree_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import degree_in
 from hybrid.algebra.univariate import coefficients, growth, invert_mobius, polynomial_part
 from hybrid.closed_forms.one_forms.hyperexponential import exponential
 from hybrid.closed_forms.one_forms.radicals import by_substitution
@@ -25,7 +26,8 @@ def _normal(kappa: Frac, var: int) -> tuple[Frac, Frac]:
 
 def _match(f: Frac, kappa: Frac, var: int, entries: Iterable[Entry]) -> Sum | None:
     table = list(entries)
-    if (solution := solve_risch(f, kappa, var, [g for g, _ in table])) is None:
+    solution = solve_risch(f, kappa, var, [g for g, _ in table])
+    if solution is None:
         return None
     terms = ((weight, build()) for weight, (_, build) in zip(solution[1], table, strict=True) if weight)
     return Sum(solution[0], tuple(terms))
@@ -34,7 +36,8 @@ def _match(f: Frac, kappa: Frac, var: int, entries: Iterable[Entry]) -> Sum | No
 def elementary(space: Space, kappa: Frac, var: int, sign: int = 1) -> Sum | None:
     """For a square root, the result is real where the radicand with this leading sign is positive."""
     W, reduced = _normal(kappa, var)
-    if found := _match(W, reduced, var, Tables(space, reduced, W, var).square_root_of_quadratic(sign)):
+    found = _match(W, reduced, var, Tables(space, reduced, W, var).square_root_of_quadratic(sign))
+    if found:
         return found * W**-1
     return by_substitution(space, Form.along(kappa.constant(1), var), Form.along(kappa, var))
 
@@ -52,12 +55,14 @@ def special(space: Space, kappa: Frac, var: int) -> Sum | None:
             *tables.power(),
             *tables.binomial(),
         ]
-        if entries and (found := _match(W * slope, reduced, var, entries)):
+        found = _match(W * slope, reduced, var, entries) if entries else None
+        if found:
             return (found * W**-1).substitute(space, var, chart)
     poles = plane_factors(_normal(kappa, var)[1].den)
     for p, _ in poles:
         # Conjugate singular points can be told apart in a larger field.
-        if degree_in(p, var) == 2 and len(poles) <= 2 and (roots := radical_roots(space, p, var)):
+        roots = radical_roots(space, p, var) if degree_in(p, var) == 2 and len(poles) <= 2 else None
+        if roots:
             if roots[0].free_symbols or len(space.numbers.basis) > 4:
                 continue
             larger = space.extended(roots[0])
@@ -77,9 +82,11 @@ def _charts(kappa: Frac, var: int) -> Iterator[Frac]:
         shapes = [polynomial_part(moved, var), *(Frac(p) for p, _ in plane_factors(moved.den))]
         shifts: list[Frac] = []
         for shape in shapes:
-            if shape and (n := growth(shape, var)) > 0:
+            n = growth(shape, var) if shape else 0
+            if n > 0:
                 c = coefficients(shape, var)
-                if (shift := c[n - 1] / (c[n] * n)) not in shifts:
+                shift = c[n - 1] / (c[n] * n)
+                if shift not in shifts:
                     shifts.append(shift)
         yield from (outer + shift for shift in shifts or [z * 0])
 

@@ -6,7 +6,8 @@ import sympy
 
 from hybrid.algebra.field import as_rational, plane_factors, primitive
 from hybrid.algebra.forms import Form, exponents, integer_value
-from hybrid.algebra.fraction import Frac, X, Y, degree_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X, Y, degree_in
 from hybrid.algebra.univariate import coefficients, invert_mobius, pole_order, residue_at
 from hybrid.closed_forms.one_forms.hyperexponential import exponential
 from hybrid.closed_forms.one_forms.rational import integrate_rational
@@ -61,7 +62,8 @@ def inverse_tangents(space: Space, omega: Form, kappa: Form) -> tuple[Sum, Form]
         line, discriminant = Frac(p.derivative(Y)), b * b - a * c * 4
         Z = line**2 / discriminant
         half = Form.logarithmic(Z) * (a.constant(1) / 2)
-        if (W := rational_exponential(kappa - half)) is None or pole_order((omega * W).dy, p) != 1:
+        W = rational_exponential(kappa - half)
+        if W is None or pole_order((omega * W).dy, p) != 1:
             continue
         known = half * (1 - Z) ** -1
         weight = residue_at((omega * W).dy / (known.dy * Frac(p)) * Frac(p.derivative(Y)), p, Y)

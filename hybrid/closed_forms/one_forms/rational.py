@@ -15,7 +15,8 @@ from sympy import Expr
 
 from hybrid.algebra.field import plane_factors, primitive
 from hybrid.algebra.forms import Form, lower_poles
-from hybrid.algebra.fraction import Frac, Poly, X, Y, common_multiple, degree_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, X, Y, common_multiple, degree_in
 from hybrid.algebra.univariate import (
     coefficients,
     combination,
@@ -70,8 +71,10 @@ def _integrate_in(space: Space, f: Frac, var: int) -> tuple[Sum, list[_Conjugate
             continue
         residue = remainders(rest * Frac(p, p.derivative(var)), p, var)
         if not residue.is_constant():
-            sums.append(conjugates := _conjugates(rest, p, var))
-            total, residue = total + Sum.of(f.constant(1), _conjugate_logs(space, conjugates, var)), conjugates.mean
+            conjugates = _conjugates(rest, p, var)
+            sums.append(conjugates)
+            total += Sum.of(f.constant(1), _conjugate_logs(space, conjugates, var))
+            residue = conjugates.mean
         total += Sum.of(residue, sympy.log(space.polynomial(primitive(p))))
         slope += residue * Frac(p.derivative(1 - var), p)
     return total, sums, slope
@@ -100,12 +103,17 @@ def _on_lines(f: Frac, p: Poly, var: int) -> Iterator[tuple[int, _Conjugates]]:
             continue
         residue = residue_at(Frac(num, den), pole, var)
         mean, powers = trace(residue, pole, var) / n, [z**0]
-        while (lower := combination(power := modulo(powers[-1] * (residue - mean), pole, var), powers, var)) is None:
+        while True:
+            power = modulo(powers[-1] * (residue - mean), pole, var)
+            lower = combination(power, powers, var)
+            if lower is not None:
+                break
             powers.append(power)
         m = n // len(powers)
         weights = combination(z**m, [modulo(z**j * power, pole, var) for power in powers for j in range(m)], var)
         assert weights is not None
-        monic = [sum((-weights[i * m + j] * z**j for j in range(m)), z**m * int(i == 0)) for i in range(len(powers))]
+        monic = [sum((-weights[i * m + j] * z**j for j in range(m)), z * 0) for i in range(len(powers))]
+        monic[0] += z**m
         minimal = sum((-c * z**i for i, c in enumerate(lower)), z ** len(powers))
         yield value, _Conjugates(mean, minimal, [part * leading(Frac(pole), var) for part in monic])
 

@@ -6,12 +6,14 @@ E = exp ∫κ, a pair says that ∫E·f dz = E·φ. Rational exponents in κ lie
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from typing import NamedTuple
 
 import sympy
 from sympy import Expr
 
 from hybrid.algebra.field import plane_factors
-from hybrid.algebra.fraction import Frac, degree_in
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import degree_in
 from hybrid.algebra.univariate import coefficients, growth, leading, modulo, pole_order
 from hybrid.closed_forms.one_forms.rational import hermite
 from hybrid.closed_forms.terms import looks_negative, square_root, sum_over_poles
@@ -21,10 +23,20 @@ from hybrid.symbolic.space import Space
 Entry = tuple[Frac, Callable[[], Expr]]
 
 
+class _Split(NamedTuple):
+    """zκ = e + h with h(0) = 0, so that E = z^e times a function that is regular at 0."""
+
+    e: Frac
+    h: Frac
+
+
 class Tables:
     def __init__(self, space: Space, kappa: Frac, f: Frac, var: int) -> None:
-        self.space, self.kappa, self.var = space, kappa, var
-        self.z, self.symbol = f.variable(var), space.symbols[var]
+        self.space = space
+        self.kappa = kappa
+        self.var = var
+        self.z = f.variable(var)
+        self.symbol = space.symbols[var]
         self.poles = [p for p, _ in plane_factors(f.den) if not pole_order(kappa, p)]
 
     def _over_poles(self, at: Callable[[Expr], Expr]) -> Iterator[Entry]:
@@ -64,18 +76,17 @@ class Tables:
             return
         levels = [modulo(rho, p, self.var) for p in self.poles]
         if growth(rho, self.var) <= 0:
-            levels.append(leading(rho, self.var) * (growth(rho, self.var) == 0))
+            levels.append(leading(rho, self.var) if growth(rho, self.var) == 0 else rho * 0)
         for level in levels:
             if level.is_constant():
                 yield self.kappa / (rho - level), partial(_scaled_ei, self.space.factored(rho - level))
 
-    def _split(self) -> tuple[Frac, Frac] | None:
-        """(e, h) with zκ = e + h and h(0) = 0, so that E = z^e times a function that is regular at 0."""
+    def _split(self) -> _Split | None:
         product = self.kappa * self.z
         if pole_order(product, self.z.num):
             return None
         e = modulo(product, self.z.num, self.var)
-        return e, product - e
+        return _Split(e, product - e)
 
     def _monomial(self, h: Frac) -> int | None:
         """The n with h = c·z^n."""
@@ -84,9 +95,12 @@ class Tables:
 
     def power_times_exponential(self) -> Iterator[Entry]:
         """E = z^e·exp(c·z^n): Ei, erf and ₁F₁."""
-        if not (split := self._split()) or not split[1] or not (n := self._monomial(split[1])):
+        split = self._split()
+        n = self._monomial(split.h) if split and split.h else None
+        if not split or not n:
             return
-        (e, h), space, z = split, self.space, self.symbol
+        e, h = split
+        space, z = self.space, self.symbol
         c, power = leading(h, self.var) / n, space.factored(h / n)
 
         def gamma_like(j: int) -> Expr:
@@ -97,24 +111,29 @@ class Tables:
             a = space.factored((e + j) / n)
             return z**j * sympy.exp(-power) * sympy.hyper([a], [a + 1], power) / (n * a)
 
-        for j in range(1, n + bool(e)):
+        for j in range(1, n + 1 if e else n):
             yield self.z ** (j - 1), partial(gamma_like, j)
         if not e and n == 1:
             yield from self._over_poles(lambda t: _scaled_ei(sympy.expand_mul(space.expr(c) * (z - t))))
 
     def power(self) -> Iterator[Entry]:
         """E = z^e: Lerch's Φ."""
-        if (split := self._split()) and not split[1]:
-            a, z = self.space.expr(split[0] + 1), self.symbol
+        split = self._split()
+        if split and not split.h:
+            a, z = self.space.expr(split.e + 1), self.symbol
             yield from self._over_poles(lambda t: -z / t * sympy.lerchphi(z / t, 1, a))
 
     def binomial(self) -> Iterator[Entry]:
         """E = z^e·(1 − c·z^n)^b: ₂F₁."""
-        if not (split := self._split()) or not split[1] or growth(split[1], self.var):
+        split = self._split()
+        if not split or not split.h or growth(split.h, self.var):
             return
-        (e, h), space = split, self.space
+        e, h = split
+        space = self.space
         top = leading(h, self.var)
-        if not (n := self._monomial(monomial := h / (h - top))) or coefficients(monomial, self.var)[0]:
+        monomial = h / (h - top)
+        n = self._monomial(monomial)
+        if not n or coefficients(monomial, self.var)[0]:
             return
         b, w = space.factored(top / n), space.factored(monomial)
 

@@ -10,7 +10,8 @@ from math import gcd, prod
 
 from hybrid.algebra.field import plane_factors
 from hybrid.algebra.forms import Form, exponents, integer_value, integrate_along, rational_factor
-from hybrid.algebra.fraction import Frac, X, Y
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X, Y
 from hybrid.algebra.univariate import invert_mobius
 from hybrid.closed_forms.one_forms import one_variable
 from hybrid.closed_forms.one_forms.radicals import by_substitution, inverse_tangents, rational_exponential
@@ -26,12 +27,15 @@ def integrate_twisted(space: Space, omega: Form, kappa: Form) -> Sum | None:
     """φ, with at worst an integral in one variable, or None if no coordinates were found."""
     if not omega:
         return Sum(omega.dx)
-    if (E := rational_exponential(kappa)) is not None:
+    E = rational_exponential(kappa)
+    if E is not None:
         return integrate_rational(space, omega * E) * E**-1
-    if found := _in_plain_coordinates(space, omega, kappa) or by_substitution(space, omega, kappa):
+    found = _in_plain_coordinates(space, omega, kappa) or by_substitution(space, omega, kappa)
+    if found:
         return found
     tangents, rest = inverse_tangents(space, omega, kappa)
-    if tangents.terms and (found := integrate_twisted(space, rest, kappa)):
+    found = integrate_twisted(space, rest, kappa) if tangents.terms else None
+    if found:
         return tangents + found
     for V in islice(_candidates(omega, kappa), _MAX_CANDIDATES):
         for var in (Y, X):
@@ -41,7 +45,8 @@ def integrate_twisted(space: Space, omega: Form, kappa: Form) -> Sum | None:
             moved = kappa.substitute(back)
             W = rational_factor(moved[1 - var], 1 - var)
             rational_along = moved[1 - var] == W.derivative(1 - var) / W
-            if rational_along and (found := _reduce_to(space, omega.substitute(back), moved, var)):
+            found = _reduce_to(space, omega.substitute(back), moved, var) if rational_along else None
+            if found:
                 return found.substitute(space, var, V)
             break
     return None
@@ -52,7 +57,8 @@ def _in_plain_coordinates(space: Space, omega: Form, kappa: Form) -> Sum | None:
 
 
 def _reduce_to(space: Space, omega: Form, kappa: Form, var: int) -> Sum | None:
-    if (reduced := integrate_along(omega, kappa, 1 - var)) is None:
+    reduced = integrate_along(omega, kappa, 1 - var)
+    if reduced is None:
         return None
     r, g, k = reduced
     if not g:
@@ -80,8 +86,8 @@ def _candidates(omega: Form, kappa: Form) -> Iterator[Frac]:
         if None not in multiples:
             yield prod((p ** (n or 0) for (p, _), n in zip(powers, multiples, strict=True)), start=rho.constant(1))
     curves = [p for p, _ in powers]
-    curves += [f for p, _ in (*kappa.poles(), *omega.poles()) if (f := Frac(p)) not in curves]
-    curves += [z for var in (X, Y) if (z := rho.variable(var)) not in curves]
+    curves += [Frac(p) for p, _ in (*kappa.poles(), *omega.poles()) if Frac(p) not in curves]
+    curves += [z for z in map(rho.variable, (X, Y)) if z not in curves]
     yield from curves
     for p, q in combinations(curves, 2):
         yield from (q / p, q * p)

@@ -7,7 +7,8 @@ from sympy import Expr
 
 from hybrid.algebra.field import over_rationals
 from hybrid.algebra.forms import Form
-from hybrid.algebra.fraction import Frac, X, Y
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X, Y
 from hybrid.algebra.univariate import coefficients, invert_mobius, modulo
 from hybrid.closed_forms.one_forms import one_variable
 from hybrid.closed_forms.one_forms.rational import integrate_rational
@@ -66,7 +67,8 @@ def _integral_on_curve(space: Space, f: Frac, curve: Frac, var: int) -> Expr:
         if not part:
             continue
         kappa = part.derivative(var) / part + radicand.derivative(var) * j / (radicand * n)
-        if psi := one_variable.elementary(space, kappa, var, -1 if looks_negative(space, radicand) else 1):
+        psi = one_variable.elementary(space, kappa, var, -1 if looks_negative(space, radicand) else 1)
+        if psi:
             total += (psi * (part * w**j)).expr(space)
         else:
             root = square_root(space, radicand) if n == 2 else space.factored(radicand) ** sympy.Rational(j, n)

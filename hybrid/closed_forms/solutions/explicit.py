@@ -3,7 +3,7 @@
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.algebra.fraction import Y, degree_in
+from hybrid.algebra.polynomial import Y, degree_in
 from hybrid.closed_forms.terms import radical_roots
 from hybrid.errors import InputError
 from hybrid.symbolic.expressions import substitute
@@ -19,14 +19,16 @@ def isolate(level: Expr, value: Expr, x: Symbol, y: Symbol) -> list[Expr]:
     if level.count_ops() > _MAX_OPERATIONS or any(integral.has(y) for integral in level.atoms(sympy.Integral)):
         return []
     while True:
-        if (roots := _rational_roots(level, value, x, y)) is not None:
+        roots = _rational_roots(level, value, x, y)
+        if roots is not None:
             return roots
         if level.is_Add or level.is_Mul:
             constant, rest = level.as_independent(y, as_Add=level.is_Add)
             if rest != level:
                 level, value = rest, value - constant if level.is_Add else value / constant
                 continue
-            if not level.is_Add or not (combined := _one_logarithm(level, y)):
+            combined = _one_logarithm(level, y) if level.is_Add else None
+            if not combined:
                 return []
             level = combined
         elif level.func in _INVERSES:

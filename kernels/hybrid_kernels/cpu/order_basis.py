@@ -72,7 +72,8 @@ def least_relations(
             update = partial(_update, out, residuals, spawned, matrix, actions, cleared, orders, p, poll)
             spread(update, range(0, len(out), orders))
             residuals = out
-    if not (found := np.flatnonzero(degrees >= 0).tolist()):
+    found = np.flatnonzero(degrees >= 0).tolist()
+    if not found:
         return None
     with monitor.stage("recovery"):
         return bound, np.array([_recover(lane, steps, row, residuals.shape[1], width, bound, report) for row in found])

@@ -39,8 +39,12 @@ def _has_driver() -> bool:
 def load_cupy() -> Any:
     """CuPy takes a second to import, so first see that it can be of use."""
     if sys.modules.get("cupy") is None:
-        missing = ["CuPy is not installed (install hybrid with the extra cuda12 or cuda13)"] * (not find_spec("cupy"))
-        if missing := missing + ["no CUDA driver was found"] * (not _has_driver()):
+        missing = []
+        if not find_spec("cupy"):
+            missing.append("CuPy is not installed (install hybrid with the extra cuda12 or cuda13)")
+        if not _has_driver():
+            missing.append("no CUDA driver was found")
+        if missing:
             raise NoDevice(", and ".join(missing))
     try:
         return import_module("cupy")
@@ -51,14 +55,14 @@ def load_cupy() -> Any:
 def find_devices() -> list[Device]:
     runtime = load_cupy().cuda.runtime
     try:
-        described = [runtime.getDeviceProperties(number) for number in range(runtime.getDeviceCount())]
+        properties = [runtime.getDeviceProperties(number) for number in range(runtime.getDeviceCount())]
     except RuntimeError as error:
         raise NoDevice(f"no CUDA driver or device was found ({error})") from error
-    if not described:
+    if not properties:
         raise NoDevice("no CUDA device was found")
     return [
-        Device(number, about["name"].decode(), f"{about['major']}.{about['minor']}", about["totalGlobalMem"])
-        for number, about in enumerate(described)
+        Device(number, card["name"].decode(), f"{card['major']}.{card['minor']}", card["totalGlobalMem"])
+        for number, card in enumerate(properties)
     ]
 
 
@@ -81,7 +85,8 @@ def open_backend(number: int | None) -> Backend:
         raise NoDevice(f"there is no CUDA device {number}; the devices are numbered 0 to {numbers[-1]}")
     chosen = numbers if number is None else [number]
     for each in chosen:
-        if fault := fault_of(each):
+        fault = fault_of(each)
+        if fault:
             raise DeviceError(f"CUDA device {each} failed its self-test ({fault})")
     from hybrid_kernels.cuda.backend import CudaBackend
 

@@ -56,7 +56,8 @@ class OrderBasis:
                 "basis.survey", 1, self.state, self.degrees, scratch, self.residuals, orders, rows, self.all_rows
             )
             state = gpu.cupy.asnumpy(self.state)
-            if not (remaining := int((state[:, LENGTH] - state[:, START]).max())):
+            remaining = int((state[:, LENGTH] - state[:, START]).max())
+            if not remaining:
                 break
             report(1 - remaining / self.length)
             self._step(remaining, state[:, LEAST], monitor)

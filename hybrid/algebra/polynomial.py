@@ -1,0 +1,97 @@
+"""The type of a polynomial, and what is asked of any polynomial.
+
+`fmpq_mpoly`, `nmod_mpoly` and `NumberPoly` all have this type, so one piece of code serves Q, F_p and number fields.
+Variables X and Y come first. Any others are parameters.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Protocol, Self, TypeVar
+
+X, Y = 0, 1
+
+Exponents = tuple[int, ...]
+# An element of the coefficient ring. Which type that is depends on the polynomial: `fmpq`, `nmod` or `NumberPoly`.
+Coefficient = Any
+
+_Element = TypeVar("_Element", covariant=True)
+
+
+class Ring(Protocol[_Element]):
+    def nvars(self) -> int: ...
+    def gen(self, var: int, /) -> _Element: ...
+    def constant(self, value: Coefficient, /) -> _Element: ...
+    def from_dict(self, terms: Mapping[Exponents, Coefficient], /) -> _Element: ...
+
+
+class Poly(Protocol):
+    """The part of python-flint's interface that the package uses. `/` is exact division."""
+
+    def context(self) -> Ring[Self]: ...
+    def is_zero(self) -> bool: ...
+    def is_one(self) -> bool: ...
+    def is_constant(self) -> bool: ...
+    def degrees(self) -> Exponents: ...
+    def total_degree(self) -> int: ...
+    def monoms(self) -> list[Exponents]: ...
+    def coeffs(self) -> list[Coefficient]: ...
+    def terms(self) -> Iterable[tuple[Exponents, Coefficient]]: ...
+    def leading_coefficient(self) -> Coefficient: ...
+    def derivative(self, var: int, /) -> Self: ...
+    def subs(self, values: dict[str | int, Coefficient], /) -> Self: ...
+    def gcd(self, other: Self, /) -> Self: ...
+    def factor(self) -> tuple[Coefficient, Sequence[tuple[Self, int]]]: ...
+    def factor_squarefree(self) -> tuple[Coefficient, Sequence[tuple[Self, int]]]: ...
+    def __len__(self) -> int: ...
+    def __neg__(self) -> Self: ...
+    def __add__(self, other: Self | int, /) -> Self: ...
+    def __sub__(self, other: Self | int, /) -> Self: ...
+    def __mul__(self, other: Self | int, /) -> Self: ...
+    def __truediv__(self, other: Self | int, /) -> Self: ...
+    def __floordiv__(self, monomial: Self, /) -> Self: ...
+    def __divmod__(self, other: Self, /) -> tuple[Self, Self]: ...
+    def __pow__(self, n: int, /) -> Self: ...
+
+
+_Poly = TypeVar("_Poly", bound=Poly)
+
+
+def generator(like: Poly, var: int) -> Poly:
+    return like.context().gen(var)
+
+
+def degree_in(poly: Poly, var: int) -> int:
+    return int(poly.degrees()[var])
+
+
+def plane_degree(poly: Poly) -> int:
+    """The total degree in x and y, or −1 for zero."""
+    if poly.context().nvars() == 2:
+        return int(poly.total_degree())
+    return int(max((exponents[X] + exponents[Y] for exponents in poly.monoms()), default=-1))
+
+
+def coefficients_in(poly: Poly, var: int) -> list[Poly]:
+    """By increasing power of the variable."""
+    z, out = generator(poly, var), []
+    while not poly.is_zero():
+        higher = poly // z
+        out.append(poly - higher * z)
+        poly = higher
+    return out
+
+
+def common_multiple(polys: Iterable[Poly]) -> Poly:
+    first, *others = polys
+    for poly in others:
+        first = first * (poly / first.gcd(poly))
+    return first
+
+
+def divide_out(poly: _Poly, factor: _Poly) -> tuple[_Poly, int]:
+    """The polynomial without this factor, and how many times it held it."""
+    multiplicity = 0
+    while True:
+        quotient, remainder = divmod(poly, factor)
+        if not remainder.is_zero():
+            return poly, multiplicity
+        poly, multiplicity = quotient, multiplicity + 1
