@@ -5,7 +5,9 @@ FILE_BYTES = 256 * 2**20
 NESTING = 100
 EXPONENT = 10_000
 NUMBER_BITS = 4_000_000
-RADICAND_BITS = 20_000
+# SymPy tests a radicand for primality, in one step whose time grows as the cube. A stored record may hold larger ones.
+RADICAND_BITS = 5_000
+STORED_RADICAND_BITS = 20_000
 # Of one polynomial, once expanded.
 TERMS = 1_000_000
 POLYNOMIAL_BITS = 2**29
@@ -18,3 +20,5 @@ ORDER = 100
 MAX_K = 100
 ROOT_INDEX = 10_000
 SERIES_TERMS = 100_000
+SYMBOLIC_SERIES_TERMS = 2_000
+SERIES_COEFFICIENTS = 10_000_000

@@ -134,3 +134,65 @@ def test_other_files_are_not_overwritten(command, tmp_path):
         (out := tmp_path / "out").write_text(content)
         assert command("batch", source, "-o", out)[0] == 2 and out.read_text() == content
     assert command("batch", source, "-o", source)[0] == 2 and source.read_text() == "y/x\n"
+
+
+def run_lines(command, tmp_path, text, *flags):
+    (tmp_path / "in").write_text(text)
+    _, out, err = command("batch", tmp_path / "in", "--threads", 1, *flags)
+    return {record["line"]: record for record in map(json.loads, out.splitlines())}, err
+
+
+@pytest.mark.parametrize("first", ["x - alpha y", "alpha y", "gamma - beta", "x - rate y", "sqrt 2 - y"])
+def test_a_formula_in_the_first_line_is_no_title(command, tmp_path, first):
+    records, _ = run_lines(command, tmp_path, f"{first}\ny/x\n")
+    assert [record["status"] for record in records.values()] == ["found", "found"]
+
+
+@pytest.mark.parametrize(
+    "cell", ["#NAME?", "#DIV/0!", "#N/A", "#WERT!", "N/A", "n/a", "NaN", "NULL", "1/2/2026", "2026-01-02", "2-Jan"]
+)
+@pytest.mark.parametrize("form", ["{}\ny/x\n", "F\n{}\ny/x\n", "F,id,degree\n{}\ny/x\n", '{{"F": "{}"}}\ny/x\n'])
+def test_what_a_spreadsheet_leaves_is_an_error(command, tmp_path, cell, form):
+    bad, good = run_lines(command, tmp_path, form.format(cell))[0].values()
+    assert (bad["status"], good["status"]) == ("error", "found") and cell in bad["reason"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "My favourite equations\n# a comment\ny/x\n\n// another\n1/2\n",
+        "Chapter 3,,\ny/x\nid,F,colour\n1,y,red\n# a comment\nid,F,colour\n2,x,blue\n",
+        "y/x\nx + y\nA\ny\n",
+    ],
+)
+def test_every_line_gets_a_record_or_a_warning(command, tmp_path, text):
+    records, err = run_lines(command, tmp_path, text)
+    header = text.split("\n").index("id,F,colour") + 1 if "id," in text else None
+    for n, line in enumerate(text.split("\n"), 1):
+        assert not line or n == header or (n in records) != (f"line {n} " in err)
+    assert header is None or "'colour'" in err
+
+
+def test_an_initial_condition_asks_for_a_solution(command, tmp_path):
+    for text in ("F,ics\ny,y(0)=2\n", '{"F": "y", "ics": {"y(0)": 2}}', '{"F": "y", "ics": [0, 2]}'):
+        (record,) = run_lines(command, tmp_path, text)[0].values()
+        assert record["result"]["explicit"] == ["2*exp(x)"]
+    records, err = run_lines(command, tmp_path, "F,ics\ny,y(0)=2\n", "--task", "first-integral", "--order", 2)
+    assert records[2]["warnings"] == ["the task first-integral does not use ics"] and "have warnings" in err
+
+
+def test_a_small_g_is_the_integrand_only_where_the_task_needs_one(command, tmp_path):
+    records, err = run_lines(command, tmp_path, "F,g\n-g/y,9.81\n")
+    assert records[2]["task"] == "first-integral" and "'g'" in err
+    assert "A and B" in run_lines(command, tmp_path, "f,g\ny,-x\n")[0][2]["reason"]
+    records, _ = run_lines(command, tmp_path, "f,g\n1/x,x^2/y^2\n", "--task", "telescoper")
+    assert records[2]["result"]["coefficients"] == ["3", "1"]
+
+
+def test_a_rerun_retries_internal_errors(command, tmp_path, monkeypatch):
+    (source := tmp_path / "in").write_text("y/x\nsin(x)\n")
+    with monkeypatch.context() as patch:
+        patch.setattr("hybrid.search.first_integrals.first_answer", lambda *_: 1 / 0)
+        assert "2 error" in command("batch", source, "-o", tmp_path / "out", "--threads", 1)[2]
+    assert "1 found, 0 absent, 0 undecided, 1 error (1 from" in command("batch", source, "-o", tmp_path / "out")[2]
+    assert {path.name for path in tmp_path.iterdir()} == {"in", "out"}

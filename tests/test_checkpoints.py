@@ -122,3 +122,12 @@ def test_a_kill(tmp_path, computed):
     computed.clear()
     assert json.dumps(resumed.to_dict()) == json.dumps(search(None, F, 65).to_dict())
     assert repeated == len(computed) - kept
+
+
+def test_another_spelling_of_the_problem_is_the_same_problem(tmp_path, computed):
+    """Release 1.0.0 wrote log(4) beside log(2)."""
+    search(path := tmp_path / "c", "(log(4)*y + log(2))/x", 3)
+    assert b"2*y*log(2)" in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(b"2*y*log(2)", b"y*log(4)"))
+    computed.clear()
+    assert not search(path, "(log(4)*y + log(2))/x", 3) and not computed

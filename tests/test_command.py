@@ -117,3 +117,33 @@ def test_what_a_picture_holds(tmp_path):
     assert "level sets" in [line.get_label() for line in huge.axes[0].lines]
     with pytest.raises(hybrid.InputError, match="parameters a"):
         hybrid.first_integral("a*y/x").plot(path)
+
+
+def test_the_output_replaces_neither_the_input_nor_a_checkpoint(command, tmp_path):
+    source, link, checkpoint = tmp_path / "equation.txt", tmp_path / "link", tmp_path / "c"
+    source.write_text("-x/y\n")
+    link.symlink_to(source)
+    for given, output in ((f"@{source}", source), (source, source), (f"@{source}", link)):
+        assert command("first-integral", given, "-o", output)[0] == 2
+    assert command("telescoper", "x", "--ode", f"@{source}", "-o", source)[0] == 2 and source.read_text() == "-x/y\n"
+    assert command("first-integral", "-x/y", "--checkpoint", checkpoint, "-o", checkpoint)[0] == 2
+    assert command("first-integral", "-x/y", "--checkpoint", checkpoint)[0] == 0
+    before = checkpoint.read_bytes()
+    assert command("first-integral", "-x/y", "-o", checkpoint)[0] == 2 and checkpoint.read_bytes() == before
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["c", "equation.txt", "link"]
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o755])
+def test_a_replaced_file_keeps_its_mode(command, tmp_path, mode):
+    (path := tmp_path / "result.txt").write_text("old")
+    path.chmod(mode)
+    assert command("first-integral", "-x/y", "-o", path)[0] == 0
+    assert path.stat().st_mode & 0o777 == mode and "x**2 + y**2" in path.read_text()
+
+
+def test_a_full_standard_output(tmp_path):
+    arguments = [sys.executable, "-m", "hybrid", "integrate", "1/x", "-o", tmp_path / "kept"]
+    with open("/dev/full", "w") as full:
+        outcome = subprocess.run(arguments, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert outcome.stderr == "hybrid: error: cannot write to standard output: No space left on device\n"
+    assert outcome.returncode == 2 and "log(x)" in (tmp_path / "kept").read_text()

@@ -219,3 +219,79 @@ def test_fuzzed_text_is_read_or_refused(seed):
         except hybrid.InputError:
             outcomes.add("refused")
     assert outcomes == {"read", "refused"}
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("dx1/dt = x2, dx2/dt = -x1", "x1 x2"),
+        ("dx_1/dt = x_2, dx_2/dt = -x_1", "x_1 x_2"),
+        ("dx₁/dt = x₂, dx₂/dt = -x₁", "x1 x2"),
+        ("dθ/dt = ω, dω/dt = -θ", "omega theta"),
+        ("dθ1/dτ = θ2, dθ2/dτ = -θ1", "theta1 theta2"),
+        ("dtheta/dt = omega; domega/dt = -theta", "omega theta"),
+        ("dprey/dtime = wolves, dwolves/dtime = -prey", "prey wolves"),
+        ("d x/d t = y, d y/d t = -x", "x y"),
+        ("d(x1)/dt = x2, d(x2(t))/dt = -x1(t)", "x1 x2"),
+        ("d/dt x1 = x2, d/dt(x2) = -x1", "x1 x2"),
+        ("dx(t)/dt = y(t), dy(t)/dt = -x(t)", "x y"),
+        (r"\frac{dx_1}{dt} = x_2, \frac{dx_{2}}{dt} = -x_{1}", "x_1 x_2"),
+        (r"\frac{d\theta}{dt} = \omega, \frac{\mathrm{d}\omega}{\mathrm{d}t} = -\theta", "omega theta"),
+        (r"\frac{d}{d t} x{\left(t \right)} = y{\left(t \right)}, \frac{d}{d t} y{\left(t \right)} = -x", "x y"),
+        (r"\dot{x}_1 = x_2, \dot{x_2} = -x_1", "x_1 x_2"),
+        (r"\dot\theta = \omega, \dot{\omega} = -\theta", "omega theta"),
+        ("ẋ₁ = x₂, ẋ₂ = -x₁", "x1 x2"),
+        ("vx' = x, x' = -vx", "vx x"),
+    ],
+)
+def test_long_names_in_derivatives(text, names):
+    first, second = sympy.symbols(names)
+    result = hybrid.first_integral(text)
+    assert (result.variables, result.R, result.parameters) == ((first, second), first**2 + second**2, ())
+
+
+@pytest.mark.parametrize(
+    ("text", "F", "names"),
+    [
+        ("xy' = y + x^2", "(x**2 + y)/x", "x y"),
+        ("2xyy' = 1", "1/(2*x*y)", "x y"),
+        ("yy' + x = 0", "-x/y", "x y"),
+        ("tu' = u", "u/t", "t u"),
+        ("xdy/dx = y", "y/x", "x y"),
+        ("xdy - ydx = 0", "y/x", "x y"),
+        ("dr/dθ = r θ", "r*theta", "theta r"),
+        ("dr = r dθ", "r", "theta r"),
+        ("x1 dx1 + x2 dx2 = 0", "-x1/x2", "x1 x2"),
+        ("dx2/dx1 = x1x2", "x1*x2", "x1 x2"),
+        ("dheight/dage = height/age", "height/age", "age height"),
+        ("y' = -d1/d2*y", "-d1*y/d2", "x y"),
+        ("y' = delta/d*y", "delta*y/d", "x y"),
+    ],
+)
+def test_derivatives_beside_products(text, F, names):
+    assert read_equation(text) == (sympy.sympify(F), sympy.symbols(names))
+
+
+def test_a_quotient_of_parameters_is_no_derivative():
+    with pytest.warns(hybrid.HybridWarning, match="one parameter"):
+        assert str(read_equation("y' = decay/density*y").F) == "decay*y/density"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x = y, y = -x", "no derivative"),
+        ("x' = y, y = -x", "one equation for y'"),
+        ("x dx + y dy = 1", "no differential"),
+        ("d2y/dx2 + dy/dx = y", "not of first order"),
+        ("d(xy)/dx = 1", "only the unknown function"),
+        ("d/dx xy = 1", "only the unknown function"),
+        ("dy/dx^2 = y", "not linear"),
+        ("dx/dt = y, dy/ds = -x", "one variable"),
+        ("dx1/dt = x2 dt, dx2/dt = -x1", "stands outside"),
+    ],
+)
+def test_what_would_be_misread_is_refused(text, message):
+    for function in (hybrid.first_integral, hybrid.plane_dsolve)[: 2 if "," in text else 1]:
+        with pytest.raises(hybrid.InputError, match=message):
+            function(text)

@@ -126,3 +126,38 @@ def test_a_cluster_with_a_worker_killed_midway(client, command, tmp_path):
     (tmp_path / "in").write_text("y/x\nx - y^2\n")
     code, out, _ = command("batch", tmp_path / "in", "--scheduler", address)
     assert (code, out.count('"status": "found"')) == (0, 2)
+
+
+def test_the_limit_covers_reading_and_steps_that_never_look_at_the_clock(monkeypatch):
+    def endless(*_):
+        while True:
+            sum(range(1000))
+
+    monkeypatch.setattr("hybrid.text.notation.TypedParser.statements", endless)
+    with pytest.raises(hybrid.Undecided, match="time limit") as stop:
+        hybrid.dsolve("y' = y", timeout=0.05)
+    assert type(stop.value) is hybrid.Undecided
+    with ThreadPoolExecutor(1) as pool, pytest.raises(hybrid.Undecided, match="time limit"):
+        pool.submit(hybrid.integrate, "x", timeout=0.05).result(60)
+
+
+def test_nothing_is_interrupted_after_the_call():
+    hybrid.integrate("x", timeout=0.2)
+    for thread in threading.enumerate():
+        if thread.name == "hybrid time limit":
+            thread.join(30)
+            assert not thread.is_alive()
+
+
+def test_a_cold_cache_and_then_a_damaged_one(tmp_path):
+    """Compiling takes several times this limit, and is not counted."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    (tmp_path / "in").write_text("-x/y\n")
+    outcome = run("batch", tmp_path / "in", "--timeout", 2, "--kind", "rational", env=environment)
+    assert outcome.returncode == 0 and "compiling" in outcome.stderr
+    (code,), (index,) = (list(tmp_path.glob(f"cache/*/*{name}")) for name in ("survey*.nbc", "gather*.nbi"))
+    data = code.read_bytes()
+    code.write_bytes(data[:2000] + bytes(500) + data[2500:])
+    index.write_bytes(index.read_bytes()[:40])
+    mended, again = (run("first-integral", "-x/y", "--kind", "rational", env=environment) for _ in range(2))
+    assert (mended.returncode, again.returncode) == (0, 0) and "compiling" in mended.stderr and not again.stderr

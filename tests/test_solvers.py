@@ -136,3 +136,79 @@ def test_ways_to_give_a_system():
         with pytest.raises(hybrid.InputError, match=message):
             hybrid.plane_dsolve(*form)
     assert not hybrid.plane_dsolve("y", "-x^3 - y", degree=6)
+
+
+@pytest.mark.parametrize(
+    ("text", "M", "N", "expected"),
+    [
+        ("(x + y^2) dx - 2xy dy = 0", x + y**2, -2 * x * y, x**-2),
+        ("xdy - ydx = x^2 dx", -y - x**2, x, None),
+        ("x y' + 2 x^2 y = 1", 2 * x**2 * y - 1, x, exp(x**2) / x),
+        ("dy/y = dx/x + x dx", -1 / x - x, 1 / y, S.One),
+        ("(x + y)*(y' - y) = 0", -y * (x + y), x + y, 1 / (y * (x + y))),
+        ("x' = x*(1 - y), y' = y*(x - 2)", y * (2 - x), x * (1 - y), 1 / (x * y)),
+        ("y' = 2xy + 2", -2 * x * y - 2, S.One, exp(-(x**2))),
+    ],
+)
+def test_the_multiplier_makes_the_typed_form_exact(text, M, N, expected):
+    result = hybrid.integrating_factor(text)
+    mu = result.multiplier
+    assert sympy.simplify((mu * M).diff(y) - (mu * N).diff(x)) == 0 and expected in (None, mu)
+    assert "factor of dy - F dx" in str(result) and ("multiplier" in str(result)) == (N != 1)
+    assert hybrid.from_dict(result.to_dict()) == result and hybrid.check(result.to_dict())
+
+
+@pytest.mark.parametrize(
+    ("equation", "missed"),
+    [
+        ("y*y' + y = 0", {y}),
+        ("(x + y)*y' = 0", {x + y}),
+        ("(y - a x) dx = (y - a x) y dy", {sympy.Symbol("a") * x - y}),
+        ("(y - 1)*(y' - y^2) = 0", {y, y - 1}),
+        ("y*y' = y^3", {y}),
+        ("y*y' = 0", set()),
+        ("x*y' = x", set()),
+        (sympy.Function("y")(x) * (sympy.Function("y")(x).diff(x) + 1), {y}),
+    ],
+)
+def test_a_common_factor_is_a_solution(equation, missed):
+    result = hybrid.dsolve(equation)
+    lines = str(result).split("\n")
+    assert set(result.missed) == missed and len(set(lines)) == len(lines) and hybrid.check(result.to_dict())
+
+
+def test_two_solutions_through_one_point():
+    result = hybrid.dsolve("y*y' + y = 0", ics=(0, 0))
+    assert result.explicit == (-x,) and "y = 0 is also a solution through the initial point" in result.notes
+
+
+def test_a_regular_point_where_the_arctangent_jumps():
+    result = hybrid.dsolve("y' = (x + y)/(x - y)", ics="y(0) = 1")
+    assert (result.expr, result.constant) == (sympy.log(x**2 + y**2) / 2 + sympy.atan(x / y), 0)
+
+
+def test_a_quadrature_starts_at_the_initial_point():
+    result = hybrid.dsolve("y' = 2xy + 1/(x - 1)", ics="y(2) = 0")
+    assert {integral.limits[0][1] for integral in result.explicit[0].atoms(sympy.Integral)} == {2}
+    assert abs(result.explicit[0].subs(x, Rational(21, 10)).evalf() - 0.1183961794) < 1e-9 and result.constant == 0
+
+
+@pytest.mark.parametrize(
+    ("F", "start"),
+    [
+        ((x + y) / (x - y), (0, -2)),
+        ((2 * x + y) / (x + y), (0, 1)),
+        ((x**2 + y**2 + y) / x, (1, 0)),
+        (y * (y + x**2 + y**2) / (x * y - x**2 - y**2), (1, 0)),
+        (x * y + 1 / (x + 2), (-3, 1)),
+        (y**2 / (x - 1) + x * y, (2, 1)),
+        (1 / (2 * x * y + 1 / (y - 1)), (1, 3)),
+        ((1 + y**2) * (1 - 2 * x * y) / (1 + x**2), (2, 1)),
+    ],
+    ids=str,
+)
+def test_particular_solutions_agree_with_numerical_ones(F, start):
+    result, start = hybrid.dsolve(F, ics=start), tuple(map(S, start))
+    end = dict(zip((x, y), flow(S.One, F, start, 0.03125), strict=True))
+    left = result.expr - result.constant if result.curve is None else result.curve
+    assert abs(left.subs(end).evalf(12, chop=1e-11)) < 1e-8 and hybrid.check(result.to_dict())

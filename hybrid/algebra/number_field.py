@@ -6,13 +6,14 @@ divisors are lifted from split primes, and factors come from Trager's norm metho
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from itertools import count
 from typing import Any
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, nmod_mpoly, nmod_mpoly_ctx
 
 from hybrid.algebra.polynomial import Exponents, divide_out
-from hybrid.algebra.primes import coordinates, residue, split_primes
+from hybrid.algebra.primes import coordinates, prime_with_root, residue, split_primes
 from hybrid.algebra.reconstruction import rationals_from_residues
 from hybrid.deadline import check_deadline
 
@@ -49,6 +50,11 @@ class NumberContext:
         terms = {exponents[-1]: c for exponents, c in number.raw.terms()}
         _, inverse, _ = fmpq_poly([terms.get(j, 0) for j in range(self.minimal.degree())]).xgcd(self.minimal)
         return NumberPoly(self, self._embed(inverse))
+
+    @cached_property
+    def place(self) -> tuple[int, int]:
+        """A prime and an image of α."""
+        return prime_with_root(self.minimal, 2**62 - 1)
 
     def prime(self, index: int) -> tuple[int, list[int]]:
         while index >= len(self._primes):
@@ -166,7 +172,16 @@ class NumberPoly:
             return self.ctx.constant(1)
         if self.is_rational() and other.is_rational():
             return NumberPoly(self.ctx, self.raw.gcd(other.raw))
-        return self._modular_gcd(other)
+        return self._rational_gcd(other) or self._modular_gcd(other)
+
+    def _rational_gcd(self, other: "NumberPoly") -> "NumberPoly | None":
+        """The gcd with α as a variable, if one image shows that there is no more. Mostly it is 1."""
+        common = NumberPoly(self.ctx, self.raw.gcd(other.raw)).monic()
+        try:
+            image = self._image(*self.ctx.place).gcd(other._image(*self.ctx.place))
+        except ZeroDivisionError:
+            return None
+        return common if image.monomial(0) == common.raw.monomial(0)[:-1] else None
 
     def _image(self, p: int, root: int) -> nmod_mpoly:
         """Raises ZeroDivisionError unless the leading term survives."""
@@ -209,7 +224,8 @@ class NumberPoly:
         """The leading coefficient, and the monic irreducible factors with their multiplicities."""
         factors, rest = [], self
         while not rest.is_constant():
-            var = next(var for var, degree in enumerate(rest.degrees()) if degree > 0)
+            # In a variable of degree 1 there is nothing to factor.
+            _, var = min((degree, var) for var, degree in enumerate(rest.degrees()[:-1]) if degree > 0)
             for factor in (rest / rest.gcd(rest.derivative(var)))._squarefree_factors(var):
                 rest, multiplicity = divide_out(rest, factor)
                 factors.append((factor, multiplicity))

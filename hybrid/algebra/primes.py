@@ -1,6 +1,6 @@
 """Primes, and the images of a number field in F_p."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from flint import fmpq, fmpq_poly, fmpz, nmod_mat, nmod_poly
@@ -21,16 +21,42 @@ def split_primes(minimal: fmpq_poly | None, start: int, low: int, high: int) -> 
 
     They run down from `start` and wrap round. Q has the single root 0.
     """
-    for p in chain(range(start | 1, low, -2), range((high - 2) | 1, start | 1, -2)):
-        if not fmpz(p).is_prime():
-            continue
-        check_deadline()
+    for p in _primes(chain(range(start | 1, low, -2), range((high - 2) | 1, start | 1, -2))):
         if minimal is None:
             yield p, [0]
         elif minimal.denom() % p:
-            roots = nmod_poly([residue(c, p) for c in minimal.coeffs()], p).roots()
-            if len(roots) == minimal.degree():
-                yield p, sorted(int(root) for root, _ in roots)
+            reduced, z = _reduced(minimal, p), nmod_poly([0, 1], p)
+            if z.pow_mod(p, reduced) == z:
+                yield p, _roots(reduced)
+
+
+def prime_with_root(minimal: fmpq_poly, start: int) -> tuple[int, int]:
+    """The first prime from `start` down at which the polynomial stays squarefree and has a root, and that root.
+
+    Such primes are common even where those that split are rare.
+    """
+    for p in _primes(range(start | 1, 2, -2)):
+        if minimal.denom() % p:
+            reduced = _reduced(minimal, p)
+            roots = _roots(reduced) if reduced.gcd(reduced.derivative()).degree() == 0 else []
+            if roots:
+                return p, roots[0]
+    raise ArithmeticError(f"the polynomial has no root at any prime below {start}")
+
+
+def _primes(candidates: Iterable[int]) -> Iterator[int]:
+    for n in candidates:
+        if fmpz(n).is_prime():
+            check_deadline()
+            yield n
+
+
+def _reduced(poly: fmpq_poly, p: int) -> nmod_poly:
+    return nmod_poly(poly.numer(), p) * pow(int(poly.denom() % p), -1, p)
+
+
+def _roots(poly: nmod_poly) -> list[int]:
+    return sorted(int(root) for root, _ in poly.roots())
 
 
 def coordinates(p: int, roots: Sequence[int], values: Sequence[Sequence[int]]) -> list[int]:

@@ -1,19 +1,73 @@
-"""SolSeries over any exact field, term by term. The searches use the kernels instead."""
+"""SolSeries over an exact field. The searches use the kernels instead.
 
+The equation is den·y' = num with y(0) = y0. A polynomial in t and y is the list of its coefficients by power of y.
+"""
+
+from collections.abc import Callable
 from itertools import pairwise
 from operator import mul
 from typing import Any
 
+from hybrid.algebra.fraction import Frac
 
-def solution_powers(num: list[list[Any]], den: list[list[Any]], y0: Any, length: int, top: int) -> list[list[Any]]:
-    """y^0 to y^top, where den·y' = num and y(0) = y0. Entry [j][i] of a polynomial goes with y^j t^i."""
+# An `fmpq_poly` or an `fmpz_mod_poly`, in t.
+Series = Any
+
+
+def newton_powers(
+    num: list[Series], den: list[Series], y0: Series, length: int, top: int, admit: Callable[[Series], None]
+) -> list[Series]:
+    """y^0 to y^top, in quasi-linear time. `admit` sees y each time that it doubles, and may raise.
+
+    Let v' = F_y·v. If y and v are right mod t^n, then y + v·∫(F − y')/v is right mod t^2n, and then so is
+    v + v·∫(F_y − v'/v).
+    """
+    num_y, den_y = ([c * j for j, c in enumerate(poly)][1:] for poly in (num, den))
+    one = y0**0
+    y, v = y0, one
+    for n in _doubling(length):
+        over_v = _inverse(v, n)
+        F = _evaluate(num, y, n).mul_low(_inverse(_evaluate(den, y, n), n), n)
+        y += v.mul_low((F - y.derivative()).mul_low(over_v, n - 1).integral(), n)
+        admit(y)
+        if n < length:
+            top_of_F_y = _evaluate(num_y, y, n) - _evaluate(den_y, y, n).mul_low(y.derivative(), n)
+            F_y = top_of_F_y.mul_low(_inverse(_evaluate(den, y, n), n), n - 1)
+            v += v.mul_low((F_y - v.derivative().mul_low(over_v, n - 1)).integral(), n)
+    powers = [one]
+    for _ in range(top):
+        powers.append(powers[-1].mul_low(y, length))
+    return powers
+
+
+def _doubling(length: int) -> list[int]:
+    """From 2 up to the length, each at most twice the one before."""
+    return [*_doubling((length + 1) // 2), length] if length > 1 else []
+
+
+def _evaluate(polynomial: list[Series], y: Series, length: int) -> Series:
+    total = y * 0
+    for coefficient in reversed(polynomial):
+        total = total.mul_low(y, length) + coefficient.truncate(length)
+    return total
+
+
+def _inverse(f: Series, length: int) -> Series:
+    inverse = f**0 * (1 / f[0])
+    for n in _doubling(length):
+        inverse = inverse.mul_low(2 - f.mul_low(inverse, n), n)
+    return inverse
+
+
+def termwise_powers(num: list[list[Frac]], den: list[list[Frac]], y0: Frac, length: int, top: int) -> list[list[Frac]]:
+    """y^0 to y^top over any field, in quadratic time. Entry [j][i] of a polynomial goes with y^j t^i."""
     zero = y0 * 0
     powers = [[y0**j if j else zero + 1] for j in range(max(len(num), len(den), top + 1, 2))]
     y = powers[1]
-    slopes: list[Any] = []
-    denominators: list[Any] = []
+    slopes: list[Frac] = []
+    denominators: list[Frac] = []
 
-    def term(polynomial: list[list[Any]]) -> Any:
+    def term(polynomial: list[list[Frac]]) -> Frac:
         return sum(
             (sum(map(mul, row, reversed(power)), zero) for row, power in zip(polynomial, powers, strict=False)), zero
         )

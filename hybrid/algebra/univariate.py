@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from flint import fmpq_poly
+
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, coefficients_in, common_multiple, degree_in, divide_out, generator
 from hybrid.deadline import check_deadline
@@ -10,6 +12,12 @@ from hybrid.deadline import check_deadline
 def coefficients(f: Frac, var: int) -> list[Frac]:
     """Of a polynomial in the variable, by increasing power."""
     return [Frac(c, f.den) for c in coefficients_in(f.num, var)]
+
+
+def as_univariate(poly: Poly, var: int) -> fmpq_poly:
+    """For a polynomial over Q in this variable alone."""
+    terms = {int(exponents[var]): c for exponents, c in poly.terms()}
+    return fmpq_poly([terms.get(n, 0) for n in range(max(terms, default=-1) + 1)])
 
 
 def growth(f: Frac, var: int) -> int:

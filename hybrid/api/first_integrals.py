@@ -3,15 +3,16 @@
 from typing import Any, Unpack
 
 from hybrid.algebra.foliation import KINDS
-from hybrid.api.arguments import search_caps
+from hybrid.api.arguments import search_caps, time_limited
 from hybrid.errors import InputError
 from hybrid.modular.options import Keywords, resolve
 from hybrid.results import Absent, FirstIntegral, IntegratingFactor
 from hybrid.search.first_integrals import DEFAULT_MAX_K
 from hybrid.solvers.first_integrals import simplest_first_integral, simplest_integrating_factor
-from hybrid.text.problems import read_equation
+from hybrid.text.problems import read_equation, read_typed_equation
 
 
+@time_limited
 def first_integral(
     F: Any,
     degree: int | None = None,
@@ -38,6 +39,7 @@ def first_integral(
     return simplest_first_integral(equation, kind.lower(), search_caps(degree, max_k), resolve(keywords))
 
 
+@time_limited
 def integrating_factor(
     F: Any,
     degree: int | None = None,
@@ -48,8 +50,10 @@ def integrating_factor(
 ) -> IntegratingFactor | Absent:
     """The simplest U for which U·(dy − F dx) is closed: rational, else algebraic of least k, else hyperexponential.
 
+    For an equation that is typed as M dx + N dy = 0 or M + N·y' = 0, `multiplier` is the factor of that form.
+
     >>> integrating_factor("2*x*y + 2").expr
     exp(-x**2)
     """
-    equation = read_equation(F, variables)
+    equation = read_typed_equation(F, variables)
     return simplest_integrating_factor(equation, search_caps(degree, max_k), resolve(keywords))

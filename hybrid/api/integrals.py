@@ -5,7 +5,7 @@ from typing import Any, Unpack
 
 from sympy import Symbol
 
-from hybrid.api.arguments import degree_bound, order_bound
+from hybrid.api.arguments import degree_bound, order_bound, time_limited
 from hybrid.errors import InputError
 from hybrid.modular.options import Keywords, resolve
 from hybrid.results import Absent, Antiderivative, Telescoper
@@ -21,6 +21,7 @@ from hybrid.symbolic.printing import brief
 from hybrid.text.problems import own_symbols, read_equation, read_expression, read_integrand, variable_names
 
 
+@time_limited
 def integrate(
     f: Any,
     x: Any = None,
@@ -49,6 +50,7 @@ def integrate(
     return antiderivative_along(equation, read_expression(f, "G", equation.variables), bounds, resolve(keywords))
 
 
+@time_limited
 def integrate_ln_foliation(G: Any, *, variables: Any = None, **keywords: Unpack[Keywords]) -> Antiderivative | Absent:
     """∫G(x, log x) dx with its telescoper, or the pole that rules one out. The decision is complete.
 
@@ -63,6 +65,7 @@ def integrate_ln_foliation(G: Any, *, variables: Any = None, **keywords: Unpack[
     return antiderivative_in_logarithm(read_expression(G, "G", pair), pair, resolve(keywords))
 
 
+@time_limited
 def integrate_telescoper(T: Telescoper | Mapping[str, Any], **keywords: Unpack[Keywords]) -> Antiderivative:
     """A Liouvillian J(x, y) whose derivative along every solution is G, from a telescoper or its record.
 

@@ -7,7 +7,7 @@ from flint import fmpz
 from sympy import Expr
 
 from hybrid import limits
-from hybrid.api.arguments import degree_bound, search_caps
+from hybrid.api.arguments import degree_bound, search_caps, time_limited
 from hybrid.errors import InputError
 from hybrid.modular.options import Keywords, resolve, whole_number
 from hybrid.results import Absent, PlaneSolution, Solution
@@ -16,9 +16,10 @@ from hybrid.solvers.series import taylor_coefficients
 from hybrid.solvers.systems import solve_system
 from hybrid.symbolic.printing import brief
 from hybrid.text.initial_conditions import read_initial_point
-from hybrid.text.problems import read_equation, read_expression, read_system
+from hybrid.text.problems import read_equation, read_expression, read_system, read_typed_equation
 
 
+@time_limited
 def dsolve(
     equation: Any,
     func: Any = None,
@@ -35,11 +36,12 @@ def dsolve(
     >>> dsolve("y' = 1 + y^2", ics="y(0) = 0").equations
     (Eq(y(x), tan(x)),)
     """
-    problem = read_equation(equation, variables, function=func)
+    problem = read_typed_equation(equation, variables, function=func)
     point = None if ics is None else read_initial_point(ics, problem.variables)
     return solve_equation(problem, point, search_caps(degree), resolve(keywords))
 
 
+@time_limited
 def plane_dsolve(
     A: Any, B: Any = None, degree: int | None = None, *, variables: Any = None, **keywords: Unpack[Keywords]
 ) -> PlaneSolution | Absent:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Unpack
 
-from hybrid.api.arguments import degree_bound, order_bound
+from hybrid.api.arguments import degree_bound, order_bound, time_limited
 from hybrid.errors import InputError
 from hybrid.modular.options import Keywords, resolve
 from hybrid.results import Absent, Telescoper
@@ -13,6 +13,7 @@ from hybrid.symbolic.printing import brief
 from hybrid.text.problems import read_equation, read_expression
 
 
+@time_limited
 def find_telescoper(
     G: Any,
     F: Any,

@@ -116,6 +116,8 @@ def _elementary_hyper(upper: list[Expr], lower: list[Expr], z: Expr) -> Expr:
     if not lower and len(upper) < 2:
         return (1 - z) ** -upper[0] if upper else sympy.exp(z)
     if (upper, lower) == ([1], [sympy.Rational(3, 2)]):
-        root = sympy.powdenest(sympy.sqrt(z), force=True)  # The function is even, so either root will do.
+        # The function is even, so either root will do.
+        powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(sympy.factor(z)))
+        root = sympy.Mul(*(base ** (exponent / 2) for base, exponent in powers))
         return sympy.sqrt(sympy.pi) * sympy.exp(z) * sympy.erf(root) / (2 * root)
     raise Unsupported

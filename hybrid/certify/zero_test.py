@@ -6,6 +6,7 @@ zero proves the identity, on any branch. Failure proves nothing, since an identi
 """
 
 from collections import defaultdict
+from itertools import accumulate
 from math import prod
 from typing import Any
 
@@ -20,10 +21,12 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import common_multiple, degree_in
 from hybrid.algebra.univariate import coefficients, divide, modulo, trace
 from hybrid.deadline import check_deadline
+from hybrid.symbolic.constants import constants_of
 from hybrid.symbolic.expressions import root_sum_parts, substitute
 from hybrid.symbolic.space import check_size
 
 _ARGUMENT = sympy.Dummy("z")
+_TRIAL_DIVISION = 2**15
 
 
 class Unsupported(Exception):
@@ -45,8 +48,9 @@ def _reduces_to_zero(expr: Expr) -> bool:
     size, divisions = 8, defaultdict[int, int](lambda: 1)
     powers = [node for node in sympy.postorder_traversal(expr, keys=None) if _is_exponential(node)]
     bound = {root_sum_parts(node)[1] for node in expr.atoms(sympy.RootSum)}
+    logarithms = _related_logarithms(expr, powers)
     while True:
-        ring = _Ring(size, divisions)
+        ring = _Ring(size, divisions, logarithms)
         try:
             # Settle the basis of exponents before the bulk of the work, which a restart would repeat.
             for node in powers:
@@ -60,6 +64,17 @@ def _reduces_to_zero(expr: Expr) -> bool:
             return not ring.reduced(Frac(value.num)) and bool(ring.reduced(Frac(value.den)))
 
 
+def _related_logarithms(expr: Expr, powers: list[Expr]) -> dict[Expr, Expr]:
+    """The logarithms of numbers that are combinations of others. Small fractions need none, since they are factored."""
+    numbers = {power.base for power in powers if power.is_Pow and not power.exp.is_Rational}
+    numbers = {n for n in numbers | {logarithm.args[0] for logarithm in expr.atoms(sympy.log)} if n.is_number}
+    if all(n.is_Rational and max(abs(n.p), n.q) < _TRIAL_DIVISION**2 for n in numbers):
+        return {}
+    constants = constants_of(frozenset(sympy.log(n, evaluate=False) for n in numbers))
+    related = {n: constants.logarithm(n) for n in numbers if not (n.is_Rational and n < _TRIAL_DIVISION and n.q == 1)}
+    return {n: value for n, value in related.items() if not value.has(sympy.log(n, evaluate=False))}
+
+
 def _is_exponential(node: Any) -> bool:
     return isinstance(node, sympy.exp) or (isinstance(node, sympy.Pow) and not node.exp.is_Integer)
 
@@ -67,12 +82,13 @@ def _is_exponential(node: Any) -> bool:
 class _Ring:
     """`divisions[i]` is the n such that exp(exponent i / n) is needed, as learned from earlier passes."""
 
-    def __init__(self, size: int, divisions: dict[int, int]) -> None:
+    def __init__(self, size: int, divisions: dict[int, int], logarithms: dict[Expr, Expr]) -> None:
         self.context = fmpq_mpoly_ctx.get(("z", size), "lex")
         self.size = size
         self.used = 0
         self.one = Frac(self.context.constant(1))
         self.divisions = divisions
+        self.logarithms = logarithms
         self.values: dict[Expr, Frac] = {}
         self.atoms: dict[Any, list[tuple[list[Frac], Frac]]] = defaultdict(list)
         self.relations: list[tuple[int, Frac]] = []
@@ -80,6 +96,8 @@ class _Ring:
         # For each variable, the variables that it is a function of.
         self.inputs: dict[int, set[int]] = {}
         self.roots: list[tuple[list[Frac], Expr]] = []
+        # For each polynomial of a CRootOf, its coefficients with the roots so far divided out.
+        self.deflated: dict[Any, list[Frac]] = {}
 
     def _variable(self, *arguments: Frac) -> Frac:
         if self.used == self.size:
@@ -132,7 +150,7 @@ class _Ring:
         if node is sympy.GoldenRatio:
             return self.value(node.rewrite(sympy.sqrt))
         if isinstance(node, sympy.CRootOf):
-            return self._root({j: self.value(c) for (j,), c in node.poly.terms()})
+            return self._indexed_root(node.poly)
         if isinstance(node, sympy.RootSum):
             return self._root_sum(*root_sum_parts(node))
         if node.is_Symbol or node.is_NumberSymbol:
@@ -142,6 +160,8 @@ class _Ring:
             if self._same([self.value(low)], [self.value(high)]):
                 return self.one * 0
             return self._atom(("Integral", s), [self.value(part) for part in (node.function, low, high)])[0]
+        if isinstance(node, sympy.erf | sympy.erfi | sympy.erfc):
+            return self._error_function(node)
         if isinstance(node, sympy.Function):
             return self._function(node)
         raise Unsupported
@@ -154,6 +174,22 @@ class _Ring:
         variable = self._variable(*arguments)
         self.atoms[name].append((arguments, variable))
         return variable, True
+
+    def _error_function(self, node: Expr) -> Frac:
+        """All three by erf, which is odd."""
+        unit = self.value(sympy.I) if isinstance(node, sympy.erfi) else self.one
+        u = unit * self.value(node.args[0])
+        opposite = any(self._same(known, [-u]) for known, _ in self.atoms["erf"])
+        erf = -self._atom("erf", [-u])[0] if opposite else self._atom("erf", [u])[0]
+        return 1 - erf if isinstance(node, sympy.erfc) else erf * unit**3
+
+    def _indexed_root(self, polynomial: sympy.Poly) -> Frac:
+        """Roots of one polynomial differ, so each is a root of what the earlier ones leave."""
+        key = tuple(polynomial.all_coeffs())
+        descending = self.deflated.get(key) or list(map(self.value, key))
+        root = self._root(dict(enumerate(reversed(descending))))
+        self.deflated[key] = list(accumulate(descending[:-1], lambda total, c: total * root + c))
+        return root
 
     def _function(self, node: Expr) -> Frac:
         arguments = [self.value(arg) for arg in sympy.flatten(node.args)]
@@ -169,8 +205,10 @@ class _Ring:
         return f
 
     def _log(self, argument: Expr) -> Frac:
+        if argument in self.logarithms:
+            return self.value(self.logarithms[argument])
         if argument.is_Rational and argument > 0:
-            factors = sympy.factorrat(argument, limit=2**15)
+            factors = sympy.factorrat(argument, limit=_TRIAL_DIVISION)
             return sum((self._log_atom(self.one * int(p)) * int(n) for p, n in factors.items()), self.one * 0)
         value = self.value(argument)
         # log(c·f) = log c + log f holds on the principal branch, for a positive c.
@@ -196,6 +234,9 @@ class _Ring:
         n = self.divisions[len(self.exponentials)]
         if value is None:
             value = self._variable(exponent)
+        elif n > 1 and value == -1 and self._same([exponent], [self._atom("log", [value])[0]]):
+            primitive = sympy.cyclotomic_poly(2 * n, polys=True)
+            value = self._root({j: self.value(c) for (j,), c in primitive.terms()})
         elif n > 1:
             value = self._root({0: -value, n: self.one})
         self.exponentials.append((exponent / n, value))

@@ -17,6 +17,7 @@ from math import inf
 from typing import Any
 
 from hybrid.cli import tasks
+from hybrid.cli.output import show
 from hybrid.errors import HybridWarning, InputError, Undecided
 from hybrid.files.journal import Journal
 from hybrid.files.tables import Entry, read_entries
@@ -47,7 +48,8 @@ def run_entry(entry: Entry, key: str) -> Record:
     record |= {"id": problem.get("id"), "line": entry.line, "key": key}
     if record["status"] == "undecided":
         record["timeout"] = _timeout(entry)
-    return record | ({"warnings": [str(warning.message) for warning in caught]} if caught else {})
+    messages = [*entry.warnings, *(str(warning.message) for warning in caught or ())]
+    return record | {"warnings": messages} if messages else record
 
 
 def _timeout(entry: Entry) -> float:
@@ -55,6 +57,27 @@ def _timeout(entry: Entry) -> float:
         return tasks.number("timeout", entry.problem["timeout"], whole=False) if isinstance(entry.problem, dict) else 0
     except InputError:
         return 0
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, HybridWarning, stacklevel=2)
+
+
+def _with_defaults(entry: Entry, defaults: Mapping[str, Any]) -> Entry:
+    if isinstance(entry.problem, str):
+        return entry
+    problem = {**defaults, **entry.problem, "threads": 1}
+    unused = [name for name in tasks.unused_fields(problem) if name in entry.problem]
+    messages = (f"the task {tasks.task_of(problem)} does not use {', '.join(unused)}",) if unused else ()
+    return Entry(entry.line, problem, messages)
+
+
+def _still_stands(record: Record, entry: Entry) -> bool:
+    """An internal error is tried again, and so is an undecided problem that now has more time."""
+    if str(record.get("reason")).startswith(tasks.INTERNAL_ERROR):
+        return False
+    same_task = isinstance(entry.problem, str) or record.get("task") == tasks.task_of(entry.problem)
+    return bool(same_task and record.get("timeout", inf) >= _timeout(entry))
 
 
 def _keyed(entries: list[Entry]) -> dict[str, Entry]:
@@ -133,23 +156,18 @@ def run_batch(path: str, output: str | None, defaults: Mapping[str, Any], client
     for name in shared.keys() & {"timeout", "degree", "order", "seed"}:
         tasks.number(name, shared[name], whole=name != "timeout")
     workers = whole_number("threads", tasks.number("threads", shared.get("threads", core_count()), True), 1, 4096)
-    entries = [
-        Entry(line, problem if isinstance(problem, str) else {**shared, **problem, "threads": 1})
-        for line, problem in read_entries(read_text(path))
-    ]
+    entries = [_with_defaults(entry, shared) for entry in read_entries(read_text(path), shared.get("task"), _warn)]
     if not entries:
         raise InputError(f"{path} holds no problem")
     with ExitStack() as stack:
-        if output and path != "-" and os.path.exists(output) and os.path.samefile(path, output):
-            raise InputError("the output must be another file than the input")
         journal = stack.enter_context(closing(Journal(output))) if output else None
         earlier, todo, statuses = _earlier_records(journal) if journal else {}, {}, Counter[str]()
         for key, entry in _keyed(entries).items():
-            # An undecided problem is tried again when it is given more time.
-            if key in earlier and earlier[key].get("timeout", inf) >= _timeout(entry):
+            if key in earlier and _still_stands(earlier[key], entry):
                 statuses[earlier[key]["status"]] += 1
             else:
                 todo[key] = entry
+        warned = 0
         if client is not None:
             records = _in_parallel(as_executor(client), worker_count(client), todo)
         elif min(workers, len(todo)) > 1:
@@ -161,17 +179,21 @@ def run_batch(path: str, output: str | None, defaults: Mapping[str, Any], client
             records = (run_entry(entry, key) for key, entry in todo.items())
         for record in records:
             statuses[record["status"]] += 1
+            if "warnings" in record:
+                warned += 1
             _write(json.dumps(record), journal)
     counts = ", ".join(f"{statuses[status]} {status}" for status in ("found", "absent", "undecided", "error"))
     if len(todo) < len(entries):
         counts += f" ({len(entries) - len(todo)} from an earlier run)"
+    if warned:
+        counts += f"; {warned} record(s) have warnings"
     print(f"hybrid: {counts}", file=sys.stderr)
     return 2 if statuses["error"] else 3 if statuses["undecided"] else 0
 
 
 def _write(line: str, journal: Journal | None) -> None:
     if journal is None:
-        print(line, flush=True)
+        show(line)
         return
     try:
         journal.append(line.encode())

@@ -11,6 +11,7 @@ from typing import Any
 
 import hybrid
 from hybrid.cli import tasks
+from hybrid.cli.output import check_distinct, show
 from hybrid.errors import InputError, Undecided
 from hybrid.files.text_files import check_writable, read_text, write_text
 from hybrid.modular.options import core_count
@@ -24,19 +25,29 @@ _VERDICTS = {True: "valid", False: "INVALID: the certificate does not hold", Non
 _NOT_PROBLEM = ("command", "json", "latex", "output", "scheduler", "file", "xlim", "ylim")
 
 
-def _expression(argument: str) -> str:
-    """The text itself, or that of standard input or a file, without its comment lines."""
-    named = re.search(r"\.[A-Za-z]+$", argument) and os.path.isfile(argument)
-    if argument != "-" and not argument.startswith("@") and not named:
+def _source(argument: str) -> str | None:
+    """The file that an argument names, or "-" for standard input, or None if it is the text itself."""
+    if argument == "-" or (re.search(r"\.[A-Za-z]+$", argument) and os.path.isfile(argument)):
         return argument
-    lines = read_text(argument if named else argument.removeprefix("@")).split("\n")
-    return "\n".join(line for line in lines if not line.lstrip().startswith("#")).strip()
+    return argument[1:] if argument.startswith("@") else None
 
 
 def _problem(arguments: Namespace) -> dict[str, Any]:
+    """With each expression read from its file, less the comment lines. The output may replace none of those files."""
     given = {name: value for name, value in vars(arguments).items() if value is not None and name not in _NOT_PROBLEM}
     given = {name: value.strip() if isinstance(value, str) else value for name, value in given.items()}
-    return given | {name: _expression(given[name]) for name in given.keys() & {*tasks.EXPRESSIONS, "factor"}}
+    roles = {given["checkpoint"]: "the checkpoint"} if "checkpoint" in given else {}
+    if "file" in arguments:
+        roles[arguments.file] = "the input"
+    for name in given.keys() & {*tasks.EXPRESSIONS, "factor"}:
+        path = _source(given[name])
+        if path is not None:
+            roles[path] = "the input"
+            lines = read_text(path).split("\n")
+            given[name] = "\n".join(line for line in lines if not line.lstrip().startswith("#")).strip()
+    if arguments.output:
+        check_distinct(arguments.output, roles)
+    return given
 
 
 @contextmanager
@@ -66,7 +77,7 @@ def run_task(arguments: Namespace) -> int:
         with _cluster(arguments.scheduler) as client:
             result = tasks.solve(problem | {"executor": client})
     except Undecided as stop:
-        print(json.dumps(tasks.failure_record(problem, stop)) if arguments.json else f"Undecided: {stop}")
+        show(json.dumps(tasks.failure_record(problem, stop)) if arguments.json else f"Undecided: {stop}")
         return 3
     style = "latex" if arguments.latex else ""
     if arguments.output:
@@ -75,9 +86,9 @@ def run_task(arguments: Namespace) -> int:
         try:
             write_text(arguments.output, whole + "\n")
         except OSError as error:
-            print(whole)
+            show(whole)
             raise InputError(f"cannot write {arguments.output} ({error.strerror}), so the result is printed") from None
-    print(json.dumps(result.to_dict()) if arguments.json else format(result, style))
+    show(json.dumps(result.to_dict()) if arguments.json else format(result, style))
     return 0 if result else 1
 
 
@@ -98,11 +109,11 @@ def check(arguments: Namespace) -> int:
         valid = None if skipped else hybrid.check(record)
         verdicts.append(valid)
         if arguments.json:
-            print(json.dumps({"record": number, "valid": valid}))
+            show(json.dumps({"record": number, "valid": valid}))
         elif len(records) > 1:
-            print(f"record {number}: {_VERDICTS[valid]}")
+            show(f"record {number}: {_VERDICTS[valid]}")
         else:
-            print(_VERDICTS[valid])
+            show(_VERDICTS[valid])
     if all(verdict is None for verdict in verdicts):
         raise InputError("no record in the file has a certificate to check")
     return 1 if False in verdicts else 0
@@ -140,7 +151,7 @@ def plot(arguments: Namespace) -> int:
             print(f"hybrid: drawing no first integral, since {stop.reason}", file=sys.stderr)
         level, curves = level_and_curves(result)
         portrait(field, variables, level, curves, arguments.output, arguments.xlim, arguments.ylim, {})
-    print(f"wrote {arguments.output}")
+    show(f"wrote {arguments.output}")
     return 0
 
 
@@ -156,5 +167,5 @@ def devices(arguments: Namespace) -> int:
             rows.append({"backend": f"cuda:{device.number}", "usable": not fault, "description": f"{card}, {verdict}"})
     except NoDevice as missing:
         rows.append({"backend": "cuda", "usable": False, "description": f"not available: {missing}"})
-    print(json.dumps(rows) if arguments.json else "\n".join(f"{row['backend']:8}{row['description']}" for row in rows))
+    show(json.dumps(rows) if arguments.json else "\n".join(f"{row['backend']:8}{row['description']}" for row in rows))
     return 0

@@ -44,9 +44,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             from hybrid.cli import commands
 
             command = commands.run_task if arguments.command in TASKS else getattr(commands, arguments.command)
-            code = command(arguments)
-            sys.stdout.flush()
-            return code
+            return command(arguments)
     except InputError as error:
         _say(f"error: {error}")
         return 2
@@ -56,8 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _say("interrupted")
         return 130
-    except BrokenPipeError:  # The reader has gone, as `head` does. Python would complain again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # The reader has gone, as `head` does.
         return 141
     except Exception as error:
         if os.environ.get("HYBRID_TRACEBACK"):

@@ -1,11 +1,8 @@
 """One problem, given as named pieces of text, from the command line or from a batch."""
 
 import re
-import signal
-import threading
 import unicodedata
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -16,10 +13,17 @@ from hybrid.results import Result
 from hybrid.results.records import FORMAT
 
 EXPRESSIONS = ("F", "G", "A", "B", "integrand")
+_FIELDS = {
+    "first-integral": {"F", "degree", "kind", "max_k"},
+    "integrating-factor": {"F", "degree", "max_k"},
+    "telescoper": {"F", "G", "order", "degree", "factor"},
+    "integrate": {"F", "G", "integrand", "order", "degree"},
+    "dsolve": {"F", "ics", "degree"},
+    "solve": {"F", "A", "B", "degree"},
+}
+INTERNAL_ERROR = "internal error"
 _WHOLE_NUMBERS = ("degree", "order", "max_k", "threads", "seed")
 _RUNNING = ("variables", "backend", "threads", "seed", "timeout", "progress", "checkpoint", "executor")
-# The library stops itself at its own checks. The alarm is for a step of SymPy's that makes none.
-_GRACE_SECONDS = 1.0
 
 
 def number(name: str, value: Any, whole: bool) -> int | float:
@@ -35,9 +39,27 @@ def number(name: str, value: Any, whole: bool) -> int | float:
 
 def task_of(problem: Mapping[str, Any]) -> str:
     if "task" not in problem:
-        fields = [("integrand", "integrate"), ("G", "telescoper"), ("F", "first-integral"), ("A", "solve")]
+        fields = [
+            ("integrand", "integrate"),
+            ("G", "telescoper"),
+            ("ics", "dsolve"),
+            ("B", "solve"),
+            ("F", "first-integral"),
+            ("A", "solve"),
+        ]
         return next((task for field, task in fields if field in problem), "first-integral")
     return re.sub("[_ ]", "-", str(problem["task"]).lower())
+
+
+def unused_fields(problem: Mapping[str, Any]) -> list[str]:
+    """Those that change a problem of some task, but not this one."""
+    task = task_of(problem)
+    used = _FIELDS.get(task, set(problem))
+    if task == "integrate" and "integrand" in problem:
+        used = used - {"F", "G"}
+    if task == "solve" and "A" in problem:
+        used = used - {"F"}
+    return sorted((problem.keys() & set().union(*_FIELDS.values())) - used)
 
 
 def solve(problem: Mapping[str, Any]) -> Result:
@@ -56,46 +78,23 @@ def solve(problem: Mapping[str, Any]) -> Result:
     def keywords(*names: str) -> dict[str, Any]:
         return {name: given[name] for name in (*names, *_RUNNING) if name in given}
 
-    with _alarm(given.get("timeout")):
-        if task == "first-integral":
-            return hybrid.first_integral(need("F"), **keywords("degree", "kind", "max_k"))
-        if task == "integrating-factor":
-            return hybrid.integrating_factor(need("F"), **keywords("degree", "max_k"))
-        if task == "telescoper":
-            return hybrid.find_telescoper(need("G"), need("F"), **keywords("order", "degree", "factor"))
-        if task == "dsolve":
-            return hybrid.dsolve(need("F"), **keywords("ics", "degree"))
-        if task == "solve":
-            return hybrid.plane_dsolve(
-                given.get("A", given.get("F")) or need("A"), given.get("B"), **keywords("degree")
-            )
-        if task != "integrate":
-            raise InputError(f"task must be one of {', '.join(TASKS)}, not {task[:40]!r}")
-        if "integrand" in given:
-            return hybrid.integrate(given["integrand"], **keywords("order", "degree"))
-        if "G" in given:
-            return hybrid.integrate(given["G"], ode=need("F"), **keywords("order", "degree"))
-        return hybrid.integrate(given.get("F") or need("integrand"), **keywords("order", "degree"))
-
-
-@contextmanager
-def _alarm(timeout: float | None) -> Iterator[None]:
-    if timeout is None or not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def ring(*_: Any) -> None:
-        raise Undecided("the time limit was reached")
-
-    from hybrid import api  # noqa: F401  An import must not be interrupted, and is no part of the search.
-
-    previous = signal.signal(signal.SIGALRM, ring)
-    signal.setitimer(signal.ITIMER_REAL, min(max(timeout, 0) + _GRACE_SECONDS, 1e8))
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+    if task == "first-integral":
+        return hybrid.first_integral(need("F"), **keywords("degree", "kind", "max_k"))
+    if task == "integrating-factor":
+        return hybrid.integrating_factor(need("F"), **keywords("degree", "max_k"))
+    if task == "telescoper":
+        return hybrid.find_telescoper(need("G"), need("F"), **keywords("order", "degree", "factor"))
+    if task == "dsolve":
+        return hybrid.dsolve(need("F"), **keywords("ics", "degree"))
+    if task == "solve":
+        return hybrid.plane_dsolve(given.get("A", given.get("F")) or need("A"), given.get("B"), **keywords("degree"))
+    if task != "integrate":
+        raise InputError(f"task must be one of {', '.join(TASKS)}, not {task[:40]!r}")
+    if "integrand" in given:
+        return hybrid.integrate(given["integrand"], **keywords("order", "degree"))
+    if "G" in given:
+        return hybrid.integrate(given["G"], ode=need("F"), **keywords("order", "degree"))
+    return hybrid.integrate(given.get("F") or need("integrand"), **keywords("order", "degree"))
 
 
 def failure_record(problem: Mapping[str, Any], error: BaseException) -> dict[str, Any]:
@@ -109,7 +108,7 @@ def failure_record(problem: Mapping[str, Any], error: BaseException) -> dict[str
         "result": None,
     }
     if not isinstance(error, Undecided):
-        return record | {"reason": str(error) if isinstance(error, InputError) else f"internal error: {error!r}"}
+        return record | {"reason": str(error) if isinstance(error, InputError) else f"{INTERNAL_ERROR}: {error!r}"}
     found = error.first_integral and error.first_integral.to_dict()
     return record | {"reason": error.reason, "proved": list(error.proved), "first_integral": found}
 

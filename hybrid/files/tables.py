@@ -1,13 +1,18 @@
-"""The problems of a batch file: JSON Lines, a JSON array, CSV with a header, or one equation a line."""
+"""The problems of a batch file: JSON Lines, a JSON array, CSV with a header, or one equation a line.
+
+Nothing is dropped in silence. A line that holds anything gives an entry, or a remark that says why it was skipped.
+"""
 
 import csv
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from hybrid import limits
+from hybrid.files.cells import is_comment, is_title, spoilt_by_spreadsheet, without_text_marks
 
 # By lower-case spelling. In JSON, "f" beside no "F" is the integrand, as in records.
 _COLUMNS = {
@@ -16,9 +21,9 @@ _COLUMNS = {
     **{"equation": "F", "ode": "F", "u": "factor", "name": "id"},
 }
 _PROBLEM_COLUMNS = {"F", "G", "A", "integrand"}
+_FORMULA_COLUMNS = {*_PROBLEM_COLUMNS, "B", "factor"}
 _HEADER_SEARCH = 20
-# Words and no formula, as in "Equations for chapter 3".
-_TITLE = re.compile(r"(?=.*[^\W\d_]{4}.* )[^=+*/^()\[\]{}\\]*|(?=.* [^\W\d_]{4})[^=+*/^()\[\]{}\\]*")
+_LISTED = 10
 
 
 class Entry(NamedTuple):
@@ -26,35 +31,159 @@ class Entry(NamedTuple):
 
     line: int
     problem: dict[str, Any] | str
+    warnings: tuple[str, ...] = ()
 
 
-def read_entries(text: str) -> list[Entry]:
-    lines = text.split("\n")
-    if re.match(r"\s*\[\s*\{\s*\"|\s*\{\s*\n", text):
+def read_entries(
+    text: str, task: str | None = None, remark: Callable[[str], None] = lambda message: None
+) -> list[Entry]:
+    """`task` is for lines that name none. `remark` is told of the lines and fields that are left out."""
+    reader = _Reader(text, task)
+    entries = list(reader.entries())
+    for what, items in reader.left_out.items():
+        more = f" and {len(items) - _LISTED:,} more" if len(items) > _LISTED else ""
+        remark(f"{what}: {', '.join(list(items)[:_LISTED])}{more}")
+    return entries
+
+
+class _Reader:
+    def __init__(self, text: str, task: str | None) -> None:
+        self.text = text
+        self.lines = text.split("\n")
+        self.task = task
+        # Under each reason, the lines or fields in the order in which they were met.
+        self.left_out: dict[str, dict[str, None]] = defaultdict(dict)
+
+    def entries(self) -> Iterator[Entry]:
+        if re.match(r"\s*\[\s*\{\s*\"|\s*\{\s*\n", self.text):
+            return self._from_array()
+        for start, line in enumerate(self.lines[:_HEADER_SEARCH]):
+            delimiter = _delimiter(line)
+            # Below an equation, a lone "A" is one more equation.
+            if delimiter and (
+                delimiter in line or not any(re.search("[=+*/^]", above) for above in self.lines[:start])
+            ):
+                return self._from_table(start, delimiter)
+        return self._from_lines()
+
+    def _skip(self, number: int, reason: str) -> None:
+        line = self.lines[number - 1].strip()
+        self.left_out[f"skipped as {reason}"][f"line {number} ({line[:40]!r})"] = None
+
+    def _from_array(self) -> Iterator[Entry]:
         try:
-            items = _loads(text)
-            return [
-                Entry(n, _from_object(item)) for n, item in enumerate(items if isinstance(items, list) else [items], 1)
-            ]
+            items = _loads(self.text)
         except (ValueError, RecursionError) as error:
-            return [Entry(getattr(error, "lineno", 1), f"the file is not valid JSON: {error}")]
-    for start, line in enumerate(lines[:_HEADER_SEARCH]):
-        delimiter = _delimiter(line)
-        if delimiter:
-            return list(_from_table(lines[start:], start, delimiter))
-    numbered = [(n, line.strip()) for n, line in enumerate(lines, 1) if line.strip(" \t,;") and not _is_comment(line)]
-    if len(numbered) > 1 and _TITLE.fullmatch(numbered[0][1]):
-        del numbered[0]
-    return [Entry(n, _from_line(line)) for n, line in numbered]
+            yield Entry(getattr(error, "lineno", 1), f"the file is not valid JSON: {error}")
+            return
+        for number, item in enumerate(items if isinstance(items, list) else [items], 1):
+            yield Entry(number, self._from_object(item))
+
+    def _from_lines(self) -> Iterator[Entry]:
+        numbered = []
+        for number, line in enumerate(self.lines, 1):
+            if is_comment(line):
+                self._skip(number, "a comment")
+            elif line.strip(" \t,;"):
+                numbered.append((number, line.strip()))
+        if len(numbered) > 1 and is_title(numbered[0][1]):
+            self._skip(numbered.pop(0)[0], "a title")
+        for number, line in numbered:
+            yield Entry(number, self._from_line(line))
+
+    def _from_line(self, line: str) -> dict[str, Any] | str:
+        if not re.match(r"\{\s*(\"|\}|'\w+'\s*:)", line):
+            return self._collect([("F", line[1:-1] if len(line) > 1 and line[0] == line[-1] == '"' else line)])
+        try:
+            return self._from_object(_loads(line.rstrip(",")))
+        except (ValueError, RecursionError) as error:
+            return f"the line is not valid JSON: {error}"
+
+    def _from_object(self, item: Any) -> dict[str, Any] | str:
+        if not isinstance(item, dict):
+            return "expected a JSON object"
+        integrating = any(_column(key) == "task" and value == "integrate" for key, value in item.items())
+        pairs = []
+        for key, value in item.items():
+            if isinstance(value, dict) and _column(key) == "ics":
+                value = ", ".join(f"{left} = {right}" for left, right in value.items())
+            if isinstance(value, dict):  # Such as a structured factor, which only describes the U beside it.
+                self._ignore(key)
+            elif value is None and key == "factor":
+                pairs.append((key, "none"))
+            else:
+                pairs.append(("integrand" if key == "f" and integrating else key, value))
+        return self._collect(pairs)
+
+    def _ignore(self, key: str) -> None:
+        self.left_out["ignored the field(s)"][repr(key.strip()[:40])] = None
+
+    def _collect(self, pairs: list[tuple[str, Any]]) -> dict[str, Any] | str:
+        stripped = ((key.strip(), value.strip() if isinstance(value, str) else value) for key, value in pairs)
+        filled = [(key, value) for key, value in stripped if value not in (None, "")]
+        task = next((str(value).lower() for key, value in filled if _column(key) == "task"), self.task)
+        problem: dict[str, Any] = {}
+        for key, value in filled:
+            column = _column(key)
+            # A small g is as likely a group, gravity or the second half of a system. Only the task can say.
+            if key == "g" and task not in ("telescoper", "integrate"):
+                if any(other == "f" for other, _ in filled):
+                    return "f and g could be a system or an equation with an integrand; name them A and B, or F and G"
+                column = None
+            if column is None:
+                self._ignore(key)
+                continue
+            fault = spoilt_by_spreadsheet(value) if column in _FORMULA_COLUMNS and isinstance(value, str) else None
+            if fault:
+                return f"{column} is {value[:40]!r}, which is {fault}"
+            if problem.setdefault(column, value) != value:
+                return f"{column} is given twice, with different values"
+        return problem
+
+    def _from_table(self, start: int, delimiter: str) -> Iterator[Entry]:
+        csv.field_size_limit(max(csv.field_size_limit(), limits.TEXT_LENGTH))
+        for number, line in enumerate(self.lines[:start], 1):
+            if line.strip(" \t,;|"):
+                self._skip(number, "standing above the header")
+        names = re.sub(r"\(x, ?y\)", "", self.lines[start])
+        header = next(csv.reader([names], delimiter=delimiter, skipinitialspace=True))
+        index = start + 1
+        while index < len(self.lines):
+            number = index + 1
+            try:
+                cells, used = self._row(index, delimiter)
+            except csv.Error as error:
+                index += 1
+                yield Entry(number, f"the row is not valid CSV: {error}")
+                continue
+            index += used
+            if not "".join(cells).strip():
+                continue
+            if is_comment(self.lines[number - 1]) and (len(cells) < len(header) or len(header) == 1):
+                self._skip(number, "a comment")
+            elif [cell.strip().lower() for cell in cells] == [name.strip().lower() for name in header]:
+                self._skip(number, "a repeated header")
+            elif "".join(cells[len(header) :]).strip():
+                counts = f"the row has {len(cells)} cells and the header {len(header)}"
+                yield Entry(number, f"{counts}; quote cells that hold {delimiter!r}")
+            else:
+                yield Entry(number, self._collect(list(zip(header, map(without_text_marks, cells), strict=False))))
+
+    def _row(self, index: int, delimiter: str) -> tuple[list[str], int]:
+        """The cells, and the number of lines. A quoted cell may span lines. An unclosed quote spoils its own only."""
+        rest = (self.lines[i] + "\n" for i in range(index, len(self.lines)))
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
+        try:
+            return next(reader), reader.line_num
+        except csv.Error:
+            if self.lines[index].count('"') % 2:
+                raise
+        return next(csv.reader(io.StringIO(self.lines[index]), delimiter=delimiter, skipinitialspace=True)), 1
 
 
 def _loads(text: str) -> Any:
     """Decimals stay as they were written. pandas writes NaN for a missing value."""
     return json.loads(text, parse_float=str, parse_constant=lambda name: "" if name == "NaN" else name)
-
-
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "//", "```"))
 
 
 def _column(name: str) -> str | None:
@@ -71,71 +200,3 @@ def _delimiter(line: str) -> str | None:
     best = max(scores, key=lambda d: sum(map(bool, scores[d])))
     # With one column, a comma or a semicolon belongs to the equation.
     return (best if len(scores[best]) > 1 else "\t") if _PROBLEM_COLUMNS & set(scores[best]) else None
-
-
-def _from_line(line: str) -> dict[str, Any] | str:
-    if not re.match(r"\{\s*(\"|\}|'\w+'\s*:)", line):
-        return {"F": line[1:-1] if len(line) > 1 and line[0] == line[-1] == '"' else line}
-    try:
-        return _from_object(_loads(line.rstrip(",")))
-    except (ValueError, RecursionError) as error:
-        return f"the line is not valid JSON: {error}"
-
-
-def _from_object(item: Any) -> dict[str, Any] | str:
-    if not isinstance(item, dict):
-        return "expected a JSON object"
-    # A structured factor only describes the U that stands beside it.
-    pairs = [(key, value) for key, value in item.items() if not isinstance(value, dict)]
-    integrating = any(_column(key) == "task" and value == "integrate" for key, value in pairs)
-    pairs = [("integrand" if key == "f" and integrating else key, value) for key, value in pairs]
-    return _collect([(key, "none" if value is None and key == "factor" else value) for key, value in pairs])
-
-
-def _collect(pairs: list[tuple[str, Any]]) -> dict[str, Any] | str:
-    problem: dict[str, Any] = {}
-    for key, value in pairs:
-        value = value.strip() if isinstance(value, str) else value
-        column = _column(key)
-        if column and value not in (None, "") and problem.setdefault(column, value) != value:
-            return f"{column} is given twice, with different values"
-    return problem
-
-
-def _from_table(lines: list[str], offset: int, delimiter: str) -> Iterator[Entry]:
-    csv.field_size_limit(max(csv.field_size_limit(), limits.TEXT_LENGTH))
-    header = next(csv.reader([re.sub(r"\(x, ?y\)", "", lines[0])], delimiter=delimiter, skipinitialspace=True))
-    index = 1
-    while index < len(lines):
-        # A quoted cell may span lines. An unclosed quote spoils its own line only.
-        reader = csv.reader(
-            (lines[i] + "\n" for i in range(index, len(lines))), delimiter=delimiter, skipinitialspace=True, strict=True
-        )
-        try:
-            cells, used = next(reader), reader.line_num
-        except csv.Error as error:
-            try:
-                cells, used = next(csv.reader(io.StringIO(lines[index]), delimiter=delimiter, skipinitialspace=True)), 1
-                if lines[index].count('"') % 2:
-                    raise error
-            except csv.Error:
-                index += 1
-                yield Entry(offset + index, f"the row is not valid CSV: {error}")
-                continue
-        number, index = offset + index + 1, index + used
-        if not "".join(cells).strip() or (_is_comment(lines[number - offset - 1]) and len(cells) < len(header)):
-            continue
-        if [cell.strip().lower() for cell in cells] == [name.strip().lower() for name in header]:
-            continue
-        if "".join(cells[len(header) :]).strip():
-            yield Entry(
-                number,
-                f"the row has {len(cells)} cells and the header {len(header)}; quote cells that hold {delimiter!r}",
-            )
-        else:
-            yield Entry(number, _collect([(name, _cell(cell)) for name, cell in zip(header, cells, strict=False)]))
-
-
-def _cell(cell: str) -> str:
-    """Without the marks that make a spreadsheet keep a cell as text."""
-    return re.sub(r"""^\s*(?:="(.*)"|'(?!diff)(.*))\s*$""", lambda m: m[1] or m[2] or "", cell)

@@ -2,8 +2,10 @@
 
 import codecs
 import os
+import shutil
 import sys
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 from hybrid import limits
@@ -79,6 +81,12 @@ def write_text(path: str, text: str) -> None:
     target = target.resolve()
     draft = target.with_name(f".{target.name}.{os.getpid()}")
     try:
+        # The draft has the old file's mode before it holds anything, since that file may be private.
+        draft.touch(0o600 if target.exists() else 0o666)
+        if target.exists():
+            with suppress(OSError, AttributeError):  # Only some users, on some systems, may set the owner.
+                os.chown(draft, target.stat().st_uid, target.stat().st_gid)
+            shutil.copymode(target, draft)
         draft.write_text(text, encoding="utf-8")
         draft.replace(target)
     finally:

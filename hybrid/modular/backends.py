@@ -1,13 +1,15 @@
 """The choice between the CPU and the GPU, and the check that a search fits in memory."""
 
 import warnings
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
+from functools import cache
 from pathlib import Path
 
 import psutil
 from hybrid_kernels.cuda.devices import DeviceError, NoDevice, open_backend
 from hybrid_kernels.interface import MAX_LENGTH, Backend, Lane, Monitor, Relations, System
 
+from hybrid.deadline import clock
 from hybrid.errors import HybridWarning, InputError, Undecided
 
 # About a second of one core for a batch, which is more than loading CuPy and launching the kernels should take. This is
@@ -34,6 +36,22 @@ def check_fits(system: System, local: bool = True) -> None:
         raise Undecided(f"{needs} and series of {system.length:,} terms, where the kernels take {MAX_LENGTH:,}")
 
 
+@cache
+def _load_cpu_backend() -> Callable[[int, int], Backend]:
+    """Numba is slow to import, and `check` does without it. Neither that nor compiling counts against a time limit."""
+    with clock.stopped():
+        from hybrid_kernels.cpu.backend import CpuBackend
+        from hybrid_kernels.cpu.jit import while_compiling
+
+    while_compiling(clock.stopped)
+    return CpuBackend
+
+
+def _open_gpu(number: int | None) -> Backend:
+    with clock.stopped():  # The first use loads CuPy, compiles and runs the self-test.
+        return open_backend(number)
+
+
 class Backends:
     """Runs lanes on this machine. `used` names the back ends that have run."""
 
@@ -44,7 +62,7 @@ class Backends:
         self._gpu: Backend | None = None
         if request.startswith("cuda"):
             try:
-                self._gpu = open_backend(int(request[5:]) if ":" in request else None)
+                self._gpu = _open_gpu(int(request[5:]) if ":" in request else None)
             except DeviceError as error:
                 raise InputError(f"the back end {request!r} cannot be used: {error}") from error
 
@@ -52,17 +70,15 @@ class Backends:
         if self.request == "auto" and system.work * lanes >= _GPU_WORK:
             self.request = "cpu"
             try:
-                self._gpu = open_backend(None)
+                self._gpu = _open_gpu(None)
             except NoDevice:
                 pass
             except DeviceError as error:
                 warnings.warn(f"running on the CPU, since {error}", HybridWarning, stacklevel=2)
         if self._gpu:
             return self._gpu
-        from hybrid_kernels.cpu.backend import CpuBackend  # Numba is slow to import, and `check` does without it.
-
         fitting = available_memory() // system.memory if system.memory > _SMALL_MEMORY else self.threads
-        return CpuBackend(self.threads, max(fitting, 1))
+        return _load_cpu_backend()(self.threads, max(fitting, 1))
 
     def width(self, system: System) -> int:
         # A lift takes a dozen lanes or more in all.

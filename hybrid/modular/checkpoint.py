@@ -9,8 +9,9 @@ import hashlib
 import json
 import warnings
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from time import monotonic
+from typing import Any, NamedTuple
 
 import numpy as np
 from hybrid_kernels.interface import Lane, Relations, System
@@ -24,13 +25,25 @@ FORMAT = 1
 _SYNC_SECONDS = 1.0
 
 
+class Identity(NamedTuple):
+    """What tells this problem's checkpoint from another's."""
+
+    texts: dict[str, str]
+    # Whether other texts, under the same names, mean the same.
+    equals: Callable[[Mapping[str, str]], bool]
+
+    def is_spelled(self, theirs: Any) -> bool:
+        comparable = isinstance(theirs, dict) and theirs.keys() == self.texts.keys()
+        return comparable and all(isinstance(text, str) for text in theirs.values()) and self.equals(theirs)
+
+
 def lane_key(lane: Lane, systems: Sequence[System]) -> str:
     arrays = [array.tolist() for pair in lane.fractions for array in pair]
     return hashlib.sha256(json.dumps([lane.prime, lane.point, arrays, systems]).encode()).hexdigest()[:32]
 
 
 class Checkpoint:
-    def __init__(self, path: str, problem: dict[str, str]) -> None:
+    def __init__(self, path: str, problem: Identity) -> None:
         self.path = path
         self.journal = Journal(path)
         self.entries: dict[str, Relations | None] = {}
@@ -42,8 +55,8 @@ class Checkpoint:
             self.close()
             raise
 
-    def _load(self, problem: dict[str, str]) -> None:
-        header = json.dumps({"checkpoint": "hybrid", "format": FORMAT, "problem": problem}).encode()
+    def _load(self, problem: Identity) -> None:
+        header = json.dumps({"checkpoint": "hybrid", "format": FORMAT, "problem": problem.texts}).encode()
         lines, unfinished = self.journal.lines, self.journal.unfinished
         if lines or not header.startswith(unfinished):
             self._check_header(lines[0] if lines else b"", problem)
@@ -55,7 +68,7 @@ class Checkpoint:
         if not lines:
             self._write(header)
 
-    def _check_header(self, line: bytes, problem: dict[str, str]) -> None:
+    def _check_header(self, line: bytes, problem: Identity) -> None:
         try:
             header = json.loads(line)
             version, theirs = header["format"], header["problem"]
@@ -66,7 +79,7 @@ class Checkpoint:
             raise InputError(f"{self.path} is not a hybrid checkpoint, and was left as it is")
         if version != FORMAT:
             raise InputError(f"the checkpoint {self.path} has format {version!r}, and this release reads {FORMAT}")
-        if theirs != problem:
+        if theirs != problem.texts and not problem.is_spelled(theirs):
             raise InputError(f"the checkpoint {self.path} is of another problem ({str(theirs)[:200]}); give a new path")
 
     def _read(self, line: bytes) -> bool:

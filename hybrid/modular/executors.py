@@ -2,11 +2,12 @@
 
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
+from math import inf
 from typing import Any
 
 from hybrid_kernels.interface import Lane, Monitor, Relations, System
 
-from hybrid.deadline import check_deadline, time_left, time_limit
+from hybrid.deadline import check_deadline, run_within, time_left
 from hybrid.errors import Undecided
 from hybrid.modular.backends import Backends
 from hybrid.modular.options import Options, core_count
@@ -32,8 +33,9 @@ def run_lanes(
 ) -> tuple[set[str], dict[int, Relations | None]]:
     """One task, on the worker's own best back end. The executor supplies the parallelism, so it takes one thread."""
     backends = Backends(backend, threads=1)
-    with time_limit(seconds):
-        return backends.used, dict(backends.relations(lanes, systems, Monitor(lambda share: check_deadline())))
+    monitor = Monitor(lambda share: check_deadline())
+    found = run_within(None if seconds == inf else seconds, lambda: dict(backends.relations(lanes, systems, monitor)))
+    return backends.used, found
 
 
 class Remote:

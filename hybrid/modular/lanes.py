@@ -7,17 +7,20 @@ from random import Random
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpz, nmod_mpoly, nmod_mpoly_ctx
+from flint import fmpq, fmpz, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
 from hybrid_kernels.interface import MAX_LENGTH, PRIME_LIMIT, Array, Lane, monomial_index, monomials
 
 from hybrid.algebra.field import Field
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Exponents, Poly
 from hybrid.algebra.primes import residue, split_primes
+from hybrid.deadline import check_deadline
 from hybrid.errors import Undecided
 
 # Points tried before a place is given up. A random point is singular with probability about degree/p.
 _POINT_ATTEMPTS = 8
+# FLINT's composition in two variables costs the fourth power of the degree, so past this one it is done line by line.
+_COMPOSED_DEGREE = 40
 
 _monomials = cache(monomials)
 
@@ -84,14 +87,10 @@ class Reduction(NamedTuple):
 
     def lane(self, rng: Random) -> Lane | None:
         """A lane at a random point where no denominator vanishes."""
-        x, y = plane(self.prime).gens()
         for _ in range(_POINT_ATTEMPTS):
             x0, y0 = random_point(rng, self.prime, 2)
             if all(f.den(x0, y0) for f in self.functions()):
-                fractions = tuple(
-                    (to_array(f.num.compose(x + x0, y + y0)), to_array(f.den.compose(x + x0, y + y0)))
-                    for f in (self.F, *self.integrands)
-                )
+                fractions = tuple((shifted(f.num, x0, y0), shifted(f.den, x0, y0)) for f in (self.F, *self.integrands))
                 return Lane(self.prime, (x0, y0), fractions)
         return None
 
@@ -159,6 +158,21 @@ def _over_integers(poly: Poly) -> tuple[fmpz, dict[Exponents, fmpz]]:
     terms = dict(poly.terms())
     denominator = reduce(fmpz.lcm, (c.q for c in terms.values()), fmpz(1))
     return denominator, {exponents: c.p * (denominator // c.q) for exponents, c in terms.items()}
+
+
+def shifted(poly: nmod_mpoly, x0: int, y0: int) -> Array:
+    """The array of poly(x0 + x, y0 + y)."""
+    if poly.total_degree() <= _COMPOSED_DEGREE:
+        x, y = poly.context().gens()
+        return to_array(poly.compose(x + x0, y + y0))
+    p, array = poly.context().modulus(), to_array(poly)
+    for start in (x0, y0):
+        check_deadline()
+        rows = [nmod_poly(row, p).compose(nmod_poly([start, 1], p)) for row in array.tolist()]
+        array = np.zeros(array.shape[::-1], np.int64)
+        for j, row in enumerate(rows):
+            array[: row.length(), j] = list(map(int, row.coeffs()))
+    return array
 
 
 def to_array(poly: Poly) -> Array:

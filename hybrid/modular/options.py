@@ -24,7 +24,6 @@ class Options:
     backend: str
     threads: int
     seed: int
-    timeout: float | None
     progress: bool | None
     checkpoint: str | None
     executor: Any
@@ -44,16 +43,20 @@ def whole_number(name: str, value: Any, least: int | None = None, most: int | No
     return int(value)
 
 
+def seconds(timeout: Any) -> float | None:
+    if timeout is not None and not (isinstance(timeout, Real) and float(timeout) >= 0):
+        raise InputError(f"timeout must be a number of seconds, not {timeout!r}")
+    return None if timeout is None else float(timeout)
+
+
 def resolve(keywords: Keywords) -> Options:
     unknown = keywords.keys() - Keywords.__annotations__.keys()
     if unknown:
         raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
-    backend, threads, timeout = keywords.get("backend", "auto"), keywords.get("threads"), keywords.get("timeout")
+    backend, threads = keywords.get("backend", "auto"), keywords.get("threads")
     checkpoint, executor = keywords.get("checkpoint"), keywords.get("executor")
     if not isinstance(backend, str) or not re.fullmatch(r"auto|cpu|cuda(:[0-9]{1,4})?", backend):
         raise InputError(f"backend must be 'auto', 'cpu', 'cuda' or 'cuda:N', not {backend!r}")
-    if timeout is not None and not (isinstance(timeout, Real) and float(timeout) >= 0):
-        raise InputError(f"timeout must be a number of seconds, not {timeout!r}")
     if checkpoint is not None and not isinstance(checkpoint, str | os.PathLike):
         raise InputError(f"checkpoint must be a path, not {checkpoint!r}")
     if executor is not None and not hasattr(executor, "submit"):
@@ -62,7 +65,6 @@ def resolve(keywords: Keywords) -> Options:
         backend=backend,
         threads=core_count() if threads is None else whole_number("threads", threads, 1, 4096),
         seed=whole_number("seed", keywords.get("seed") or 0),
-        timeout=None if timeout is None else float(timeout),
         progress=keywords.get("progress"),
         checkpoint=None if checkpoint is None else os.fspath(checkpoint),
         executor=executor,

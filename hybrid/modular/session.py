@@ -1,15 +1,15 @@
-"""One call of the library: its options, its time limit, where its lanes run, and what it has proved."""
+"""One call of the library: its options, where its lanes run, and what it has proved."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from random import Random
 
 from hybrid_kernels.interface import Lane, Monitor, Relations, System
 
-from hybrid.deadline import check_deadline, time_limit
+from hybrid.deadline import check_deadline
 from hybrid.errors import Undecided
 from hybrid.modular.backends import Backends, check_fits
-from hybrid.modular.checkpoint import Checkpoint, lane_key
+from hybrid.modular.checkpoint import Checkpoint, Identity, lane_key
 from hybrid.modular.executors import Remote
 from hybrid.modular.lanes import Place, Sampler, primes, random_point
 from hybrid.modular.options import Options
@@ -89,13 +89,12 @@ def random_lane(sampler: Sampler, rng: Random) -> Lane:
 
 
 @contextmanager
-def open_session(options: Options, problem: Mapping[str, str]) -> Iterator[Session]:
-    """`problem` tells this problem's checkpoint from another's. An `Undecided` that passes gains what was proved."""
+def open_session(options: Options, problem: Identity) -> Iterator[Session]:
+    """An `Undecided` that passes gains what was proved."""
     with ExitStack() as stack:
-        stack.enter_context(time_limit(options.timeout))
         checkpoint = None
         if options.checkpoint is not None:
-            checkpoint = stack.enter_context(closing(Checkpoint(options.checkpoint, dict(problem))))
+            checkpoint = stack.enter_context(closing(Checkpoint(options.checkpoint, problem)))
         session = Session(options, checkpoint, stack.enter_context(closing(Progress(options.progress))))
         try:
             yield session

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 import sympy
-from flint import fmpq, fmpq_mpoly, fmpq_poly
+from flint import fmpq, fmpq_mpoly
 from numpy.typing import NDArray
 from sympy import Expr
 
 from hybrid.algebra.field import Field, over_rationals
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, X, Y
+from hybrid.algebra.univariate import as_univariate
 from hybrid.symbolic.expressions import root_sum_parts, substitute
 from hybrid.symbolic.space import Space
 
@@ -44,7 +45,7 @@ class Grid:
 
     def signed_log(self, poly: Poly) -> tuple[Values, Values]:
         """The sign of a polynomial over Q and the binary logarithm of its size, indexed by y and then x."""
-        rows = [_univariate(poly.subs({Y: y}), X) for y in self._exact[Y]]
+        rows = [as_univariate(poly.subs({Y: y}), X) for y in self._exact[Y]]
         values = [[row(x) for x in self._exact[X]] for row in rows]
         sizes = [[log2(abs(int(v.p))) - log2(int(v.q)) if v else -np.inf for v in row] for row in values]
         return np.array([[1.0 if v > 0 else -1.0 for v in row] for row in values]), np.array(sizes)
@@ -76,11 +77,6 @@ class Grid:
         return np.real(value(expr)) + np.zeros((_POINTS, _POINTS))
 
 
-def _univariate(poly: Poly, var: int) -> fmpq_poly:
-    terms = {int(exponents[var]): c for exponents, c in over_rationals(poly).terms()}
-    return fmpq_poly([terms.get(n, 0) for n in range(max(terms, default=-1) + 1)])
-
-
 def singular_points(A: fmpq_mpoly, B: fmpq_mpoly) -> list[tuple[float, float]]:
     """The isolated real zeros of a polynomial field."""
     if A.is_zero() or B.is_zero() or max(A.total_degree(), B.total_degree()) > _RESULTANT_DEGREE:
@@ -90,7 +86,7 @@ def singular_points(A: fmpq_mpoly, B: fmpq_mpoly) -> list[tuple[float, float]]:
 
     def real_coordinates(var: int) -> list[Any]:
         # python-flint's annotation leaves out the multiplicities.
-        roots: list[Any] = _univariate(A.resultant(B, 1 - var), var).complex_roots()
+        roots: list[Any] = as_univariate(A.resultant(B, 1 - var), var).complex_roots()
         return [root.real for root, _ in roots if root.imag.is_zero()]
 
     def vanishes(poly: Poly, x: Any, y: Any) -> bool:

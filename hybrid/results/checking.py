@@ -1,25 +1,23 @@
-"""The check of a whole result, and the verification that every closed form passes before it is returned."""
+"""The check of a whole result, and the verification that every closed form passes before it is returned.
+
+Every field that makes a claim is verified. `bounds`, `backend` and `notes` only tell how a result was reached.
+"""
 
 from collections.abc import Sequence
 from typing import TypeVar
 
 import sympy
 from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
 
-from hybrid import limits
-from hybrid.algebra.field import integral
-from hybrid.algebra.foliation import FACTOR_KINDS, KINDS, Foliation, Invariant
-from hybrid.algebra.fraction import Frac
 from hybrid.certify.derivatives import has_derivative
-from hybrid.certify.invariants import holds
-from hybrid.certify.telescopers import Integrand, Relation
+from hybrid.certify.levels import lies_on_level, vanishes_at
 from hybrid.certify.zero_test import proved_zero
+from hybrid.closed_forms.integrals.transcendentals import recognise
 from hybrid.errors import InputError, Undecided
 from hybrid.results import (
     Absent,
     Antiderivative,
-    Curve,
-    Factor,
     FirstIntegral,
     IntegratingFactor,
     PlaneSolution,
@@ -27,17 +25,24 @@ from hybrid.results import (
     Solution,
     Telescoper,
 )
-from hybrid.symbolic.expressions import substitute
-from hybrid.symbolic.space import Space
+from hybrid.results.identities import (
+    form_of,
+    invariant_holds,
+    solution_curves_hold,
+    system_curves_hold,
+    telescoper_holds,
+)
+from hybrid.symbolic.expressions import fresh_symbol, is_undefined, substitute
 
 Verified = TypeVar("Verified", bound=Result)
+Rates = dict[Symbol, Expr]
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
 def check_result(result: Result) -> bool:
     if isinstance(result, Absent):
         raise InputError("an absence has no certificate to check; run the search again, with another seed if you wish")
-    return _identities_hold(result) and closed_forms_hold(result)
+    return _other_claims_hold(result) and closed_forms_hold(result) and _conditions_hold(result)
 
 
 def verified(result: Verified) -> Verified:
@@ -46,93 +51,95 @@ def verified(result: Verified) -> Verified:
     return result
 
 
-def _invariant(space: Space, given: Factor | FirstIntegral | IntegratingFactor, kinds: Sequence[str]) -> Invariant:
-    if given.kind not in kinds:
-        raise InputError(f"kind must be one of {', '.join(kinds)}, not {given.kind[:40]!r}")
-    if not (1 <= (given.k or 0) <= limits.ROOT_INDEX if given.kind == "darbouxian" else given.k is None):
-        raise InputError(f"k must be from 1 to {limits.ROOT_INDEX:,} for the kind darbouxian, and else null")
-    return Invariant(given.kind, given.k, space.fraction(given.R, "R"))
-
-
-def telescoper_parts(T: Telescoper) -> tuple[Space, Integrand, Relation]:
-    if T.order > limits.ORDER:
-        raise InputError(f"the telescoper has order {T.order}, and the limit is {limits.ORDER}")
-    exprs = [*T.problem.values(), T.certificate, *T.coefficients]
-    if T.factor:
-        exprs.append(T.factor.R)
-    space = Space(T.variables, exprs)
-    F, G = (space.fraction(T.problem[name], name) for name in "FG")
-    coefficients = tuple(space.fraction(a, "a coefficient") for a in T.coefficients)
-    problem = Integrand(G, Foliation(F), _invariant(space, T.factor, FACTOR_KINDS) if T.factor else None)
-    return space, problem, Relation(coefficients, space.fraction(T.certificate, "the certificate"))
-
-
-def _identities_hold(result: Result) -> bool:
-    """The rational identities, which a search certifies by itself."""
-    if isinstance(result, Telescoper):
-        _, problem, relation = telescoper_parts(result)
-        return problem.is_telescoper(relation)
-    if isinstance(result, FirstIntegral | IntegratingFactor):
-        parts = [part for curve in result.curves for part in (curve.polynomial, curve.cofactor)]
-        space = Space(result.variables, [result.problem["F"], result.R, *parts])
-        foliation = Foliation(space.fraction(result.problem["F"], "F"))
-        invariant = _invariant(space, result, KINDS if isinstance(result, FirstIntegral) else FACTOR_KINDS)
-        return (
-            holds(foliation, invariant)
-            and result.degree in (None, invariant.R.degree)
-            and all(_is_invariant(space, foliation, curve) for curve in result.curves)
-        )
-    if isinstance(result, Solution) and result.first_integral:
-        inner = result.first_integral
-        return (inner.problem, inner.expr) == (result.problem, result.expr) and check_result(inner)
-    return not isinstance(result, Antiderivative) or result.telescoper is None or check_result(result.telescoper)
-
-
-def _is_invariant(space: Space, foliation: Foliation, curve: Curve) -> bool:
-    p, K = (space.fraction(part, "a curve") for part in (curve.polynomial, curve.cofactor))
-    A = Frac(integral(foliation.F.den))
-    return all(Frac(f.den).is_constant() for f in (p, K)) and A * foliation.derive(p) == K * p
-
-
 def closed_forms_hold(result: Result) -> bool:
-    problem, (x, y) = result.problem, (result.variables[0], result.variables[-1])
-    rates = {x: problem.get("A", _ONE), y: problem.get("B", problem.get("F"))}
-    if isinstance(result, Antiderivative):
-        if "G" in problem:
-            return has_derivative(result.expr, rates, problem["G"], result.witnesses)
-        return _is_antiderivative(result, problem["f"], x)
-    if isinstance(result, IntegratingFactor):
-        return result.expr is None or _is_factor(result.expr, result)
-    if isinstance(result, FirstIntegral):
-        if result.expr is None or (result.kind == "rational" and result.expr == result.R):
-            return True
-        if result.U is None:
-            return _is_first_integral(result.expr, rates, result.witnesses)
-        return (
-            _is_factor(result.U, result)
-            and has_derivative(result.expr, {x: _ZERO, y: _ONE}, result.U, result.witnesses)
-            and has_derivative(result.expr, rates, _ZERO, result.witnesses)
-        )
-    if isinstance(result, Solution):
-        checked = result.first_integral is not None or (
-            result.expr is not None and _is_first_integral(result.expr, rates, ())
-        )
-        return checked and all(solves(branch, problem["F"], result.variables) for branch in result.explicit)
-    if isinstance(result, PlaneSolution):
-        timed = result.time is None or has_derivative(result.time, rates, _ONE, result.witnesses)
-        return timed and _is_first_integral(result.first_integral, rates, result.witnesses)
+    match result:
+        case FirstIntegral():
+            return _first_integral_holds(result)
+        case IntegratingFactor():
+            return (result.expr is None or _is_factor(result.expr, result)) and _multiplier_holds(result)
+        case Antiderivative():
+            return _antiderivative_holds(result)
+        case Solution():
+            return _solution_holds(result)
+        case PlaneSolution():
+            return _plane_solution_holds(result)
     return True
 
 
-def solves(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
-    x, y = variables
-    return not branch.has(y) and has_derivative(branch, {x: _ONE}, substitute(F, {y: branch}))
+def _other_claims_hold(result: Result) -> bool:
+    """Those that hold by the way in which a solver builds a result."""
+    match result:
+        case FirstIntegral() | IntegratingFactor():
+            return invariant_holds(result)
+        case Telescoper():
+            return telescoper_holds(result)
+        case Antiderivative():
+            return _function_and_telescoper_hold(result)
+        case Solution(first_integral=FirstIntegral() as inner):
+            same = (inner.problem, inner.variables, inner.expr) == (result.problem, result.variables, result.expr)
+            return same and check_result(inner) and solution_curves_hold(result)
+        case Solution():
+            return solution_curves_hold(result)
+        case PlaneSolution():
+            return system_curves_hold(result)
+    return True
 
 
-def _is_first_integral(expr: Expr, rates: dict[Symbol, Expr], witnesses: Sequence[Expr]) -> bool:
-    partials = ({z: _ONE if z == own else _ZERO for z in rates} for own in reversed(rates))
-    constant = all(has_derivative(expr, partial, _ZERO, witnesses) for partial in partials)
-    return not constant and has_derivative(expr, rates, _ZERO, witnesses)
+def _conditions_hold(result: Result) -> bool:
+    """They are about parameters, and exclude the values at which a denominator in those alone is zero."""
+    symbols = sympy.Tuple(*result.parameters).free_symbols
+    if symbols & set(result.variables) or any(c == 0 or not c.free_symbols <= symbols for c in result.conditions):
+        return False
+    formulas = sympy.Tuple(*(getattr(result, name, None) or _ZERO for name in ("expr", "time")))
+    excluded = sympy.Mul(*result.conditions)
+    for power in formulas.atoms(sympy.Pow):
+        base = power.base
+        if power.exp.is_negative and base.free_symbols and base.free_symbols <= symbols and base.is_polynomial():
+            factors = [factor for factor, _ in sympy.factor_list(base)[1] if factor.free_symbols]
+            if not all(_divides(factor, excluded) for factor in factors):
+                return False
+    return True
+
+
+def _divides(factor: Expr, product: Expr) -> bool:
+    parts = (part.as_base_exp()[0] for part in sympy.Mul.make_args(product))
+    return any(
+        part != 1 and not sympy.denom(sympy.cancel(part / factor, extension=True)).free_symbols for part in parts
+    )
+
+
+def _rates(result: Result) -> Rates:
+    x, y = result.variables
+    problem = result.problem
+    return {x: problem["A"], y: problem["B"]} if "A" in problem else {x: _ONE, y: problem["F"]}
+
+
+def _is_first_integral(expr: Expr, rates: Rates, witnesses: Sequence[Expr]) -> bool:
+    x, y = rates
+    constant = all(has_derivative(expr, axis, _ZERO, witnesses) for axis in ({x: _ZERO, y: _ONE}, {x: _ONE, y: _ZERO}))
+    return not constant and not expr.has(AppliedUndef) and has_derivative(expr, rates, _ZERO, witnesses)
+
+
+def _first_integral_holds(result: FirstIntegral) -> bool:
+    x, y = result.variables
+    expr, U = result.expr, result.U
+    if result.kind == "riccati":
+        return expr is None and U is None
+    if result.kind == "rational":
+        is_R = expr is None or expr == result.R or proved_zero(expr - result.R)
+        if U is None:
+            return is_R or _is_first_integral(expr, _rates(result), result.witnesses)
+        return is_R and has_derivative(result.R, {x: _ZERO, y: _ONE}, U)
+    if U is None:
+        return expr is None or _is_first_integral(expr, _rates(result), result.witnesses)
+    if expr is None:
+        return _is_factor(U, result)
+    return (
+        _is_factor(U, result)
+        and not expr.has(AppliedUndef)
+        and has_derivative(expr, {x: _ZERO, y: _ONE}, U, result.witnesses)
+        and has_derivative(expr, _rates(result), _ZERO, result.witnesses)
+    )
 
 
 def _is_factor(U: Expr, result: FirstIntegral | IntegratingFactor) -> bool:
@@ -146,20 +153,120 @@ def _is_factor(U: Expr, result: FirstIntegral | IntegratingFactor) -> bool:
     )
 
 
-def _is_antiderivative(result: Antiderivative, f: Expr, x: Symbol) -> bool:
-    if result.general is None or result.function is None or result.telescoper is None:
+def _multiplier_holds(result: IntegratingFactor) -> bool:
+    (x, y), (M, N), mu = result.variables, form_of(result), result.multiplier
+    if result.form is None and mu in (None, result.expr):
+        return True
+    if proved_zero(N) or not proved_zero(M + N * result.problem["F"]):
+        return False
+    # (μM)_y = (μN)_x.
+    return mu is None or (not proved_zero(mu) and has_derivative(mu, {x: -N, y: M}, mu * (N.diff(x) - M.diff(y))))
+
+
+def _antiderivative_holds(result: Antiderivative) -> bool:
+    if result.expr.has(AppliedUndef):
+        return False
+    if "G" in result.problem:
+        return has_derivative(result.expr, _rates(result), result.problem["G"], result.witnesses)
+    (x,), f, T = result.variables, result.problem["f"], result.telescoper
+    if result.general is None:
         return has_derivative(result.expr, {x: _ONE}, f)
     # An integral along a path is verified in the plane, and then restricted to the curve y = function.
-    T, on_curve = result.telescoper, {result.telescoper.variables[1]: result.function}
     return (
-        T.variables[0] == x
-        and solves(result.function, T.problem["F"], T.variables)
-        and proved_zero(substitute(T.problem["G"], on_curve) - f)
-        and has_derivative(
-            result.general,
-            dict(zip(T.variables, (_ONE, T.problem["F"]), strict=True)),
-            T.problem["G"],
-            result.witnesses,
-        )
-        and proved_zero(substitute(result.general, on_curve) - result.expr)
+        T is not None
+        and _restricts_to_integrand(T, result)
+        and has_derivative(result.general, _rates(T), T.problem["G"], result.witnesses)
+        and vanishes_at(result.general - result.expr, {T.variables[1]: result.function})
     )
+
+
+def _restricts_to_integrand(T: Telescoper, result: Antiderivative) -> bool:
+    """Whether the function solves the telescoper's equation, and makes f of its G."""
+    x, y = T.variables
+    f = result.problem["f"]
+    return (
+        result.function is not None
+        and result.variables == (x,)
+        and not f.has(y)
+        and solves(result.function, T.problem["F"], T.variables)
+        and vanishes_at(T.problem["G"] - f, {y: result.function})
+    )
+
+
+def _function_and_telescoper_hold(result: Antiderivative) -> bool:
+    T = result.telescoper
+    if T is not None and not check_result(T):
+        return False
+    if "G" in result.problem:
+        same = T is None or (
+            T.variables == result.variables and all(proved_zero(T.problem[n] - result.problem[n]) for n in "FG")
+        )
+        return same and result.function is None and result.general is None
+    if T is not None:
+        return _restricts_to_integrand(T, result)
+    if result.function is None:
+        return True
+    (x,), f = result.variables, result.problem["f"]
+    known = recognise(f, x, fresh_symbol("y", f, x))
+    return known is not None and proved_zero(known.function - result.function)
+
+
+def solves(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
+    x, y = variables
+    return not branch.has(y, AppliedUndef) and has_derivative(branch, {x: _ONE}, substitute(F, {y: branch}))
+
+
+def is_branch_of(
+    branch: Expr, F: Expr, variables: Sequence[Symbol], level: tuple[Expr, Expr] | None, point: Sequence[Expr] | None
+) -> bool:
+    """Whether y = branch solves y' = F, through the point if there is one, and else on the level curve."""
+    x, y = variables
+    if point is not None:
+        placed = vanishes_at(branch - point[1], {x: point[0]})
+    else:
+        placed = level is None or lies_on_level(branch, *level, y)
+    return placed and solves(branch, F, variables)
+
+
+def _solution_holds(result: Solution) -> bool:
+    expr, constant = result.expr, result.constant
+    if result.first_integral is None and (expr is None or not _is_first_integral(expr, _rates(result), ())):
+        return False
+    if constant is not None and (expr is None or result.curve is not None):
+        return False
+    if not (_general_level_holds(result) if result.point is None else _point_holds(result, result.point)):
+        return False
+    level = None if expr is None or constant is None else (expr, constant)
+    return all(is_branch_of(y, result.problem["F"], result.variables, level, result.point) for y in result.explicit)
+
+
+def _general_level_holds(result: Solution) -> bool:
+    """The constant is a new symbol."""
+    taken = sympy.Tuple(*result.variables, result.problem["F"], result.expr or _ZERO).free_symbols
+    constant = result.constant
+    return result.curve is None and (constant is None or (constant.is_Symbol and constant not in taken))
+
+
+def _point_holds(result: Solution, point: Sequence[Expr]) -> bool:
+    if len(point) != 2 or any(value.has(*result.variables) or is_undefined(value) for value in point):
+        return False
+    start = dict(zip(result.variables, point, strict=True))
+    if vanishes_at(sympy.denom(sympy.together(result.problem["F"])), start):
+        return False
+    if result.curve is not None:
+        return vanishes_at(result.curve, start)
+    if result.expr is None or result.constant is None:
+        return True
+    return not result.constant.has(*result.variables) and vanishes_at(result.expr - result.constant, start)
+
+
+def _plane_solution_holds(result: PlaneSolution) -> bool:
+    rates, time = _rates(result), result.time
+    if time is not None:
+        # Y(s, c) is the curve through (x, y) only if c is the first integral.
+        curves = time.atoms(AppliedUndef)
+        if not all(len(Y.args) == 2 and proved_zero(Y.args[1] - result.first_integral) for Y in curves):
+            return False
+        if not has_derivative(time, rates, _ONE, result.witnesses):
+            return False
+    return _is_first_integral(result.first_integral, rates, result.witnesses)

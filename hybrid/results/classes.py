@@ -4,7 +4,7 @@ The modules that write, print and draw results stand on these classes, so method
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, ClassVar
 
@@ -13,6 +13,9 @@ from sympy import Eq, Expr, Symbol
 
 from hybrid.errors import InputError
 from hybrid.symbolic.expressions import fresh_symbol, substitute
+
+# Marks a field that the first records and pickles lack. It is None for them, and a record leaves it out when it is.
+_ADDED = {"added": True}
 
 
 class FrozenMap(Mapping[str, Any]):
@@ -138,7 +141,14 @@ class Classified(Result):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class IntegratingFactor(Classified):
-    """`expr` is U, for which U·(dy − F dx) is closed."""
+    """`expr` is U, for which U·(dy − F dx) is closed.
+
+    `form` is (M, N) if the equation was typed as M dx + N dy with N ≠ 1. `multiplier` makes that form closed, and
+    without one it is U.
+    """
+
+    multiplier: Expr | None = field(default=None, metadata=_ADDED)
+    form: tuple[Expr, ...] | None = field(default=None, metadata=_ADDED)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -200,7 +210,7 @@ class Solution(Result):
 
     `explicit` lists the branches of y, where it can be isolated. `missed` lists the algebraic solutions that no value
     of the constant gives, as polynomials. If the initial `point` is on an invariant curve, that is `curve`, and
-    `constant` is None.
+    `constant` is None. `form` is (M, N) as typed, if a factor of both is a solution that y' = −M/N has lost.
     """
 
     expr: Expr | None = None
@@ -210,6 +220,7 @@ class Solution(Result):
     missed: tuple[Expr, ...] = ()
     point: tuple[Expr, ...] | None = None
     curve: Expr | None = None
+    form: tuple[Expr, ...] | None = field(default=None, metadata=_ADDED)
 
     @property
     def equations(self) -> tuple[Eq, ...]:

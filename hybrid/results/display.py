@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import singledispatch
 
 import sympy
-from sympy import Symbol
+from sympy import Expr, Symbol
 
 from hybrid.results import (
     Absent,
@@ -16,14 +16,17 @@ from hybrid.results import (
     Solution,
     Telescoper,
 )
+from hybrid.results.identities import form_of
 from hybrid.results.rows import Formula, Row, latex_rows, plain_rows
 from hybrid.symbolic.expressions import fresh_symbol
+from hybrid.symbolic.printing import brief
 
 _ZERO = sympy.S.Zero
 
 
 def display(result: Result, latex: bool, whole: bool) -> str:
-    rows = [*_problem(result), *_answer(result), *result.notes]
+    # The level curve may be y = C1, and so its own explicit form.
+    rows = [*_problem(result), *dict.fromkeys(_answer(result)), *result.notes]
     rows += [Formula(condition, _ZERO, "provided", "!=") for condition in result.conditions]
     lay_out = latex_rows if latex else plain_rows
     return lay_out(heading(result), rows, whole)
@@ -64,6 +67,11 @@ def _answer(result: Result) -> Iterator[Row]:
     yield from ()
 
 
+def _factor(result: Result, left: Expr, right: Expr) -> Row:
+    x, y = result.variables
+    return Formula(left, right, f"factor of d{y} - F d{x}, where {y}' = F")
+
+
 def _curves(result: FirstIntegral | IntegratingFactor) -> Iterator[Row]:
     for curve in result.curves:
         yield Formula(curve.polynomial, _ZERO, "invariant curve")
@@ -71,7 +79,11 @@ def _curves(result: FirstIntegral | IntegratingFactor) -> Iterator[Row]:
 
 @_answer.register
 def _integrating_factor(result: IntegratingFactor) -> Iterator[Row]:
-    yield Formula(Symbol("R"), result.R) if result.expr is None else Formula(Symbol("U"), result.expr)
+    x, y = result.variables
+    if result.form is not None and result.multiplier is not None:
+        M, N = (brief(part, 200) for part in form_of(result))
+        yield Formula("multiplier", result.multiplier, f"factor of ({M}) d{x} + ({N}) d{y}")
+    yield Formula(Symbol("R"), result.R) if result.expr is None else _factor(result, Symbol("U"), result.expr)
     yield from _curves(result)
 
 
@@ -82,7 +94,7 @@ def _first_integral(result: FirstIntegral) -> Iterator[Row]:
     else:
         yield Formula("first integral", result.expr)
         if result.U is not None:
-            yield Formula(Symbol("U"), result.U)
+            yield _factor(result, Symbol("U"), result.U)
     if result.kind == "riccati":
         yield "the first integral is the ratio of two independent solutions of"
         yield from (Formula(*equation.args) for equation in result.linear_equations)
@@ -111,7 +123,7 @@ def _telescoper(result: Telescoper) -> Iterator[Row]:
     U = Symbol("U")
     k = result.factor.k if result.factor else None
     if result.factor:
-        yield Formula(U**k if k else Symbol(f"U_{result.variables[1]}") / U, result.factor.R)
+        yield _factor(result, U**k if k else Symbol(f"U_{result.variables[1]}") / U, result.factor.R)
     operator = sympy.Add(*(a * Symbol("D_h") ** i for i, a in enumerate(result.coefficients)))
     yield Formula(Symbol("L"), operator)
     yield Formula("L(I)", result.certificate / U ** (result.order % k if k else result.order))

@@ -52,7 +52,8 @@ def parse_json(source: str) -> Any:
 
 
 def write_record(result: Result) -> dict[str, Any]:
-    own = {field.name: _encode(getattr(result, field.name)) for field in fields(result)}
+    written = [f.name for f in fields(result) if not (f.metadata.get("added") and getattr(result, f.name) is None)]
+    own = {name: _encode(getattr(result, name)) for name in written}
     common = {field.name: own.pop(field.name) for field in fields(Result)}
     record = {"format": FORMAT, "task": common.pop("task"), "status": result.status, **common}
     if isinstance(result, Absent):

@@ -1,15 +1,21 @@
 """Antiderivatives of a function of x, and of G(x, y) along the solutions of an equation."""
 
+from typing import NamedTuple
+
 import sympy
 from sympy import Expr, Symbol
 
 from hybrid.algebra.forms import Form
+from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, Y
+from hybrid.certify.singular_values import critical_parts
+from hybrid.certify.zero_test import proved_zero
 from hybrid.closed_forms.integrals.charts import LogIntegral
 from hybrid.closed_forms.integrals.transcendentals import (
     Recognised,
     chart_on_solution,
     on_solution,
+    principal_values,
     recognise,
     without_false_arguments,
 )
@@ -17,29 +23,74 @@ from hybrid.closed_forms.one_forms.rational import integrate_rational
 from hybrid.errors import InputError
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Antiderivative, Telescoper
-from hybrid.results.checking import telescoper_parts, verified
+from hybrid.results.checking import closed_forms_hold, verified
+from hybrid.results.identities import telescoper_parts
 from hybrid.solvers.along_solutions import Integral, along_solutions, from_telescoper
 from hybrid.solvers.job import Job, open_job
 from hybrid.solvers.telescopers import TelescoperBounds
 from hybrid.symbolic.expressions import fresh_symbol, substitute
-from hybrid.symbolic.space import convert
+from hybrid.symbolic.printing import text
+from hybrid.symbolic.space import Space, convert
 from hybrid.text.problems import Equation, Variables
 
 
 def antiderivative(f: Expr, x: Symbol, bounds: TelescoperBounds, options: Options) -> Antiderivative | Absent:
-    f = without_false_arguments(f, x)
-    y = fresh_symbol("y", f, x)
-    known = recognise(f, x, y)
-    space, (F, G) = convert((x, y), {"F": known.F, "f": known.G} if known else {"F": sympy.S.Zero, "f": f})
-    with open_job("integrate", space, {"f": f}, options) as job:
-        job.functions = [F, G]
-        job.variables = (x,)
-        if known is None or G.degree_in(Y) == 0:
-            expr = integrate_rational(space, Form.along(G, X)).expr(space)
-            expr = substitute(expr, known.constants if known else {})
-            return verified(Antiderivative(expr=expr, **job.common_fields(exprs=[expr])))
-        found = along_solutions(job, F, G, bounds, names={y: known.function, **known.constants})
-        return found if isinstance(found, Absent) else _on_one_solution(job, found, known)
+    integrand = _Integrand.of(without_false_arguments(f, x), x)
+    with open_job("integrate", integrand.space, {"f": integrand.f}, options) as job:
+        result = _unverified(job, integrand, bounds)
+        known = integrand.known
+        if known and known.constants:
+            # Differences such as log(x²) − 2·log(x) were taken for parameters. That gives one formula for all their
+            # values, unless it breaks at the true one. It proves no absence.
+            x0, values = principal_values(known, x, integrand.space.y)
+            fixed = {
+                part: substitute(form, {integrand.space.y: known.function, **values})
+                for part, form in known.parts.items()
+            }
+            if isinstance(result, Absent) or _breaks_at(result.expr, fixed) or not closed_forms_hold(result):
+                rewritten = _Integrand.of(substitute(known.G, {integrand.space.y: known.function, **values}), x)
+                second = Job("integrate", rewritten.space, {"f": rewritten.f}, job.session)
+                if not proved_zero(rewritten.f - integrand.f):
+                    second.notes.append(
+                        f"f is {text(integrand.f)} as it is near {x} = {x0}; on other branches they differ"
+                    )
+                result = _unverified(second, rewritten, bounds)
+        return result if isinstance(result, Absent) else verified(result)
+
+
+class _Integrand(NamedTuple):
+    """f = G(x, y) where y' = F. `known` is None if f is rational."""
+
+    f: Expr
+    known: Recognised | None
+    space: Space
+    F: Frac
+    G: Frac
+
+    @staticmethod
+    def of(f: Expr, x: Symbol) -> "_Integrand":
+        y = fresh_symbol("y", f, x)
+        known = recognise(f, x, y)
+        space, (F, G) = convert((x, y), {"F": known.F, "f": known.G} if known else {"F": sympy.S.Zero, "f": f})
+        return _Integrand(f, known, space, F, G)
+
+
+def _unverified(job: Job, integrand: _Integrand, bounds: TelescoperBounds) -> Antiderivative | Absent:
+    _, known, space, F, G = integrand
+    job.functions = [F, G]
+    job.variables = (space.x,)
+    if known is None or G.degree_in(Y) == 0:
+        expr = integrate_rational(space, Form.along(G, X)).expr(space)
+        expr = substitute(expr, known.constants if known else {})
+        return Antiderivative(expr=expr, **job.common_fields(exprs=[expr]))
+    found = along_solutions(job, F, G, bounds, names={space.y: known.function, **known.constants})
+    return found if isinstance(found, Absent) else _on_one_solution(job, found, known)
+
+
+def _breaks_at(expr: Expr, values: dict[Expr, Expr]) -> bool:
+    """Whether a denominator or the like vanishes, once its functions are rewritten by these values."""
+    critical = [part for node in sympy.preorder_traversal(expr) for part in critical_parts(node)]
+    return any(proved_zero(substitute(part, values)) for part in critical)
 
 
 def antiderivative_along(
@@ -88,7 +139,7 @@ def _on_one_solution(job: Job, found: Integral, known: Recognised) -> Antideriva
         value = value._replace(new=chart_on_solution(value.new, known.function, x, y)).expr(job.space)
     general = substitute(value, known.constants)
     expr = substitute(general, {y: known.function}) if found.witnesses else on_solution(general, known.function, x, y)
-    result = Antiderivative(
+    return Antiderivative(
         expr=expr,
         telescoper=None if known.constants else found.telescoper,
         function=known.function,
@@ -96,4 +147,3 @@ def _on_one_solution(job: Job, found: Integral, known: Recognised) -> Antideriva
         witnesses=found.witnesses,
         **job.common_fields(exprs=[expr]),
     )
-    return verified(result)

@@ -1,32 +1,67 @@
-"""The values of the parameters at which a formula breaks."""
+"""What an answer depends on: the values of parameters that it excludes, and the independence of constants."""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
+from sympy.core.evalf import PrecisionExhausted
 
 from hybrid.algebra.field import integral, over_rationals, plane_coefficients
 from hybrid.algebra.fraction import Frac
-from hybrid.symbolic.expressions import root_sum_parts
+from hybrid.certify.singular_values import SingularValues
+from hybrid.errors import Undecided
+from hybrid.symbolic.constants import Independence
+from hybrid.symbolic.printing import brief, text
 from hybrid.symbolic.space import Space
 
+_DIGITS = 1000
 
-def conditions_of(space: Space, fractions: Iterable[Frac], exprs: Iterable[Expr]) -> tuple[Expr, ...]:
-    """The factors, in the parameters alone, of leading coefficients, denominators and radicands."""
-    if not space.parameters:
-        return ()
-    found: set[Expr] = set()
+
+class Conditions(NamedTuple):
+    nonzero: tuple[Expr, ...]
+    notes: list[str]
+
+
+def conditions_of(space: Space, symbols: set[Symbol], fractions: Iterable[Frac], exprs: Iterable[Expr]) -> Conditions:
+    """For an answer in these parameters, made of these rational functions and closed forms.
+
+    It was found with the constants as parameters. Raises `Undecided` if it may break at their true values.
+    """
+    doubtful = space.constants.independence is not Independence.PROVED
+    if not symbols and not doubtful:
+        return Conditions((), [])
+    singular = SingularValues(symbols)
     for poly in (part for f in fractions if f for part in (f.num, f.den)):
-        _, factors = over_rationals(plane_coefficients(poly)[-1]).factor()
-        found |= {space.polynomial(integral(factor)) for factor, _ in factors}
-    critical: set[Expr] = set()
-    for expr in exprs:
-        critical |= {power.base for power in expr.atoms(sympy.Pow) if not (power.exp.is_Integer and power.exp > 0)}
-        for polynomial, root, _ in map(root_sum_parts, expr.atoms(sympy.RootSum)):
-            critical.add(sympy.Poly(polynomial, root).LC())
-    own = set().union(*(parameter.free_symbols for parameter in space.parameters))
-    for base in critical:
-        if base.free_symbols and base.free_symbols <= own:
-            factors = sympy.factor_list(base)[1] if base.is_polynomial() else [(base, 1)]
-            found |= {factor for factor, _ in factors if -factor not in found}
-    return tuple(sympy.ordered(c for c in found if c.free_symbols and not c.atoms(sympy.Dummy)))
+        for factor, _ in over_rationals(plane_coefficients(poly)[-1]).factor()[1]:
+            written = space.polynomial(integral(factor))
+            if written.is_Add:
+                singular.factors.add(written)
+            else:
+                singular.add_nonzero(written)
+    for expr in (*space.constants.generators, *exprs):
+        singular.add_formula(expr)
+    for factor in singular.factors:
+        if doubtful and factor.is_number and not _is_nonzero(factor):
+            raise Undecided(f"an answer was found, but it needs {brief(factor)} not to be zero, and that may be zero")
+    nonzero = (c for c in singular.factors if c.free_symbols and c.free_symbols <= symbols)
+    notes = [
+        f"infinitely many values are excluded: {text(b)} must not be 0 or a negative integer"
+        for b in sympy.ordered(singular.pole_series)
+    ]
+    return Conditions(tuple(sympy.ordered(nonzero)), notes)
+
+
+def _is_nonzero(number: Expr) -> bool:
+    try:
+        return bool(number.evalf(5, maxn=_DIGITS, strict=True) != 0)
+    except PrecisionExhausted:
+        return False
+
+
+def assumption_of(space: Space) -> str | None:
+    """What a proof of absence in this space rests on, beyond what is known."""
+    if space.constants.independence is Independence.PROVED:
+        return None
+    *others, last = map(text, space.constants.generators)
+    return f"{', '.join(others)} and {last} are algebraically independent" if others else f"{last} is transcendental"

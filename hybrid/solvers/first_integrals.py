@@ -1,18 +1,20 @@
 """First integrals and integrating factors: the search, and then the closed form."""
 
-from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from hybrid.algebra.field import integral, plane_factors, primitive
 from hybrid.algebra.foliation import KINDS, Foliation, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, common_multiple
+from hybrid.certify.levels import vanishes_at
 from hybrid.closed_forms.one_forms.first_integrals import first_integral_expr, first_integral_quadrature
 from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
 from hybrid.closed_forms.quadratures import Paths
+from hybrid.closed_forms.solutions.initial_point import defined_at
 from hybrid.errors import InputError
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, IntegratingFactor
@@ -20,8 +22,10 @@ from hybrid.results.checking import closed_forms_hold, verified
 from hybrid.search.fibres import compact_fibres
 from hybrid.search.first_integrals import Caps, Searcher
 from hybrid.solvers.job import Job, open_job
+from hybrid.solvers.typed_form import TypedForm
+from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.space import Space, convert
-from hybrid.text.problems import Equation
+from hybrid.text.problems import Equation, TypedEquation
 
 
 def simplest_first_integral(equation: Equation, kind: str, caps: Caps, options: Options) -> FirstIntegral | Absent:
@@ -32,7 +36,7 @@ def simplest_first_integral(equation: Equation, kind: str, caps: Caps, options: 
         return found if isinstance(found, Absent) else first_integral_result(job, foliation, found)
 
 
-def simplest_integrating_factor(equation: Equation, caps: Caps, options: Options) -> IntegratingFactor | Absent:
+def simplest_integrating_factor(equation: TypedEquation, caps: Caps, options: Options) -> IntegratingFactor | Absent:
     space, (F,) = convert(equation.variables, {"F": equation.F})
     foliation = Foliation(F)
     with open_job("integrating-factor", space, {"F": F}, options) as job:
@@ -41,14 +45,21 @@ def simplest_integrating_factor(equation: Equation, caps: Caps, options: Options
         if factor is None:
             return job.absent(f"no integrating factor of degree at most {caps.others} (k at most {caps.max_k})")
         U = factor_expr(space, foliation, factor)
+        multiplier, typed_parts = U, []
+        if equation.form is not None:
+            typed = TypedForm.of(equation, *space.parameters, *space.numbers.tower)
+            multiplier = typed.multiplier(Invariant(factor.kind, factor.k, typed.space.adopt(factor.R, space)))
+            typed_parts = [multiplier, *equation.form]
         result = IntegratingFactor(
             kind=factor.kind,
             k=factor.k,
             R=space.factored(factor.R),
             degree=factor.R.degree,
             expr=U,
+            multiplier=multiplier,
+            form=equation.form,
             curves=_revealed_curves(space, foliation, factor),
-            **job.common_fields(fractions=[factor.R], exprs=[U]),
+            **job.common_fields(fractions=[factor.R], exprs=[U, *typed_parts], given=typed_parts),
         )
         return verified(result)
 
@@ -69,8 +80,10 @@ def find_invariant(job: Job, foliation: Foliation, kind: str, caps: Caps) -> Inv
     return job.absent(reason)
 
 
-def first_integral_result(job: Job, foliation: Foliation, invariant: Invariant) -> FirstIntegral:
-    """The result for a certified invariant, with its closed form."""
+def first_integral_result(
+    job: Job, foliation: Foliation, invariant: Invariant, start: dict[Symbol, Expr] | None = None
+) -> FirstIntegral:
+    """For a certified invariant. The closed form is defined at `start`, unless that is on an invariant curve."""
     space = job.space
     if invariant.kind == "rational":
         R, curves = _product_of_curves(space, foliation, invariant.R)
@@ -87,24 +100,29 @@ def first_integral_result(job: Job, foliation: Foliation, invariant: Invariant) 
             expr=expr,
             U=U,
             witnesses=witnesses,
-            **job.common_fields(fractions=[invariant.R], exprs=[] if U is None else [expr]),
+            **job.common_fields(fractions=[invariant.R], exprs=[] if U is None else [expr, U]),
         )
-
-    def integrated_by(integrate: Callable[[Paths, Foliation, Invariant], Expr]) -> FirstIntegral:
-        paths = Paths(space)
-        expr = integrate(paths, foliation, invariant)
-        return result_with(expr, factor_expr(space, foliation, invariant), tuple(paths.witnesses))
 
     if invariant.kind == "rational":
         return result_with(R)
     if invariant.kind == "riccati":
         return result_with(None)
+    U = factor_expr(space, foliation, invariant)
+    if not start or any(vanishes_at(curve.polynomial, start) for curve in curves):
+        start = {}
     # A closed form may pass a limit on size, or need an identity that verification lacks. The quadrature does neither.
     with suppress(InputError):
-        result = integrated_by(first_integral_expr)
-        if closed_forms_hold(result):
+        paths = Paths(space, tuple(start.values()))
+        plain = first_integral_expr(paths, foliation, invariant)
+        expr = defined_at(plain, start) if start else plain
+        result = result_with(expr, U, tuple(paths.witnesses))
+        if expr != plain and invariant.k == 1 and all(t.could_extract_minus_sign() for t in sympy.Add.make_args(expr)):
+            result = replace(result, expr=-expr, U=-U, R=-R)
+        if not is_undefined(substitute(expr, start)) and closed_forms_hold(result):
             return result
-    return verified(integrated_by(first_integral_quadrature))
+    paths = Paths(space, tuple(start.values()))
+    expr = first_integral_quadrature(paths, foliation, invariant)
+    return verified(result_with(expr, U, tuple(paths.witnesses)))
 
 
 def _revealed_curves(space: Space, foliation: Foliation, invariant: Invariant) -> tuple[Curve, ...]:

@@ -2,17 +2,23 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import TypedDict
 
-from sympy import Expr, Symbol
+from sympy import Expr, Symbol, Tuple
 
 from hybrid.algebra.fraction import Frac
+from hybrid.certify.zero_test import proved_zero
+from hybrid.errors import InputError, Undecided
+from hybrid.modular.checkpoint import Identity
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session, open_session
 from hybrid.results import Absent, FrozenMap
-from hybrid.solvers.conditions import conditions_of
+from hybrid.solvers.conditions import assumption_of, conditions_of
+from hybrid.symbolic.constants import Independence
 from hybrid.symbolic.printing import stored, text
 from hybrid.symbolic.space import Space
+from hybrid.text.parser import Parser
 
 Problem = Mapping[str, Frac | Expr]
 
@@ -40,6 +46,7 @@ class Job:
         self.functions = [f for f in problem.values() if isinstance(f, Frac)]
         # The searches fill these in as they run.
         self.bounds: dict[str, int | str] = {}
+        self.notes: list[str] = []
         self.variables: tuple[Symbol, ...] = space.x, space.y
 
     def part(self, task: str, problem: Problem) -> "Job":
@@ -49,40 +56,82 @@ class Job:
         return part
 
     def common_fields(
-        self, *, fractions: Iterable[Frac] = (), exprs: Iterable[Expr | None] = (), notes: Sequence[str] = ()
+        self,
+        *,
+        fractions: Iterable[Frac] = (),
+        exprs: Iterable[Expr | None] = (),
+        notes: Sequence[str] = (),
+        given: Sequence[Expr] = (),
     ) -> CommonFields:
-        """For an answer that is made of these rational functions and closed forms."""
+        """For an answer that is made of these rational functions and closed forms.
+
+        `given` is what the user gave beside the problem, and may bring more parameters.
+        """
         space = self.space
-        parameters = tuple(p for p in space.parameters if not p.is_Dummy)
-        notes = [*notes, *(f"{text(constant)} is treated as an independent parameter" for constant in space.constants)]
-        symbols = [text(p) for p in parameters if p.is_Symbol]
-        if symbols:
-            notes.append(f"for generic values of {', '.join(symbols)}")
+        symbols = self._symbols(*given)
         denominators = [Frac(f.den) for f in self.functions]
+        formulas = [expr for expr in (*exprs, self.problem.get("f")) if expr is not None]
+        conditions = conditions_of(space, set(symbols), [*denominators, *fractions], formulas)
+        notes = [*self.notes, *notes]
+        notes += [f"{text(constant)} is treated as an independent parameter" for constant in space.constants.generators]
+        if symbols:
+            notes.append(f"for generic values of {', '.join(map(text, symbols))}")
         return CommonFields(
             task=self.task,
             problem=FrozenMap(self.problem),
             variables=self.variables,
             bounds=FrozenMap(self.bounds),
             backend=self.session.backend,
-            parameters=parameters,
-            conditions=conditions_of(space, [*denominators, *fractions], [e for e in exprs if e is not None]),
-            notes=tuple(notes),
+            parameters=(*symbols, *space.constants.generators),
+            conditions=conditions.nonzero,
+            notes=(*notes, *conditions.notes),
         )
 
     def absent(self, reason: str, pole: Expr | None = None) -> Absent:
+        """Raises `Undecided` if the proof takes constants for independent that are not."""
+        constants = self.space.constants
+        if constants.independence is Independence.REFUTED:
+            names = ", ".join(map(text, constants.generators))
+            raise Undecided(
+                f"nothing was found, but that is no proof: the search took {names} for free parameters, and could not "
+                "use an algebraic relation that holds there"
+            )
         notes = []
-        if self.space.parameters:
+        if self._symbols():
             reason += " (generic)"
             notes.append("special values of the parameters may be integrable")
+        assumption = assumption_of(self.space)
+        if assumption:
+            reason += f", assuming that {assumption}"
+            notes.append(f"this absence assumes that {assumption}, which is not known")
         return Absent(reason=reason, pole=pole, **self.common_fields(notes=notes))
+
+    def _symbols(self, *given: Expr) -> list[Symbol]:
+        """The user's parameters."""
+        symbols = Tuple(*self.space.parameters, *given).free_symbols - {self.space.x, self.space.y}
+        return sorted((symbol for symbol in symbols if not symbol.is_Dummy), key=str)
 
 
 @contextmanager
 def open_job(task: str, space: Space, problem: Problem, options: Options) -> Iterator[Job]:
-    identity = {name: stored(value) for name, value in _written(space, problem).items()} if options.checkpoint else {}
-    with open_session(options, identity) as session:
-        yield Job(task, space, problem, session)
+    written = _written(space, problem) if options.checkpoint else {}
+    identity = Identity({name: stored(value) for name, value in written.items()}, partial(_is_spelling_of, written))
+    try:
+        with open_session(options, identity) as session:
+            yield Job(task, space, problem, session)
+    except Undecided as stop:
+        assumption = assumption_of(space) if stop.proved else None
+        if assumption:
+            stop.proved = tuple(f"{statement}, if {assumption}" for statement in stop.proved)
+        raise
+
+
+def _is_spelling_of(problem: Mapping[str, Expr], texts: Mapping[str, str]) -> bool:
+    """An earlier release may have written the same constants in another way."""
+    try:
+        return all(proved_zero(Parser(texts[name]).whole() - Parser(stored(f)).whole()) for name, f in problem.items())
+    except InputError:
+        return False
 
 
 def _written(space: Space, problem: Problem) -> dict[str, Expr]:

@@ -3,17 +3,25 @@
 from typing import Any
 
 import sympy
-from flint import fmpz_mod_ctx
+from flint import fmpq, fmpq_poly, fmpz_mod_poly_ctx
 from sympy import Expr
 
+from hybrid import limits
 from hybrid.algebra.field import as_rational
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import X, Y, coefficients_in
-from hybrid.algebra.series import solution_powers
+from hybrid.algebra.polynomial import X, Y
+from hybrid.algebra.primes import residue
+from hybrid.algebra.series import Series, newton_powers, termwise_powers
+from hybrid.algebra.univariate import coefficients
 from hybrid.errors import InputError
 from hybrid.symbolic.space import convert
 from hybrid.text.initial_conditions import Point
 from hybrid.text.problems import Equation
+
+# The coefficient of y^j·(x − x0)^i is at [j][i].
+Table = list[list[Frac]]
+# The growth of the first few coefficients says little of the rest.
+_SETTLED_TERMS = 200
 
 
 def taylor_coefficients(equation: Equation, point: Point, length: int, top: int, prime: int | None) -> list[list[Expr]]:
@@ -21,33 +29,59 @@ def taylor_coefficients(equation: Equation, point: Point, length: int, top: int,
     space, (F, x0, y0) = convert(equation.variables, {"F": equation.F, "x0": point[0], "y0": point[1]})
     if not x0.is_constant() or not y0.is_constant():
         raise InputError("the point must not contain the variables")
-    over_rationals = not space.parameters and space.field.minimal is None
-    if prime is not None and not over_rationals:
+    if not Frac(F.den).substitute({X: x0, Y: y0}):
+        raise InputError("the denominator of F vanishes at the point")
+    if length * top > limits.SERIES_COEFFICIENTS:
+        raise InputError(f"order times powers is {length * top:,}, and the limit is {limits.SERIES_COEFFICIENTS:,}")
+    shifted = (Frac(poly).substitute({X: x0.variable(X) + x0}) for poly in (F.num, F.den))
+    num, den = ([coefficients(row, X) for row in coefficients(f, Y)] for f in shifted)
+    if not space.parameters and space.field.minimal is None:
+        return (
+            _over_rationals(num, den, y0, length, top) if prime is None else _modulo(prime, num, den, y0, length, top)
+        )
+    if prime is not None:
         raise InputError("a series mod a prime needs rational coefficients")
+    if length > limits.SYMBOLIC_SERIES_TERMS:
+        limit = limits.SYMBOLIC_SERIES_TERMS
+        raise InputError(f"with parameters or irrational numbers, the limit on the order is {limit:,}")
+    return [list(map(space.expr, row)) for row in termwise_powers(num, den, y0, length, top)]
 
-    def scalar(f: Frac) -> Any:
-        """In the quickest type that holds it."""
-        value = as_rational(f) if over_rationals else None
-        if value is None:
-            return f
-        if prime is None:
-            return value
-        if value.q % prime == 0:
-            raise InputError(f"the prime {prime} divides a denominator of F or of the point")
-        return fmpz_mod_ctx(prime)(value.p) / value.q
 
-    def table(f: Frac) -> list[list[Any]]:
-        return [[scalar(Frac(c, f.den)) for c in coefficients_in(row, X)] for row in coefficients_in(f.num, Y)]
+def _over_rationals(num: Table, den: Table, y0: Frac, length: int, top: int) -> list[list[Expr]]:
+    def series(row: list[Frac]) -> fmpq_poly:
+        return fmpq_poly([as_rational(c) or 0 for c in row])
 
-    def written(c: Any) -> Expr:
-        if isinstance(c, Frac):
-            return space.expr(c)
-        return sympy.Rational(int(c.p), int(c.q)) if prime is None else sympy.Integer(int(c))
+    seen = [(0, 0)]
 
-    shift = {X: x0.variable(X) + x0}
-    num, den = (Frac(poly).substitute(shift) for poly in (F.num, F.den))
-    if not scalar(den.substitute({X: x0 * 0, Y: y0})):
-        where = "at the point" if prime is None else f"at the point mod {prime}"
-        raise InputError(f"the denominator of F vanishes {where}")
-    series = solution_powers(table(num), table(den), scalar(y0), length, top)
-    return [list(map(written, row)) for row in series]
+    def admit(y: Series) -> None:
+        """Coefficients grow at least as they have so far, which shows early where the series would end."""
+        (before, earlier_bits), terms = seen[-1], y.length()
+        bits = max(y.numer().height_bits(), y.denom().bit_length())
+        seen.append((terms, bits))
+        if terms > max(before, _SETTLED_TERMS):
+            final_bits = bits + (bits - earlier_bits) * (length - terms) // (terms - before)
+            if final_bits * length * max(top, 1) > limits.POLYNOMIAL_BITS:
+                limit = limits.POLYNOMIAL_BITS // 2**23
+                raise InputError(
+                    f"the exact series would pass the limit of {limit} MiB; lower the order, or give a modulus"
+                )
+
+    powers = newton_powers(list(map(series, num)), list(map(series, den)), series([y0]), length, top, admit)
+    rows = ([f[n] for n in range(length)] for f in powers)
+    return [[sympy.Rational.from_coprime_ints(int(c.p), int(c.q)) for c in row] for row in rows]
+
+
+def _modulo(p: int, num: Table, den: Table, y0: Frac, length: int, top: int) -> list[list[Expr]]:
+    ring = fmpz_mod_poly_ctx(p)
+
+    def series(row: list[Frac]) -> Any:
+        try:
+            return ring([residue(as_rational(c) or fmpq(0), p) for c in row])
+        except ZeroDivisionError:
+            raise InputError(f"the prime {p} divides a denominator of F or of the point") from None
+
+    start, above, below = series([y0]), list(map(series, num)), list(map(series, den))
+    if sum(row[0] * start[0] ** j for j, row in enumerate(below)) == 0:
+        raise InputError(f"the denominator of F vanishes at the point mod {p}")
+    powers = newton_powers(above, below, start, length, top, admit=lambda f: None)
+    return [[sympy.Integer(int(f[n])) for n in range(length)] for f in powers]

@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import sympy
 from sympy import Expr
 
+from hybrid.algebra.field import integral as integral_multiple
 from hybrid.algebra.foliation import Foliation
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X
 from hybrid.closed_forms.solutions.algebraic_time import time_as_quadrature, time_by_radicals
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
-from hybrid.results import Absent, FirstIntegral, PlaneSolution
+from hybrid.results import Absent, Curve, FirstIntegral, PlaneSolution
 from hybrid.results.checking import closed_forms_hold, verified
 from hybrid.search.first_integrals import caps_for
 from hybrid.solvers.along_solutions import along_solutions
@@ -57,10 +58,18 @@ def _solution(
     return PlaneSolution(
         first_integral=integral.expr,
         time=time,
-        curves=integral.curves,
+        curves=_for_the_given_field(job, integral),
         witnesses=(*integral.witnesses, *witnesses),
         **job.common_fields(exprs=[integral.expr, time], notes=notes),
     )
+
+
+def _for_the_given_field(job: Job, integral: FirstIntegral) -> tuple[Curve, ...]:
+    """The curves of the first integral have their cofactors for B/A in lowest terms."""
+    space = job.space
+    A, B = job.functions
+    ratio = A / Frac(integral_multiple((B / A).den))
+    return tuple(Curve(c.polynomial, space.expr(space.fraction(c.cofactor) * ratio)) for c in integral.curves)
 
 
 def _with_algebraic_time(job: Job, A: Frac, B: Frac, integral: FirstIntegral) -> PlaneSolution:

@@ -1,6 +1,6 @@
 """Building SymPy expressions without its slow automatic steps."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import chain, count
 
 import sympy
@@ -9,6 +9,11 @@ from sympy import Basic, Expr, Symbol
 from hybrid.deadline import check_deadline
 
 UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
+
+
+def is_arithmetic(node: Expr) -> bool:
+    """Whether it is a sum, a product or a whole power."""
+    return bool(node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer))
 
 
 def is_undefined(expr: Expr) -> bool:
@@ -45,7 +50,21 @@ def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Expr:
     args = [substitute(arg, values) for arg in expr.args]
     if all(new is old for new, old in zip(args, expr.args, strict=True)):
         return expr
+    if isinstance(expr, sympy.Integral) and len(args[1]) == 3 and args[1][1] == args[1][2]:
+        return sympy.S.Zero
     return polylog(*args) if isinstance(expr, sympy.polylog) else expr.func(*args)
+
+
+def masked_rational(expr: Expr, kept: Callable[[Expr], bool] = lambda node: False) -> tuple[Expr, dict[Expr, Expr]]:
+    """With a new symbol for each part that is not rational over Q or `kept`, and what those symbols stand for."""
+    names: dict[Expr, Expr] = {}
+
+    def mask(node: Expr) -> Expr:
+        if is_arithmetic(node):
+            return node.func(*map(mask, node.args))
+        return node if node.is_Rational or node.is_Symbol or kept(node) else names.setdefault(node, sympy.Dummy())
+
+    return mask(expr), {name: node for node, name in names.items()}
 
 
 def fresh_symbol(name: str, *exprs: Basic) -> Symbol:

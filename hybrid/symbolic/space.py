@@ -1,22 +1,22 @@
 """The edge between SymPy and FLINT: a field K(x, y), with the user's names for its variables and constants."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from math import comb, prod
-from typing import NamedTuple
 
 import sympy
 from flint import fmpq
 from sympy import Expr, Symbol
-from sympy.core.function import AppliedUndef
 
 from hybrid import limits
 from hybrid.algebra.field import Field, integral, over_rationals
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.number_field import NumberPoly
-from hybrid.algebra.polynomial import Poly
+from hybrid.algebra.polynomial import Exponents, Poly
 from hybrid.deadline import check_deadline
 from hybrid.errors import InputError
-from hybrid.symbolic.expressions import UNDEFINED
+from hybrid.symbolic.constants import constants_of, is_constant
+from hybrid.symbolic.expressions import UNDEFINED, is_arithmetic
 from hybrid.symbolic.number_fields import is_algebraic, number_field
 from hybrid.symbolic.printing import brief
 
@@ -33,61 +33,62 @@ def exact(expr: Expr) -> Expr:
     return expr.xreplace({f: sympy.Rational(str(f)) for f in floats}) if floats else expr
 
 
-class _Power(NamedTuple):
-    base: Expr
-    exponent: int
+class _Leaves:
+    """What some expressions are built from, by sums, products and whole powers."""
 
+    def __init__(self, variables: Sequence[str]) -> None:
+        self.variables = variables
+        self.symbols: dict[str, Symbol] = {}
+        self.algebraic: set[Expr] = set()
+        self.transcendental: set[Expr] = set()
 
-def _as_power(node: Expr) -> _Power:
-    """The node as an integer power of something simpler, or else of itself."""
-    base, exponent = node.as_base_exp()
-    if exponent.is_Rational and exponent.p != 1 and (exponent.q == 1 or not base.free_symbols):
-        return _Power(base ** sympy.Rational(1, exponent.q), exponent.p)
-    return _Power(node, 1)
+    def gather(self, exprs: Iterable[Expr]) -> None:
+        pending, seen = list(exprs), set()
+        while pending:
+            node = pending.pop()
+            if node in seen or not isinstance(node, Expr) or node.is_Rational:
+                continue
+            seen.add(node)
+            if node.is_Symbol:
+                self.symbols[str(node)] = node
+            elif is_arithmetic(node):
+                pending += node.args
+            elif is_algebraic(node):
+                self.algebraic.add(node.base ** sympy.Rational(1, node.exp.q) if node.is_Pow else node)
+            elif is_constant(node, self.variables):
+                self.transcendental.add(node)
 
 
 class Space:
     """Holds x, y, and every constant and parameter of the given expressions.
 
-    A transcendental constant such as π is one more parameter. Symbols are matched by name, whatever their assumptions.
+    Transcendental constants such as π bring more parameters: see `Constants`. Symbols are matched by name, whatever
+    their assumptions.
     """
 
     def __init__(self, variables: Sequence[Symbol], exprs: Iterable[Expr] = ()) -> None:
         self.x, self.y = variables
-        symbols, algebraic, transcendental = {}, set(), set()
-        pending, seen = list(exprs), set()
-        while pending:
-            node = pending.pop()
-            if node in seen or node.is_Rational:
-                continue
-            seen.add(node)
-            if node.is_Symbol:
-                symbols[str(node)] = node
-            elif node.is_Add or node.is_Mul:
-                pending += node.args
-            elif not isinstance(node, Expr) or node in UNDEFINED:
-                continue
-            elif _as_power(node).exponent != 1:
-                pending.append(_as_power(node).base)
-            elif is_algebraic(node):
-                algebraic.add(node)
-            elif node.is_number and not node.has(AppliedUndef, *UNDEFINED):
-                transcendental.add(node)
-        names = sorted(symbols.keys() - {str(self.x), str(self.y)})
-        self.constants = tuple(sympy.ordered(transcendental))
-        self.parameters: tuple[Expr, ...] = (*(symbols[name] for name in names), *self.constants)
+        leaves = _Leaves([str(self.x), str(self.y)])
+        leaves.gather(exprs)
+        self.constants = constants_of(frozenset(leaves.transcendental))
+        generators = self.constants.generators
+        leaves.gather([self.constants.rewritten(constant) for constant in self.constants.given])
+        leaves.gather(self.constants.radicands)
+        names = sorted(
+            leaves.symbols.keys() - {str(symbol) for symbol in (self.x, self.y, *generators.values())}, key=_natural
+        )
+        self.parameters: tuple[Expr, ...] = (*(leaves.symbols[name] for name in names), *generators)
         if len(self.parameters) > limits.PARAMETERS:
             raise InputError(f"there are {len(self.parameters)} parameters, and the limit is {limits.PARAMETERS}")
-        self.numbers = number_field(tuple(sympy.ordered(algebraic)))
+        self.numbers = number_field(frozenset(leaves.algebraic))
         self.field = Field(len(self.parameters), self.numbers.minimal)
         self.symbols = (self.x, self.y, *self.parameters)
-        self._leaves = {_key(symbol): self.field.variable(var) for var, symbol in enumerate(self.symbols)}
-        alpha = self.field.variable(len(self.symbols)) if len(self.numbers.basis) > 1 else self.field.constant(0)
-        for constant, value in self.numbers.values.items():
-            self._leaves[constant] = sum((alpha**j * c for j, c in enumerate(value.coeffs())), alpha * 0)
+        self._leaves: dict[Expr | str, Frac] = {
+            str(generators.get(symbol, symbol)): self.field.variable(var) for var, symbol in enumerate(self.symbols)
+        }
 
     def extended(self, *exprs: Expr) -> "Space":
-        return Space((self.x, self.y), [*self.parameters, *self.numbers.values, *exprs])
+        return Space((self.x, self.y), [*self.parameters, *self.constants.given, *self.numbers.tower, *exprs])
 
     def adopt(self, f: Frac, source: "Space") -> Frac:
         return self.fraction(source.expr(f))
@@ -113,30 +114,55 @@ class Space:
             return parts[0]
         if node in UNDEFINED:
             raise InputError(f"{role} has a zero denominator or an infinite value")
-        power = _as_power(node) if isinstance(node, Expr) else _Power(node, 1)
-        if power.exponent != 1:
-            base = self._convert(power.base, role)
-            if abs(power.exponent) > limits.EXPONENT:
-                shown = brief(sympy.S(power.exponent))
-                raise InputError(f"{role} has the exponent {shown}; the limit is {limits.EXPONENT:,}")
+        if node.is_Pow and node.exp.is_Integer:
+            base = self._convert(node.base, role)
+            if abs(node.exp) > limits.EXPONENT:
+                raise InputError(f"{role} has the exponent {brief(node.exp)}; the limit is {limits.EXPONENT:,}")
             for part in (base.num, base.den):
-                check_size([(part, abs(power.exponent))], role)
-            return base**power.exponent
-        if not {str(symbol) for symbol in node.free_symbols} & {str(self.x), str(self.y)}:
+                check_size([(part, abs(node.exp.p))], role)
+            return base**node.exp.p
+        if {str(symbol) for symbol in node.free_symbols} & {str(self.x), str(self.y)}:
+            raise InputError(f"{role} is not rational in {self.x} and {self.y}: it contains {brief(node)}")
+        value = self._constant(node, role) if isinstance(node, Expr) else None
+        if value is None:
             raise InputError(f"{role} has the unsupported coefficient {brief(node)}; give it a name, as a parameter")
-        raise InputError(f"{role} is not rational in {self.x} and {self.y}: it contains {brief(node)}")
+        self._leaves[node] = value
+        return value
+
+    def _constant(self, node: Expr, role: str) -> Frac | None:
+        if is_algebraic(node):
+            element = self.numbers.element(node)
+            if element is None:
+                return None
+            alpha = self.field.variable(len(self.symbols)) if self.numbers.minimal else self.field.constant(0)
+            return sum((alpha**j * c for j, c in enumerate(element.coeffs())), alpha * 0)
+        rewritten = self.constants.rewritten(node) if is_constant(node, ()) else None
+        return None if rewritten is None else self._convert(rewritten, role)
 
     def polynomial(self, poly: Poly) -> Expr:
         check_deadline()
-        terms, size = [], len(self.symbols)
-        powers = [
-            [symbol**e for e in range(degree + 1)] for symbol, degree in zip(self.symbols, poly.degrees(), strict=False)
-        ]
-        for exponents, c in poly.terms():
-            monomial = sympy.Mul(_rational(c), *(power[e] for power, e in zip(powers, exponents, strict=False) if e))
-            number = self.numbers.basis[exponents[size] if len(exponents) > size else 0]
+        degrees = zip(self.symbols, poly.degrees(), strict=False)
+        powers = [[symbol**e for e in range(degree + 1)] for symbol, degree in degrees]
+        terms = []
+        for exponents, c, number in self._terms(poly):
+            factors = (power[e] for power, e in zip(powers, exponents, strict=True) if e)
+            monomial = sympy.Mul(_rational(c), *factors)
             terms += [monomial] if number is sympy.S.One else [monomial * part for part in sympy.Add.make_args(number)]
+        if any(power.is_Add for row in powers for power in row):  # The square of √(1 + π), say.
+            return sympy.expand_mul(sympy.Add(*terms))
         return sympy.Add(*terms)
+
+    def _terms(self, poly: Poly) -> Iterator[tuple[Exponents, fmpq, Expr]]:
+        """The exponents of the symbols, a rational coefficient, and an algebraic number."""
+        size = len(self.symbols)
+        if len(poly.degrees()) == size:
+            yield from ((exponents, c, sympy.S.One) for exponents, c in poly.terms())
+            return
+        elements: dict[Exponents, list[fmpq]] = defaultdict(lambda: [fmpq(0)] * self.numbers.degree)
+        for exponents, c in poly.terms():
+            elements[exponents[:size]][exponents[size]] = c
+        for exponents, element in elements.items():
+            yield from ((exponents, c, number) for c, number in self.numbers.written(element))
 
     def expr(self, f: Frac) -> Expr:
         """With the numerator and the denominator expanded."""
@@ -155,8 +181,20 @@ class Space:
             poly: Poly = whole if over_field else over_rationals(whole)
             content, found = poly.factor() if len(poly) <= _FACTORED_TERMS else (1, [(poly, 1)])
             constant *= f.constant(content) ** sign
-            factors += [self.polynomial(factor) ** (sign * int(power)) for factor, power in found]
+            for factor, power in found:
+                if len(self.numbers.tower) > 1 and isinstance(whole, NumberPoly) and factor.degrees()[-1] > 0:
+                    # Integral in α, a factor would have huge coefficients in the user's own constants.
+                    over_numbers = NumberPoly(whole.context(), over_rationals(factor))
+                    constant *= Frac(over_numbers.leading_coefficient()) ** (sign * int(power))
+                    factor = over_numbers.monic()
+                factors.append(self.polynomial(factor) ** (sign * int(power)))
         return sympy.Mul(self.polynomial(constant.num), *factors, times)
+
+
+def _natural(name: str) -> tuple[str, int]:
+    """By name, and nameless symbols by age, so that an answer does not depend on how many were made before."""
+    prefix, _, number = name.rpartition("_")
+    return (prefix, int(number)) if prefix == "_Dummy" and number.isdigit() else (name, 0)
 
 
 def _key(node: Expr) -> Expr | str:
@@ -204,6 +242,6 @@ def convert(variables: Sequence[Symbol], named: dict[str, Expr], *constants: Exp
     if space.parameters or space.field.minimal is not None:  # Some constants may have cancelled.
         reduced = [space.expr(f) for f in functions]
         smaller = Space(variables, [*reduced, *constants])
-        if (smaller.parameters, len(smaller.numbers.basis)) != (space.parameters, len(space.numbers.basis)):
+        if (smaller.parameters, smaller.numbers.degree) != (space.parameters, space.numbers.degree):
             return smaller, [smaller.fraction(expr) for expr in reduced]
     return space, functions

@@ -41,7 +41,8 @@ def _numbers(product: Expr) -> list[Expr]:
 class Builder:
     """Counts the bits of the numbers that one text has made by powers."""
 
-    def __init__(self) -> None:
+    def __init__(self, radicand_bits: int) -> None:
+        self.radicand_bits = radicand_bits
         self.bits = 0
 
     def _spend(self, bits: int) -> None:
@@ -66,8 +67,10 @@ class Builder:
     def _guard_exponential(self, argument: Expr) -> None:
         """exp(n·log b) evaluates to b^n."""
         for term in sympy.Add.make_args(argument):
-            if any(_numbers(logarithm.args[0]) for logarithm in term.atoms(sympy.log)):
-                self._spend(_bits(term) * self._exponent_size(term))
+            logarithms = term.atoms(sympy.log)
+            if any(_numbers(logarithm.args[0]) for logarithm in logarithms):
+                exponent = term.xreplace({logarithm: sympy.Dummy() for logarithm in logarithms})
+                self._spend(_bits(term) * self._exponent_size(exponent))
 
     def power(self, base: Expr, exponent: Expr) -> Expr:
         if base is sympy.E:
@@ -82,8 +85,8 @@ class Builder:
         if numbers:
             size, bits = self._exponent_size(exponent), sum(map(_bits, numbers))
             index = exponent.q if exponent.is_Rational else 1
-            if index > 1 and (bits > limits.RADICAND_BITS or index > limits.ROOT_INDEX):
-                raise Refused(f"a root is limited to {limits.RADICAND_BITS:,} bits and the index {limits.ROOT_INDEX:,}")
+            if index > 1 and (bits > self.radicand_bits or index > limits.ROOT_INDEX):
+                raise Refused(f"a root is limited to {self.radicand_bits:,} bits and the index {limits.ROOT_INDEX:,}")
             inner = max(self._exponent_size(number.as_base_exp()[1]) for number in numbers)
             self._spend(0 if exponent == -1 else (bits - 1) * inner * max(size - 2, 0) + bits * index)
         elif exponent.is_Integer:
@@ -95,8 +98,8 @@ class Builder:
             return self.power(argument, sympy.Rational(1, 2 if name == "sqrt" else 3))
         if name == "exp":
             self._guard_exponential(argument)
-        elif argument.is_number and _bits(argument) > limits.RADICAND_BITS:
-            raise Refused(f"the argument of {name} is limited to {limits.RADICAND_BITS:,} bits")
+        elif argument.is_number and _bits(argument) > self.radicand_bits:
+            raise Refused(f"the argument of {name} is limited to {self.radicand_bits:,} bits")
         result = getattr(sympy, name)(argument)
         if result.has(*UNDEFINED):
             raise Refused(f"{name} is not finite here")

@@ -19,11 +19,13 @@ CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 class Parser:
+    radicand_bits = limits.STORED_RADICAND_BITS
+
     def __init__(self, source: str) -> None:
         self.source = source
         self.tokens = tokenize(source)
         self.index = self.depth = 0
-        self.builder = Builder()
+        self.builder = Builder(self.radicand_bits)
 
     @property
     def next(self) -> Token:

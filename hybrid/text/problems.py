@@ -12,11 +12,11 @@ from sympy.core.function import AppliedUndef
 
 from hybrid import limits
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import coefficients_in
+from hybrid.algebra.polynomial import coefficients_in, degree_in
 from hybrid.errors import InputError
 from hybrid.symbolic.printing import brief
 from hybrid.symbolic.space import Space, exact
-from hybrid.text.notation import TypedParser, rate
+from hybrid.text.notation import STEP, TypedParser, rate
 
 Variables = tuple[Symbol, Symbol]
 
@@ -26,6 +26,15 @@ class Equation(NamedTuple):
 
     F: Expr
     variables: Variables
+
+
+class TypedEquation(NamedTuple):
+    """With the M and N of M dx + N dy as they were typed, unless N is 1. A system gives A dy − B dx."""
+
+    F: Expr
+    variables: Variables
+    form: tuple[Expr, Expr] | None = None
+    from_system: bool = False
 
 
 class PlaneSystem(NamedTuple):
@@ -116,7 +125,12 @@ def is_system(text: str) -> bool:
     return text.count("=") - text.count("==") > 1
 
 
-def read_equation(value: Any, variables: Any = None, *companions: Any, function: Any = None) -> Equation:
+def read_equation(value: Any, variables: Any = None, *companions: Any) -> Equation:
+    typed = read_typed_equation(value, variables, *companions)
+    return Equation(typed.F, typed.variables)
+
+
+def read_typed_equation(value: Any, variables: Any = None, *companions: Any, function: Any = None) -> TypedEquation:
     """F itself, a first-order equation that is linear in the derivative, or a system."""
     names = variable_names(variables)
     if isinstance(value, str):
@@ -124,7 +138,7 @@ def read_equation(value: Any, variables: Any = None, *companions: Any, function:
             A, B, pair = read_system(value, None, variables)
             if A == 0:
                 raise InputError(f"{pair[0]} is constant in this system, so {pair[1]} is not a function of it")
-            return Equation(B / A, pair)
+            return TypedEquation(B / A, pair, None if A == 1 else (-B, A), from_system=True)
         parser = TypedParser(value, names)
         (left, right), *others = parser.statements()
         if others:
@@ -148,7 +162,7 @@ def read_equation(value: Any, variables: Any = None, *companions: Any, function:
         pair = own_symbols(names or ("x", "y"), variables, source, *companions)
         expr = read_expression(expr, "F", pair)
     expr = _renamed(expr, pair)
-    return Equation(_solve_for_rate(expr, pair[1].name, pair) if differential else expr, pair)
+    return _solve_for_rate(expr, pair[1].name, pair) if differential else TypedEquation(expr, pair)
 
 
 def read_system(A: Any, B: Any, variables: Any = None) -> PlaneSystem:
@@ -159,7 +173,10 @@ def read_system(A: Any, B: Any, variables: Any = None) -> PlaneSystem:
     if all(isinstance(item, str) for item in given) and (B is None or "=" in A):
         source = ";".join(item.strip().rstrip(";,") for item in given)
         parser = TypedParser(source[1:-1] if source[:1] + source[-1:] in ("{}", "[]") else source, names, system=True)
-        sides = [left - (right or 0) for left, right in parser.statements()]
+        statements = parser.statements()
+        if not parser.dependents and any(right is not None for _, right in statements):
+            raise InputError(f"the equations have no derivative; write a system as x' = A, y' = B: {brief(source)}")
+        sides = [left - (right or 0) for left, right in statements]
         time, unknowns = parser.independent, parser.dependents
     elif B is not None and all(isinstance(item, sympy.Basic) and item.has(sympy.Derivative) for item in given):
         equations = [as_sympy(item, "the system") for item in given]
@@ -183,7 +200,7 @@ def read_system(A: Any, B: Any, variables: Any = None) -> PlaneSystem:
             raise InputError(f"a system needs one equation for {symbol}', with no other derivative in it")
         if time in {s.name for s in own[0].free_symbols}:
             raise InputError(f"the system must be autonomous, but the equation for {symbol}' contains {time}")
-        rates.append(_solve_for_rate(_renamed(own[0], pair), symbol.name, pair))
+        rates.append(_solve_for_rate(_renamed(own[0], pair), symbol.name, pair).F)
     return PlaneSystem(rates[0], rates[1], pair)
 
 
@@ -205,15 +222,23 @@ def _without_derivatives(expr: Any, count: int, function: Any) -> tuple[Any, Sym
     return expr.xreplace(values), unknowns[0].args[0], [unknown.name for unknown in unknowns]
 
 
-def _solve_for_rate(expr: Expr, name: str, variables: Variables) -> Expr:
-    space, slope = Space(variables, [expr]), rate(name)
+def _solve_for_rate(expr: Expr, name: str, variables: Variables) -> TypedEquation:
+    slope = rate(name)
     for node in sympy.preorder_traversal(expr):
-        if (node.is_Function or (node.is_Pow and not node.exp.is_Integer)) and node.has(slope):
+        if (node.is_Function or (node.is_Pow and not node.exp.is_Integer)) and node.has(slope, STEP):
             raise InputError(f"the equation is not linear in {slope}: it contains {brief(node)}")
-    numerator = space.fraction(expr, "the equation").num
-    powers = coefficients_in(numerator, space.symbols.index(slope)) if slope in space.symbols else []
+    space = Space(variables, [expr])
+    f = space.fraction(expr, "the equation")
+    if STEP in space.symbols:
+        step = space.symbols.index(STEP)
+        if any(len({exponents[step] for exponents in part.monoms()}) > 1 for part in (f.num, f.den)):
+            raise InputError(f"a term has no differential; each needs d{variables[0]} or d{name}")
+        f = Frac(f.num.subs({step: 1}), f.den.subs({step: 1}))
+    powers = coefficients_in(f.num, space.symbols.index(slope)) if slope in space.symbols else []
     if len(powers) < 2:
         raise InputError(f"the derivative {slope} cancels out of the equation")
     if len(powers) > 2:
         raise InputError(f"the equation is not linear in {slope}: it contains {slope}**{len(powers) - 1}")
-    return space.expr(Frac(-powers[0], powers[1]))
+    below = None if degree_in(f.den, space.symbols.index(slope)) else f.den
+    M, N = (Frac(power, below) for power in powers)
+    return TypedEquation(space.expr(-M / N), variables, None if N == 1 else (space.expr(M), space.expr(N)))

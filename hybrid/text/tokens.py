@@ -9,7 +9,10 @@ from hybrid.errors import InputError
 
 
 class Token(NamedTuple):
-    """`kind` is "number", "name", "symbol" (a name taken as it is), "end", or the operator itself."""
+    """`kind` is "number", "name", "symbol" (a name taken as it is), "end", or the operator itself.
+
+    `derivatives` adds the kinds "rate" and "differential".
+    """
 
     kind: str
     text: str
@@ -21,8 +24,10 @@ _PATTERN = re.compile(
         |\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-z]))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     |Symbol\((?P<symbol>'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")\)
-    |\\dot\s*(?:\{\s*(?P<dotted>[A-Za-z])\s*\}|(?<=\s)(?P<bare_dotted>[A-Za-z]))
-    |\\(?:mathrm|operatorname|text)\{(?P<upright>[A-Za-z]+)\}(?:\s*(?<=\{d\})(?P<differential>[A-Za-z]))?
+    |\\dot(?![a-z])\s*(?P<dotted>(?:\{\s*\\?[A-Za-z]\w*(?:\{\w+\})?\s*\}|\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{\w+\})?)
+    |\\(?:mathrm|operatorname|text)\{d\}\s*(?P<differential>\\?[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+|_\{[A-Za-z0-9]+\})?)
+    |\\(?:mathrm|operatorname|text)\{(?P<upright>[A-Za-z]+)\}
+    |(?P<indexed>(?!π)[Α-Ωα-ωϑϕϵµẋẏż](?:[0-9]+|[₀-₉]+|_[A-Za-z0-9]+|_\{[A-Za-z0-9]+\}))
     |(?P<prime>\^\s*\{\s*\\prime\s*\}|\^\s*\\prime)
     |'?(?P<diff>diff)(?=\s*\()
     |(?P<name>[\\%]?[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*(?:_\{[A-Za-z0-9]+\}|[₀-₉]+)?)
@@ -40,6 +45,12 @@ _SYNONYMS = {
     **{"**": "^", ".^": "^", "==": "=", ":": ";", "\\frac": "frac", "\\dfrac": "frac", "\\tfrac": "frac"},
 }
 _NAMES = {"√": "sqrt", "%e": "E", "%i": "I", "ℯ": "E", "ⅇ": "E", "ⅈ": "I"}
+_SHAPES = {"name": "n", "[": "(", "{": "(", "]": ")", "}": ")", "frac": "f", "number": "0"}
+
+
+def shape(tokens: list[Token], index: int, count: int) -> str:
+    """The kinds of some tokens, with n for a name, 0 for a number, and ( for any opening bracket."""
+    return "".join(_SHAPES.get(token.kind, token.kind[0]) for token in tokens[index : index + count])
 
 
 def point_at(source: str, position: int, message: str) -> str:
@@ -67,14 +78,21 @@ def _operators(*signs: str) -> list[tuple[str, str]]:
     return [(sign, sign) for sign in signs]
 
 
+def _plain_name(spelling: str) -> str:
+    return re.sub(r"[\\%{}\s]", "", unicodedata.normalize("NFKC", spelling))
+
+
 def _from_match(match: re.Match[str]) -> Iterator[tuple[str, str]]:
     kind, spelling = match.lastgroup or "", match[match.lastgroup or 0]
     if kind == "number":
         yield kind, spelling
     elif kind == "symbol":
         yield kind, _ESCAPE.sub(lambda m: m[0].encode().decode("unicode_escape"), spelling[1:-1])
-    elif kind.endswith("dotted"):
-        yield from [("name", spelling), *_operators("'")]
+    elif kind == "dotted":
+        yield from [("name", _plain_name(spelling)), *_operators("'")]
+    elif kind == "indexed":
+        (_, letter), *prime = _from_character(match.string, match.start())
+        yield from [("name", letter + _plain_name(spelling[1:])), *prime]
     elif kind == "prime":
         yield from _operators("'")
     elif kind == "superscript":
@@ -84,7 +102,7 @@ def _from_match(match: re.Match[str]) -> Iterator[tuple[str, str]]:
     elif kind == "operator" or spelling in _SYNONYMS:
         yield from _operators(_SYNONYMS.get(spelling, spelling))
     elif kind != "space":
-        name = _NAMES.get(spelling) or re.sub(r"[\\%{}]", "", unicodedata.normalize("NFKC", spelling))
+        name = _NAMES.get(spelling) or _plain_name(spelling)
         yield "name", f"d{name}" if kind == "differential" else name
 
 

@@ -57,7 +57,7 @@ def _mobius_chart(space: Space, slope: Frac, var: int, G: Frac) -> Chart | None:
     factors = [Frac(primitive(p)) for p, _ in plane_factors(slope.den)]
     if factors[0].degree_in(var) == 2:
         roots = radical_roots(space, slope.den, var)
-        if not roots or not all(root.is_number for root in roots) or space.constants:
+        if not roots or not all(root.is_number for root in roots) or space.constants.generators:
             return None
         larger = space.extended(*roots)
         return _mobius_chart(larger, larger.adopt(slope, space), var, larger.adopt(G, space))

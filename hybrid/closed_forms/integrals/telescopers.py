@@ -69,7 +69,12 @@ class _Solver:
         if degree_in(q, X) == 1:
             return self._exact_root(modulo(self.s, q, X), m)
         roots = radical_roots(self.space, q, X)
-        if self.factor.k == 1 and roots and all(root.is_number for root in roots) and not self.space.constants:
+        if (
+            self.factor.k == 1
+            and roots
+            and all(root.is_number for root in roots)
+            and not self.space.constants.generators
+        ):
             larger = self._over(self.space.extended(*roots))
             first, second = (larger._exact_root(larger.space.fraction(root), m) for root in roots)
             return Sum.of(self.s**0, (first + second).expr(larger.space))

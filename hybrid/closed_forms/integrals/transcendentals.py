@@ -6,8 +6,8 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid import limits
-from hybrid.errors import InputError
-from hybrid.symbolic.expressions import merge_exponentials, substitute
+from hybrid.errors import InputError, Undecided
+from hybrid.symbolic.expressions import is_arithmetic, is_undefined, merge_exponentials, substitute
 from hybrid.symbolic.printing import brief
 from hybrid.symbolic.space import Space
 
@@ -15,6 +15,7 @@ _TRIGONOMETRIC = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.c
 _HYPERBOLIC = (sympy.sinh, sympy.cosh, sympy.tanh, sympy.coth, sympy.sech, sympy.csch)
 _INVERSE = (sympy.atan, sympy.atanh, sympy.acot, sympy.acoth)
 _ERRORS = (sympy.erf, sympy.erfi, sympy.erfc)
+_TRIAL_POINTS = [sign * sympy.Rational(n, 7) for sign in (1, -1) for n in (14, 3, 10, 25, 71, 7001)]
 
 
 @dataclass
@@ -25,13 +26,15 @@ class Recognised:
     F: Expr
     function: Expr
     constants: dict[Expr, Expr] = field(default_factory=dict)
+    # With those, each transcendental of f in terms of y.
+    parts: dict[Expr, Expr] = field(default_factory=dict)
 
 
 def _transcendentals(expr: Expr, x: Symbol) -> list[Expr]:
     """The outermost parts that are not rational in x."""
     if not expr.has(x) or expr == x:
         return []
-    if expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Integer):
+    if is_arithmetic(expr):
         return list(sympy.ordered({part for arg in expr.args for part in _transcendentals(arg, x)}))
     return [expr]
 
@@ -115,13 +118,32 @@ def _exponentials(f: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognise
     function = parts[0].base ** (parts[0].exp * unit) if parts[0].is_Pow else sympy.exp(u)
     values, constants = {}, {}
     for part, n in zip(parts, multiples, strict=True):
-        offset = sympy.exp(sympy.cancel(sympy.expand_mul(_exponent(part) - n * u)))
+        offset = sympy.exp(_simplified(_exponent(part) - n * u, x, y))
         if offset.has(x):
-            name = sympy.Dummy("c")
+            name = sympy.Dummy()
             constants[name], offset = offset, name
         power = offset * y**n
         values[part] = power if part.is_Pow else _in_exponential(part, power)
-    return Recognised(f.xreplace(values), u.diff(x) * y, function, constants)
+    return Recognised(f.xreplace(values), u.diff(x) * y, function, constants, values)
+
+
+def _simplified(expr: Expr, x: Symbol, y: Symbol) -> Expr:
+    """By the relations among its constants too, if it is rational."""
+    try:
+        space = Space((x, y), [expr])
+        return sympy.cancel(space.expr(space.fraction(expr)))
+    except InputError:
+        return sympy.cancel(sympy.expand_mul(expr))
+
+
+def principal_values(known: Recognised, x: Symbol, y: Symbol) -> tuple[Expr, dict[Expr, Expr]]:
+    """A point, if possible where every logarithm is real, and the values there of the locally constant differences."""
+    arguments = [logarithm.args[0] for logarithm in sympy.Tuple(*known.constants.values()).atoms(sympy.log)]
+    points = [x0 for x0 in _TRIAL_POINTS if not any(is_undefined(sympy.log(u.subs(x, x0))) for u in arguments)]
+    if not points:
+        raise Undecided("no point was found at which to compare the logarithms of the integrand")
+    x0 = min(points, key=lambda x0: sum(1 for u in arguments if u.subs(x, x0).is_positive is False))
+    return x0, {name: _simplified(value.subs(x, x0), x, y) for name, value in known.constants.items()}
 
 
 def _in_exponential(part: Expr, power: Expr) -> Expr:
@@ -134,7 +156,7 @@ def _tangent(f: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognised:
     unit, multiples = _multiples(parts, [part.args[0] for part in parts], x, y)
     u = parts[0].args[0] * unit
     for part, n in zip(parts, multiples, strict=True):
-        if sympy.cancel(part.args[0] - n * u) != 0:
+        if _simplified(part.args[0] - n * u, x, y) != 0:
             raise InputError(f"{brief(parts[0])} and {brief(part)} differ by a phase; expand them with expand_trig")
     # y = tan(u) is enough when f has the period π in u. Otherwise it takes the half angle.
     z, values = sympy.Dummy("z"), {}
@@ -156,10 +178,10 @@ def _logarithms(f: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognised:
     _multiples(parts, parts, x, y)
     first, values, constants = parts[0], {parts[0]: y}, {}
     for part in parts[1:]:
-        ratio = sympy.cancel(part.diff(x) / first.diff(x))
-        name = sympy.Dummy("c")
+        ratio = _simplified(part.diff(x) / first.diff(x), x, y)
+        name = sympy.Dummy()
         values[part], constants[name] = ratio * y + name, part - ratio * first
-    return Recognised(f.xreplace(values), first.diff(x), first, constants)
+    return Recognised(f.xreplace(values), first.diff(x), first, constants, values)
 
 
 def _error_function(f: Expr, error: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognised:
@@ -169,10 +191,10 @@ def _error_function(f: Expr, error: Expr, parts: list[Expr], x: Symbol, y: Symbo
     values = {error: y / (sympy.sqrt(sympy.pi) * power)}
     for part in parts:
         if part != error:
-            n = sympy.cancel(part.args[0].diff(x) / exponent.diff(x)) if isinstance(part, sympy.exp) else sympy.nan
+            n = _simplified(part.args[0].diff(x) / exponent.diff(x), x, y) if isinstance(part, sympy.exp) else sympy.nan
             if not n.is_Integer:
                 raise _independent(error, part)
-            values[part] = power**n * sympy.exp(sympy.cancel(part.args[0] - n * exponent))
+            values[part] = power**n * sympy.exp(_simplified(part.args[0] - n * exponent, x, y))
     G = f.xreplace(values)
     space = Space((x, y), [G])
     G = space.expr(space.fraction(G, "the integrand"))

@@ -63,10 +63,10 @@ def special(space: Space, kappa: Frac, var: int) -> Sum | None:
         # Conjugate singular points can be told apart in a larger field.
         roots = radical_roots(space, p, var) if degree_in(p, var) == 2 and len(poles) <= 2 else None
         if roots:
-            if roots[0].free_symbols or len(space.numbers.basis) > 4:
+            if roots[0].free_symbols or space.numbers.degree > 4:
                 continue
             larger = space.extended(roots[0])
-            if len(larger.numbers.basis) > len(space.numbers.basis):
+            if larger.numbers.degree > space.numbers.degree:
                 found = special(larger, larger.adopt(kappa, space), var)
                 return found and Sum.of(kappa.constant(1), found.expr(larger))
     return None

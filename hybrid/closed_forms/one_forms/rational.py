@@ -29,6 +29,7 @@ from hybrid.algebra.univariate import (
 )
 from hybrid.closed_forms.quadratures import base_value
 from hybrid.closed_forms.terms import Sum, looks_negative, square_root, sum_over_roots
+from hybrid.symbolic.expressions import scale
 from hybrid.symbolic.space import Space
 
 
@@ -121,12 +122,25 @@ def _on_lines(f: Frac, p: Poly, var: int) -> Iterator[tuple[int, _Conjugates]]:
 def _conjugate_logs(space: Space, conjugates: _Conjugates, var: int) -> Expr:
     _, minimal, parts = conjugates
     if len(parts) == 2:
-        return _quadratic_logs(space, parts[0] / parts[1], -coefficients(minimal, var)[0], var)
+        square = -coefficients(minimal, var)[0]
+        # Left inside, a parameter would multiply both sides of the quotient, which is then 0/0 where it vanishes.
+        outside = _parameter_root(square)
+        logs = _quadratic_logs(space, parts[0] / (parts[1] * outside), square / outside**2, var)
+        return logs if outside == 1 else scale(space.factored(outside), logs)
 
     def summand(t: Expr) -> Expr:
         return t * sympy.log(sympy.Add(*(space.expr(part) * t**i for i, part in enumerate(parts))))
 
     return sum_over_roots(space, primitive(minimal.num), var, summand)
+
+
+def _parameter_root(constant: Frac) -> Frac:
+    """The largest product of factors in the parameters whose square divides the constant."""
+    root = constant.constant(1)
+    for part, sign in ((constant.num, 1), (constant.den, -1)):
+        for factor, power in [] if part.is_constant() else part.factor()[1]:
+            root *= Frac(factor) ** (sign * (int(power) // 2))
+    return root
 
 
 def _quadratic_logs(space: Space, ratio: Frac, square: Frac, var: int) -> Expr:

@@ -1,0 +1,208 @@
+"""The derivatives in a text, and so its variables. They are found first, since `xy` and `y(x)` depend on them.
+
+Each quotient such as dy/dx or \\frac{d}{dt} x_1 becomes one token of the kind "rate". Each differential of a form
+M dx + N dy becomes one of the kind "differential". The text of both is the name of the variable.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple, NoReturn
+
+from sympy.core.alphabets import greeks
+
+from hybrid.errors import InputError
+from hybrid.text.tokens import Token, point_at, shape
+
+DERIVATIVE_CALLS = ("diff", "Diff", "Derivative", "D")
+GREEK = {*greeks, "lamda"}
+
+
+class _Derivative(NamedTuple):
+    function: str
+    # None where the text does not say.
+    argument: str | None
+
+
+class _Match(NamedTuple):
+    """A name, and the index of the token after what was matched."""
+
+    name: str
+    end: int
+
+
+def _is_letter(name: str) -> bool:
+    """A Latin or Greek one, with any index."""
+    stem = re.sub(r"[0-9_].*", "", name)
+    return len(stem) == 1 or stem.lower() in GREEK
+
+
+class Derivatives:
+    """`names` are the variables, if the caller knows them. In a `system` there are two functions of time."""
+
+    def __init__(self, source: str, tokens: list[Token], names: Sequence[str] | None, system: bool) -> None:
+        self.source = source
+        self.tokens = tokens
+        self.names = names
+        self.system = system
+        self.found: list[_Derivative] = []
+        self._split_products()
+        self._mark_quotients()
+        self._find_primes_and_calls()
+        if not self.found and not system:
+            self._mark_differentials()
+        self.dependents = list(dict.fromkeys(derivative.function for derivative in self.found))
+        self.independent = self._independent()
+
+    def _shape(self, index: int, count: int) -> str:
+        return shape(self.tokens, index, count)
+
+    def _is_product(self, word: str) -> bool:
+        """Whether it is a product of the variables, such as xy, and so no name of one."""
+        letters = {"x", "y", *(self.names or ())} if self.system else {"x", "y", "t", *(self.names or ())}
+        return len(word) > 1 and word not in (self.names or ()) and (set(word) <= letters or len(set(word)) == 1)
+
+    def _split_products(self) -> None:
+        """The x of xy' and of xdy is a factor."""
+        alone = {token.text for token in self.tokens if token.kind == "name" and len(token.text) == 1}
+        tokens = []
+        for index, token in enumerate(self.tokens):
+            word, cut = token.text, 0
+            if token.kind == "name" and word.isalpha() and word.lower() not in GREEK and word not in (self.names or ()):
+                if self._shape(index, 2) == "n'":
+                    ends_in_unknown = not self.system and len(word) <= 3 and word[-1] in {"y", *alone}
+                    cut = len(word) - 1 if self._is_product(word) or ends_in_unknown else 0
+                elif re.fullmatch("[xyt]+d[xyt]", word):
+                    cut = len(word) - 2
+            if cut:
+                tokens += [token._replace(text=word[:cut]), Token("name", word[cut:], token.position + cut)]
+            else:
+                tokens.append(token)
+        self.tokens = tokens
+
+    def _differential(self, index: int) -> _Match | None:
+        """dx, d x or d(x)."""
+        if self._shape(index, 1) != "n":
+            return None
+        word = self.tokens[index].text
+        if word == "d" and self._shape(index, 2) == "nn":
+            return _Match(self.tokens[index + 1].text, index + 2)
+        if word == "d":
+            return self._bracketed(index + 1)
+        if re.fullmatch(r"d[A-Za-z]\w*", word) and word not in GREEK and word not in DERIVATIVE_CALLS:
+            return _Match(word[1:], index + 1)
+        return None
+
+    def _bracketed(self, index: int) -> _Match | None:
+        """(y) or (y(x))."""
+        if self._shape(index, 2) != "(n":
+            return None
+        end = self._past_argument(index + 2)
+        return _Match(self.tokens[index + 1].text, end + 1) if self._shape(end, 1) == ")" else None
+
+    def _past_argument(self, index: int, argument: str | None = None) -> int:
+        """Past the (x) of y(x), which SymPy's LaTeX puts in braces."""
+        for pattern in ("(n)", "((n))"):
+            if self._shape(index, len(pattern)) == pattern:
+                name = self.tokens[index + pattern.index("n")].text
+                return index + len(pattern) if argument in (None, name) else index
+        return index
+
+    def _quotient(self, index: int) -> tuple[_Derivative, int] | None:
+        """The derivative that starts at this token, and where it ends."""
+        typeset = self._shape(index, 2) == "f("
+        start, bar = (index + 2, ")(") if typeset else (index, "/")
+        above = self._differential(start)
+        if above is None and self._shape(start, 1) == "n" and self.tokens[start].text == "d":
+            above = _Match("", start + 1)
+        if above is None:
+            return None
+        middle = self._past_argument(above.end) if above.name else above.end
+        below = self._differential(middle + len(bar)) if self._shape(middle, len(bar)) == bar else None
+        if below is None or (typeset and self._shape(below.end, 1) != ")"):
+            return None
+        function = _Match(above.name, below.end + 1 if typeset else below.end)
+        if not above.name:  # The operator d/dx, with the function after it.
+            operand = self._bracketed(function.end)
+            if operand is None and self._shape(function.end, 1) == "n":
+                operand = _Match(self.tokens[function.end].text, self._past_argument(function.end + 1, below.name))
+            if operand is None:
+                return None
+            function = operand
+        # In decay/density, the d's are no differentials.
+        usual = _is_letter(below.name) or below.name in ("time", *(self.names or ()))
+        if not usual and self._shape(function.end, 1) != "=":
+            return None
+        if self._is_product(function.name) and len(set(function.name)) > 1:
+            self._fail(index, "only the unknown function itself can be differentiated")
+        return _Derivative(function.name, below.name), function.end
+
+    def _mark_quotients(self) -> None:
+        tokens, index = [], 0
+        while index < len(self.tokens):
+            token = self.tokens[index]
+            if re.fullmatch("d[2-9][A-Za-z]+", token.text) and self._differential(index + 2):
+                self._fail(index, f"the equation is not of first order: it contains {token.text}")
+            quotient = self._quotient(index) if token.kind == "frac" or token.text.startswith("d") else None
+            if quotient is None:
+                tokens.append(token)
+                index += 1
+                continue
+            derivative, index = quotient
+            self.found.append(derivative)
+            tokens.append(Token("rate", derivative.function, token.position))
+        self.tokens = tokens
+
+    def _find_primes_and_calls(self) -> None:
+        words = [token.text for token in self.tokens]
+        for i, word in enumerate(words):
+            if self.tokens[i].kind != "name":
+                continue
+            if self._shape(i, 2) == "n'":
+                self.found.append(_Derivative(word, words[i + 3] if self._shape(i, 5) == "n'(n)" else None))
+            elif word in DERIVATIVE_CALLS and self._shape(i, 3) == "n(n" and (word != "D" or "," in words[i : i + 7]):
+                comma = self._past_argument(i + 3)
+                self.found.append(
+                    _Derivative(words[i + 2], words[comma + 1] if self._shape(comma, 2) == ",n" else None)
+                )
+
+    def _mark_differentials(self) -> None:
+        words = {token.text for token in self.tokens}
+        matches = {}
+        for index, token in enumerate(self.tokens):
+            match = self._differential(index) if token.text.startswith("d") else None
+            if match is None or not (_is_letter(match.name) or match.name in words):
+                continue
+            # With a space or a bracket, the d is a parameter. A Greek letter is a token of its own, even in dθ.
+            touching = match.end == index + 2 and self.tokens[index + 1].position == token.position + 1
+            if match.end == index + 1 or touching:
+                matches[index] = match
+        names = sorted({match.name for match in matches.values()})
+        if len(names) != 2 or not ("=" in words or names == ["x", "y"]):
+            return
+        if self.names and set(self.names) == set(names):
+            names = list(self.names)
+        elif names[1] in ("t", "theta") and not self.names:
+            names.reverse()
+        self.found.append(_Derivative(names[1], names[0]))
+        for index, match in reversed(matches.items()):
+            self.tokens[index : match.end] = [Token("differential", match.name, self.tokens[index].position)]
+
+    def _independent(self) -> str:
+        words = [token.text for token in self.tokens]
+        applied = [words[i + 2] for i, w in enumerate(words) if w in self.dependents and self._shape(i, 4) == "n(n)"]
+        stated = list(dict.fromkeys(derivative.argument for derivative in self.found if derivative.argument))
+        if len(stated) > 1 or len(self.dependents) > (2 if self.system else 1) or set(stated) & set(self.dependents):
+            respect = f" with respect to {', '.join(stated)}" if stated else ""
+            raise InputError(
+                f"expected {'two' if self.system else 'one'} unknown function(s) of one variable, but found "
+                f"derivatives of {', '.join(self.dependents)}{respect}"
+            )
+        has_x = any("x" in word for word in words if len(word) < 4)
+        timed = self.system or "x" in self.dependents or ("t" in words and not has_x)
+        default = "t" if timed and self.dependents else "x"
+        if self.names and not self.system:
+            default = self.names[0]
+        return next(name for name in (*stated, *applied, default, "t", "x", "s") if name not in self.dependents)
+
+    def _fail(self, index: int, message: str) -> NoReturn:
+        raise InputError(point_at(self.source, self.tokens[index].position, message))
