@@ -1,15 +1,20 @@
 """What the benchmarks share."""
 
 import json
+import os
 import platform
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from random import Random
-from typing import Any
+from typing import Any, NamedTuple
 
-from hybrid_kernels.interface import Lane
+import numpy as np
+from flint import nmod_mat
+from hybrid_kernels.interface import Lane, monomial_count
 
 from hybrid.modular.lanes import Sampler
 from hybrid.modular.options import core_count
@@ -17,12 +22,46 @@ from hybrid.modular.session import random_lane
 from hybrid.symbolic.space import convert
 from hybrid.text.problems import read_equation
 
-# The cubic of the paper, perturbed so that no search stops early.
-GENERIC = "(17*x**2*y - 17*y**3 - 58*x*y - 17*y + 1)/(17*x**3 - 17*x*y**2 - 58*y**2 - 17*x)"
+# Runs in a process of its own, for its peak memory. The kernels are loaded first.
+_ISOLATED = """
+import json, statistics, sys, time, hybrid
+function, arguments, keywords, repeats = json.loads(sys.argv[1])
+hybrid.first_integral("41*y/(40*x)", 45, "rational"), hybrid.first_integral("x - y^3")
+times = []
+for _ in range(repeats):
+    start = time.perf_counter()
+    result = getattr(hybrid, function)(*arguments, backend="cpu", **keywords)
+    times.append(time.perf_counter() - start)
+peak = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM"))
+print(json.dumps([statistics.median(times), peak * 1024 / 1e9, result.status]))
+"""
+
+
+class Run(NamedTuple):
+    seconds: float
+    gigabytes: float
+    status: str
+
+
+def run_script(script: str, argument: Any, checkout: Path | None = None) -> Any:
+    """Passes JSON to a new process and back. It imports hybrid from another checkout, if one is given."""
+    paths = {"PYTHONPATH": os.pathsep.join(map(str, (checkout, checkout / "kernels")))} if checkout else {}
+    command = [sys.executable, "-P", "-c", script, json.dumps(argument)]
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE, env=os.environ | paths).stdout)
+
+
+def isolated(function: str, *arguments: Any, repeats: int = 1, checkout: Path | None = None, **keywords: Any) -> Run:
+    return Run(*run_script(_ISOLATED, [function, arguments, keywords, repeats], checkout))
+
+
+def dense_seconds(degree: int) -> float:
+    """The baseline: FLINT's elimination of a dense matrix with the unknowns of one rational search."""
+    size, p = monomial_count(degree), 4194301
+    return seconds(nmod_mat(size, size, np.random.default_rng(0).integers(0, p, size * size).tolist(), p).rank)
 
 
 def cubic(a: int, b: int) -> str:
-    """The paper's cubic is cubic(17, 29)."""
+    """The paper's cubic is cubic(17, 29). Its first integral has the degree a + 2b."""
     return f"({a}*x**2*y - {a}*y**3 - {2 * b}*x*y - {a}*y)/({a}*x**3 - {a}*x*y**2 - {2 * b}*y**2 - {a}*x)"
 
 

@@ -4,7 +4,6 @@ python benchmarks/speed.py [--quick] [--output FOLDER]
 """
 
 import argparse
-import json
 import subprocess
 import sys
 from functools import partial
@@ -12,36 +11,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import GENERIC, cubic, lanes_for, save, seconds, table
-from flint import nmod_mat
+from common import Run, cubic, dense_seconds, isolated, lanes_for, save, seconds, table
 from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.interface import Monitor, Series, System, monomial_count
 from threadpoolctl import threadpool_limits
 
 import hybrid
 
-# Runs in a process of its own, for its peak memory. The kernels are loaded first.
-ISOLATED = """
-import json, sys, time, hybrid
-function, arguments, keywords = json.loads(sys.argv[1])
-hybrid.first_integral("x/y + 1", 40, "rational"), hybrid.first_integral("x - y^2")
-start = time.perf_counter()
-result = getattr(hybrid, function)(*arguments, backend="cpu", **keywords)
-elapsed = time.perf_counter() - start
-peak = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM"))
-print(json.dumps([elapsed, peak * 1024 / 1e9, result.status]))
-"""
-
-
-def isolated(function: str, *arguments: Any, **keywords: Any) -> list[Any]:
-    """Seconds, gigabytes and the status."""
-    command = [sys.executable, "-c", ISOLATED, json.dumps([function, arguments, keywords])]
-    return list(json.loads(subprocess.run(command, check=True, capture_output=True).stdout))
-
-
-def dense_seconds(degree: int) -> float:
-    size, p = monomial_count(degree), 4194301
-    return seconds(nmod_mat(size, size, np.random.default_rng(0).integers(0, p, size * size).tolist(), p).rank)
+# It has a first integral of degree 1,223, so below that the p-curvature says nothing, and no elimination stops early.
+HARD = cubic(401, 411)
 
 
 def dgemm_rate() -> float:
@@ -52,7 +30,7 @@ def dgemm_rate() -> float:
 
 def stages(degree: int, threads: int, repeats: int) -> dict[str, float]:
     """Of one lane with no relation: the mean seconds of each stage, and the total."""
-    lanes, monitor, backend = lanes_for(GENERIC, 1), Monitor(), CpuBackend(threads)
+    lanes, monitor, backend = lanes_for(HARD, 1), Monitor(), CpuBackend(threads)
     total = seconds(lambda: list(backend.relations(lanes, [System((Series(0),), degree)], monitor)), repeats)
     return {name: spent / repeats for name, spent in monitor.seconds.items()} | {"total": total}
 
@@ -69,7 +47,7 @@ def targets(quick: bool) -> list[list[Any]]:
     base, high = (48, 96) if quick else (96, 256)
     rational(cubic(17, 29), 75, 2)
     dense, rate = dense_seconds(base), dgemm_rate()
-    one_prime = seconds(lambda: rational(GENERIC, base, 1), 9)
+    one_prime = seconds(lambda: rational(HARD, base, 1), 9)
     low, one, two = stages(base, 1, 9), stages(high, 1, 3), stages(high, 2, 3)
     allowed = (high + 1) * monomial_count(high) ** 2 / 2 / (0.7 * rate)
     elimination = one["total"] - one["series"]
@@ -122,7 +100,7 @@ def targets(quick: bool) -> list[list[Any]]:
     single, double = (seconds(partial(rational, hypergeometric(30), 121, threads)) for threads in (1, 2))
     found, absent = (
         isolated("first_integral", cubic(47, 76), 199, "rational"),
-        isolated("first_integral", GENERIC, 400, "rational"),
+        isolated("first_integral", HARD, 400, "rational"),
     )
     return [
         *rows,
@@ -138,10 +116,9 @@ def targets(quick: bool) -> list[list[Any]]:
     ]
 
 
-def growth(quick: bool) -> dict[str, dict[int, list[Any]]]:
+def growth(quick: bool) -> dict[str, dict[int, Run]]:
     searches = {
-        "rational": ((25, 50, 100, 200, 300), lambda n: isolated("first_integral", GENERIC, n, "rational")),
-        "up to Liouvillian": ((12, 25, 50, 100), lambda n: isolated("first_integral", GENERIC, n, "liouvillian")),
+        "rational": ((25, 50, 100, 200, 300), lambda n: isolated("first_integral", HARD, n, "rational")),
         "telescoper, order 2": (
             (12, 25, 50, 100),
             lambda n: isolated("find_telescoper", "x/(x + y)", "1/x", 2, n, "1"),
@@ -173,7 +150,7 @@ def papers_tables() -> dict[str, dict[int, float]]:
     }
 
 
-def draw(measured: dict[str, dict[int, list[Any]]], path: Path) -> None:
+def draw(measured: dict[str, dict[int, Run]], path: Path) -> None:
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(6, 4), layout="constrained")

@@ -15,6 +15,6 @@ from importlib.resources import files
 
 from hybrid_kernels.cuda.launcher import source
 
-assert "__global__" in source("series") and "__global__" in source("basis")
+assert all("__global__" in source(name) for name in ("series", "basis", "curvature"))
 assert files("hybrid").joinpath("py.typed").is_file()
 PYTHON

@@ -14,8 +14,11 @@ POLYNOMIAL_BITS = 2**29
 FIELD_DEGREE = 64
 PARAMETERS = 32
 DEGREE = 1_000
-# Well before this, a search is refused for the memory that it needs.
+# Well before this, a search that has to eliminate is refused for the memory that it needs.
 DEGREE_BOUND = 10**9
+# Of a proof of absence that is checked. The searches write none larger.
+PROOF_TESTS = 128
+PROOF_PRIME = 2**19
 ORDER = 100
 MAX_K = 100
 ROOT_INDEX = 10_000

@@ -1,7 +1,7 @@
 """Random lanes, and what a back end must give for them, computed with FLINT alone."""
 
 import numpy as np
-from flint import nmod_mat, nmod_poly
+from flint import nmod_mat, nmod_mpoly_ctx, nmod_poly
 from hybrid_kernels.interface import Lane, monomials
 
 
@@ -65,3 +65,29 @@ def assert_relations(lane, rows, bound, found):
         basis = nmod_mat(found.basis.reshape(len(found.basis), -1).tolist(), lane.prime)
         assert (basis * matrix).rank() == 0
         assert basis.rank() == len(found.basis) == matrix.nrows() - matrix.rank()
+
+
+def curvature_on_line(lane):
+    """D^p(u) at t = 0, by applying D = ∂t + F·∂u to N/den^m, p times."""
+    p = lane.prime
+    ring = nmod_mpoly_ctx.get(("t", "u"), modulus=p, ordering="lex")
+    num, den = (ring.from_dict({(i, j): int(c) for (j, i), c in np.ndenumerate(a) if c}) for a in lane.fractions[0])
+
+    def derive(f):
+        return den * f.derivative(0) + num * f.derivative(1)
+
+    N, m = ring.gen(1), 0
+    for _ in range(p):
+        N, m = den * derive(N) - m * N * derive(den), m + 2
+    top, bottom = (nmod_poly([int(f[0, j]) for j in range(p)], p) for f in (N, den))
+    psi = top.mul_low(bottom.inverse_series_trunc(p).pow_trunc(m, p), p)
+    return [int(psi[j]) for j in range(p)]
+
+
+def least_degree(system):
+    """The first degree at which the dense matrix has a kernel."""
+    length = system.series.shape[1]
+    for degree in range(length + 1):
+        rows = [([0] * shift + row)[:length] for row in system.series.tolist() for shift in range(degree + 1)]
+        if nmod_mat(rows, system.prime).rank() < len(rows):
+            return degree

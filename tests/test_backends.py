@@ -5,8 +5,8 @@ import pytest
 from conftest import SCALE
 from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.cuda.devices import NoDevice, open_backend
-from hybrid_kernels.interface import Lane, Monitor, Series, System
-from kernel_oracle import assert_relations, assert_series, random_lane
+from hybrid_kernels.interface import Lane, LineSystem, Monitor, Series, System
+from kernel_oracle import assert_relations, assert_series, curvature_on_line, least_degree, random_lane
 from oracles import degree_of_first_integral, slope_of, x, y
 
 import hybrid
@@ -85,6 +85,34 @@ def test_the_first_system_with_a_relation_is_reported(backend):
 def test_panels_wider_than_a_strip(backend):
     lanes = [random_lane(np.random.default_rng(seed), p, integrands=35, size=2) for seed, p in ((1, 127), (2, PRIME))]
     solve(backend, lanes, System(tuple(Series(0, i) for i in range(1, 36)), 0))
+
+
+@pytest.mark.parametrize("seed", range(2 * SCALE))
+def test_the_curvature_is_the_pth_power_of_the_derivation(backend, seed):
+    rng = np.random.default_rng(seed)
+    lanes = [random_lane(rng, p, 0, size) for p, size in ((3, 4), (5, 1), (7, 4), (11, 3), (13, 2), (17, 3))]
+    expected = list(map(curvature_on_line, lanes))
+    assert [psi.tolist() for psi in backend.curvature_on_lines(lanes, Monitor())] == expected
+    assert backend.curvature_at_points(lanes, Monitor()).tolist() == [psi[0] for psi in expected]
+
+
+@pytest.mark.parametrize("p", [2053, 6007, 8209])
+def test_the_curvature_at_large_primes_on_the_cpu(p):
+    """The line takes several tiles, and the point Newton's iteration. y' = 3y/x has ψ = 0, and y' = 3y has 3y."""
+    general = Lane(p, (5, 7), (tuple(np.random.default_rng(p).integers(1, p, (2, 3, 3))),))
+    closed = Lane(p, (5, 7), ((np.array([[21], [3]]), np.array([[5, 1]])),))
+    exponential = Lane(p, (5, 7), ((np.array([[21], [3]]), np.array([[1]])),))
+    lanes = [general, closed, exponential]
+    first, second, third = CpuBackend().curvature_on_lines(lanes, Monitor())
+    assert first[0] and not second.any() and np.trim_zeros(third).tolist() == [21, 3]
+    assert CpuBackend().curvature_at_points(lanes, Monitor()).tolist() == [first[0], 0, 21]
+
+
+def test_least_degrees_are_those_of_the_dense_matrix(backend):
+    rng = np.random.default_rng(0)
+    systems = [LineSystem(p, rng.integers(0, p, (w, n))) for p in (2, 3, 524287) for w in (1, 2, 3) for n in (1, 9, 20)]
+    systems += [LineSystem(7, np.array(rows)) for rows in ([[0] * 9], [[1] * 9, [1] + [0] * 8], [[1, 2, 3]] * 3)]
+    assert backend.least_degrees(systems, Monitor()).tolist() == list(map(least_degree, systems))
 
 
 def test_searches_from_end_to_end(backend):

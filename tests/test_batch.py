@@ -78,7 +78,7 @@ def test_bad_lines_do_not_stop_the_rest(tmp_path):
         '{"F": "y/',
         '{"F": "sin(x)"}',
         '{"F": "y", "kind": "rational", "degree": 3}',
-        '{"F": "(x^3 + y^2)/(x*y + 2)", "kind": "rational", "degree": 400, "timeout": 0.5}',
+        '{"F": "523*y/x", "kind": "rational", "degree": 400, "timeout": 0.5}',
         '{"G": "x^2/y^2", "F": "1/x"}',
         '{"integrand": "1/2x"}',
         '{"A": "y", "B": "-x"}',

@@ -41,6 +41,14 @@ def test_a_rerun_computes_nothing(tmp_path, computed, problem):
     assert hybrid.first_integral(problem, checkpoint=tmp_path / "c").R == first.R and not computed
 
 
+def test_tests_of_the_curvature_are_not_repeated(tmp_path, monkeypatch):
+    first = hybrid.first_integral("x - y^3", checkpoint=tmp_path / "c")
+    monkeypatch.delattr(backend.curvature, "on_line")
+    monkeypatch.delattr(backend.curvature, "at_point")
+    again = hybrid.first_integral("x - y^3", checkpoint=tmp_path / "c")
+    assert first.proof and (again.proof, again.bounds) == (first.proof, first.bounds)
+
+
 def test_truncation_anywhere_loses_only_what_was_cut(tmp_path, computed):
     expected, total, data = search(path := tmp_path / "c"), len(computed), path.read_bytes()
     for size in (0, 9, data.index(b"\n") + 5, len(data) // 2, len(data) - 1):

@@ -66,9 +66,18 @@ def test_choosing_a_device(emulate, command):
 
 def test_auto_takes_the_gpu_only_for_large_problems(emulate, monkeypatch):
     emulate()
-    assert hybrid.first_integral("x - y^2", 2, "rational").backend == "cpu"
+    assert hybrid.first_integral("3*y/x", 2, "rational").backend == "cpu"
     monkeypatch.setattr(backends, "_GPU_WORK", 1)
-    assert hybrid.first_integral("x - y^2", 2, "rational").backend == "cuda"
+    assert hybrid.first_integral("3*y/x", 2, "rational").backend == "cpu+cuda"
+
+
+def test_a_proof_from_a_device_is_confirmed_on_the_cpu(emulate, monkeypatch):
+    emulate()
+    absent = hybrid.first_integral("x - y^3", 2, backend="cuda")
+    assert absent.backend == "cuda" and absent.proof == hybrid.first_integral("x - y^3", 2).proof
+    monkeypatch.setattr(CudaBackend, "curvature_at_points", lambda self, lanes, monitor: np.ones(len(lanes), int))
+    with pytest.warns(hybrid.HybridWarning, match="p-curvature wrong"):
+        assert hybrid.first_integral("y/x", 1, "rational", backend="cuda").degree == 1
 
 
 @pytest.mark.parametrize("fault", ["product", "kernel"])

@@ -7,6 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from hybrid_kernels.cuda.launcher import source
+
+BARRIERS_BEFORE_CURVATURE = (source("series") + source("basis")).count("__syncthreads();")
 
 
 def sanitized(sanitizer, *arguments):
@@ -33,7 +36,7 @@ def test_the_kernels_are_clean(sanitizer):
     assert (outcome.returncode, outcome.stdout) == (0, "clean\n"), outcome.stderr[-3000:]
 
 
-@pytest.mark.parametrize("barrier", ["1", "4"])
+@pytest.mark.parametrize("barrier", [1, 4, BARRIERS_BEFORE_CURVATURE])
 def test_a_missing_barrier_is_caught(barrier):
-    outcome = sanitized("thread", barrier)
+    outcome = sanitized("thread", str(barrier))
     assert outcome.returncode != 0 and "ThreadSanitizer: data race" in outcome.stderr

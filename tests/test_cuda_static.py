@@ -11,7 +11,7 @@ from operator import attrgetter
 import pytest
 from emulation.compiler import signatures
 from emulation.stand_in import StandIn
-from emulation.workload import workload
+from emulation.workload import MODULES, workload
 from hybrid_kernels.cuda import devices
 from hybrid_kernels.cuda.launcher import source
 
@@ -31,7 +31,7 @@ def nvrtc_log(code, architecture):
 
 
 @pytest.mark.parametrize("architecture", ["sm_75", "sm_80", "sm_90"])
-@pytest.mark.parametrize("module", ["series", "basis"])
+@pytest.mark.parametrize("module", MODULES)
 def test_kernels_compile_without_spills(module, architecture):
     log, names = nvrtc_log(source(module), architecture), signatures(source(module))
     assert sorted(re.findall(r"Compiling entry function '(\w+)'", log)) == sorted(names) and "warning" not in log

@@ -147,7 +147,7 @@ def test_riccati_class():
 
 def test_absence_states_its_bounds():
     result = hybrid.first_integral("-(x^3 + y)/y")
-    assert dict(result.bounds) == {"degree": 20, "kind": "riccati", "rational_degree": 100, "max_k": 6}
+    assert dict(result.bounds) == {"degree": 100, "kind": "riccati", "rational_degree": 10000, "max_k": 6}
 
 
 def test_invariant_curves_come_with_their_cofactors():

@@ -21,7 +21,8 @@ from oracles import run
 import hybrid
 from hybrid.modular import backends
 
-HARD = "(x^3 + y^2 + 1)/(x*y + 2)"
+# Its first integral has degree 523, so only the elimination can tell that there is none below that.
+HARD = str(paper.cubic(101, 211))
 
 
 def test_a_timeout_says_what_was_proved():
@@ -39,10 +40,20 @@ def test_symbolic_steps_obey_the_timeout():
 
 def test_a_search_that_cannot_fit_is_refused(monkeypatch):
     with pytest.raises(hybrid.Undecided, match=r"needs about [\d.]+ GB"):
-        hybrid.first_integral("y/x", 10**5)
+        hybrid.first_integral(HARD, 10**5, "rational")
+    with pytest.raises(hybrid.Undecided, match=r"needs about [\d.]+ GB"):
+        hybrid.first_integral("x - y^3", 10**6)
     monkeypatch.setattr(backends, "available_memory", lambda: 10**8)
     with pytest.raises(hybrid.Undecided, match=r"0\.1 GB are available"):
-        hybrid.first_integral("y/x", 400, "rational")
+        hybrid.first_integral(HARD, 400, "rational")
+    assert hybrid.first_integral("y/x", 10**5).degree == 1
+    assert not hybrid.first_integral("x - y^3", 400)
+
+
+def test_a_timeout_stops_the_tests_of_the_curvature():
+    with pytest.raises(hybrid.Undecided, match="time limit") as stop:
+        hybrid.first_integral("x - y^3", 150_000, timeout=1)
+    assert any(statement.startswith("no Riccati first integral of degree at most") for statement in stop.value.proved)
 
 
 def test_progress_on_a_terminal_and_ctrl_c():
@@ -92,7 +103,7 @@ def test_a_read_only_install_compiles_and_says_so(tmp_path):
 )
 def test_executors(pool):
     with pool(2) as executor:
-        for F in (paper.cubic(7, 11), "a*y/x + sqrt(2)"):
+        for F in (paper.cubic(7, 11), "a*y/x + sqrt(2)", "x - y^3"):
             assert hybrid.first_integral(F, executor=executor) == hybrid.first_integral(F)
 
 

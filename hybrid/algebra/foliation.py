@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
@@ -52,3 +53,24 @@ class Invariant:
 
 KINDS = ("rational", "darbouxian", "liouvillian", "riccati")
 FACTOR_KINDS = ("darbouxian", "liouvillian")
+
+
+class Family(NamedTuple):
+    """The first integrals of one kind, and of one k if they are Darbouxian."""
+
+    kind: str
+    k: int | None = None
+
+    @property
+    def name(self) -> str:
+        adjective = self.kind if self.kind == "rational" else self.kind.title()
+        return f"{self.k}-{adjective} first integral" if self.k else f"{adjective} first integral"
+
+
+RATIONAL = Family("rational")
+
+
+def families_within(kind: str, max_k: int) -> list[Family]:
+    """Those after the rational one, up to this kind."""
+    families = [*(Family("darbouxian", k) for k in range(1, max_k + 1)), Family("liouvillian"), Family("riccati")]
+    return [family for family in families if KINDS.index(family.kind) <= KINDS.index(kind)]

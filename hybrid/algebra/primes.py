@@ -30,17 +30,25 @@ def split_primes(minimal: fmpq_poly | None, start: int, low: int, high: int) -> 
                 yield p, _roots(reduced)
 
 
-def prime_with_root(minimal: fmpq_poly, start: int) -> tuple[int, int]:
-    """The first prime from `start` down at which the polynomial stays squarefree and has a root, and that root.
+def primes_with_roots(minimal: fmpq_poly | None, candidates: Iterable[int]) -> Iterator[tuple[int, list[int]]]:
+    """The primes among these at which the polynomial stays squarefree and has roots, with those roots.
 
     Such primes are common even where those that split are rare.
     """
-    for p in _primes(range(start | 1, 2, -2)):
-        if minimal.denom() % p:
+    for p in _primes(candidates):
+        if minimal is None:
+            yield p, [0]
+        elif minimal.denom() % p:
             reduced = _reduced(minimal, p)
             roots = _roots(reduced) if reduced.gcd(reduced.derivative()).degree() == 0 else []
             if roots:
-                return p, roots[0]
+                yield p, roots
+
+
+def prime_with_root(minimal: fmpq_poly, start: int) -> tuple[int, int]:
+    """The first of those from `start` down, and a root."""
+    for p, roots in primes_with_roots(minimal, range(start | 1, 2, -2)):
+        return p, roots[0]
     raise ArithmeticError(f"the polynomial has no root at any prime below {start}")
 
 

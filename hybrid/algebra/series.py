@@ -8,9 +8,12 @@ from itertools import pairwise
 from operator import mul
 from typing import Any
 
-from hybrid.algebra.fraction import Frac
+from flint import fq_default_poly
 
-# An `fmpq_poly` or an `fmpz_mod_poly`, in t.
+from hybrid.algebra.fraction import Frac
+from hybrid.deadline import check_deadline
+
+# One of FLINT's polynomials in one variable over a field, in t.
 Series = Any
 
 
@@ -28,16 +31,22 @@ def newton_powers(
     for n in _doubling(length):
         over_v = _inverse(v, n)
         F = _evaluate(num, y, n).mul_low(_inverse(_evaluate(den, y, n), n), n)
-        y += v.mul_low((F - y.derivative()).mul_low(over_v, n - 1).integral(), n)
+        y += v.mul_low(_integral((F - y.derivative()).mul_low(over_v, n - 1)), n)
         admit(y)
         if n < length:
             top_of_F_y = _evaluate(num_y, y, n) - _evaluate(den_y, y, n).mul_low(y.derivative(), n)
             F_y = top_of_F_y.mul_low(_inverse(_evaluate(den, y, n), n), n - 1)
-            v += v.mul_low((F_y - v.derivative().mul_low(over_v, n - 1)).integral(), n)
+            v += v.mul_low(_integral(F_y - v.derivative().mul_low(over_v, n - 1)), n)
     powers = [one]
     for _ in range(top):
         powers.append(powers[-1].mul_low(y, length))
     return powers
+
+
+def curvature_at_point(num: list[Series], den: list[Series], y0: Series, p: int) -> Any:
+    """In characteristic p: the coefficient of t^(p−1) in F along the solution, which is minus the p-curvature."""
+    _, y = newton_powers(num, den, y0, p, 1, lambda y: check_deadline())
+    return _evaluate(num, y, p).mul_low(_inverse(_evaluate(den, y, p), p), p)[p - 1]
 
 
 def _doubling(length: int) -> list[int]:
@@ -50,6 +59,14 @@ def _evaluate(polynomial: list[Series], y: Series, length: int) -> Series:
     for coefficient in reversed(polynomial):
         total = total.mul_low(y, length) + coefficient.truncate(length)
     return total
+
+
+def _integral(f: Series) -> Series:
+    if not isinstance(f, fq_default_poly):
+        return f.integral()
+    # FLINT has none for this type.
+    ring: Any = f.context()
+    return ring([0, *(c / n for n, c in enumerate(f.coeffs(), 1))])
 
 
 def _inverse(f: Series, length: int) -> Series:

@@ -22,7 +22,7 @@ def from_dict(record: Mapping[str, Any] | str) -> Result:
 def check(record: Result | Mapping[str, Any] | str) -> bool:
     """Whether a result, its record or the JSON text of that passes exact verification. No search is run.
 
-    An `Absent` has no certificate, so it raises `InputError`.
+    An `Absent` is verified by its `proof`, against its problem and `bounds`. Without one it raises `InputError`.
 
     >>> check({"format": 1, "task": "first-integral", "status": "found", "problem": {"F": "-x/y"},
     ...        "result": {"kind": "rational", "k": None, "R": "x**2 + y**2"}})

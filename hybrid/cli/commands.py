@@ -102,11 +102,7 @@ def check(arguments: Namespace) -> int:
         records = [parse_json(line) for line in text.split("\n") if line.strip()]
     records, verdicts = records if isinstance(records, list) and records else [records], []
     for number, record in enumerate(records, 1):
-        # In a batch, only what was found has a certificate.
-        skipped = (
-            len(records) > 1 and isinstance(record, dict) and record.get("status") in ("absent", "undecided", "error")
-        )
-        valid = None if skipped else hybrid.check(record)
+        valid = None if len(records) > 1 and _has_no_certificate(record) else hybrid.check(record)
         verdicts.append(valid)
         if arguments.json:
             show(json.dumps({"record": number, "valid": valid}))
@@ -117,6 +113,13 @@ def check(arguments: Namespace) -> int:
     if all(verdict is None for verdict in verdicts):
         raise InputError("no record in the file has a certificate to check")
     return 1 if False in verdicts else 0
+
+
+def _has_no_certificate(record: Any) -> bool:
+    if not isinstance(record, dict):
+        return False
+    status = record.get("status")
+    return status in ("undecided", "error") or (status == "absent" and record.get("proof") is None)
 
 
 def batch(arguments: Namespace) -> int:

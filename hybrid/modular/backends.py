@@ -11,6 +11,7 @@ from hybrid_kernels.interface import MAX_LENGTH, Backend, Lane, Monitor, Relatio
 
 from hybrid.deadline import clock
 from hybrid.errors import HybridWarning, InputError, Undecided
+from hybrid.modular.curvature import Probe, run_probes
 
 # About a second of one core for a batch, which is more than loading CuPy and launching the kernels should take. This is
 # an estimate: see docs/gpu.md.
@@ -79,6 +80,19 @@ class Backends:
             return self._gpu
         fitting = available_memory() // system.memory if system.memory > _SMALL_MEMORY else self.threads
         return _load_cpu_backend()(self.threads, max(fitting, 1))
+
+    def floors(self, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
+        """What a GPU excludes is computed again on the CPU, so it gains nothing here, and "auto" never takes it."""
+        cpu = _load_cpu_backend()(self.threads, self.threads)
+        backend = self._gpu if self._gpu and self.request.startswith("cuda") else cpu
+        self.used.add(backend.name)
+        floors = run_probes(backend, probes, monitor)
+        if backend is cpu or not any(map(any, floors)):
+            return floors
+        confirmed = run_probes(cpu, probes, monitor)
+        if confirmed != floors:
+            warnings.warn("the GPU got a p-curvature wrong, and the CPU's is used", HybridWarning, stacklevel=2)
+        return confirmed
 
     def width(self, system: System) -> int:
         # A lift takes a dozen lanes or more in all.

@@ -14,7 +14,7 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 import numpy as np
-from hybrid_kernels.interface import Lane, Relations, System
+from hybrid_kernels.interface import Lane, Relations
 
 from hybrid.errors import HybridWarning, InputError
 from hybrid.files.journal import Journal
@@ -37,9 +37,10 @@ class Identity(NamedTuple):
         return comparable and all(isinstance(text, str) for text in theirs.values()) and self.equals(theirs)
 
 
-def lane_key(lane: Lane, systems: Sequence[System]) -> str:
+def lane_key(lane: Lane, asked: Sequence[Any]) -> str:
+    """`asked` is what is computed in the lane: its systems, or the rest of a probe."""
     arrays = [array.tolist() for pair in lane.fractions for array in pair]
-    return hashlib.sha256(json.dumps([lane.prime, lane.point, arrays, systems]).encode()).hexdigest()[:32]
+    return hashlib.sha256(json.dumps([lane.prime, lane.point, arrays, asked]).encode()).hexdigest()[:32]
 
 
 class Checkpoint:

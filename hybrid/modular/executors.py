@@ -1,16 +1,22 @@
 """Lanes on a `concurrent.futures` executor or a Dask client."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
+from contextlib import closing
+from functools import partial
 from math import inf
-from typing import Any
+from typing import Any, TypeVar
 
 from hybrid_kernels.interface import Lane, Monitor, Relations, System
 
 from hybrid.deadline import check_deadline, run_within, time_left
 from hybrid.errors import Undecided
 from hybrid.modular.backends import Backends
+from hybrid.modular.curvature import Probe
 from hybrid.modular.options import Options, core_count
+
+Value = TypeVar("Value")
+Work = Callable[[Backends, Monitor], Value]
 
 # A task holds about this many multiply-adds, or one lane if that is more, so that it outweighs its own scheduling.
 _TASK_WORK = 10**8
@@ -28,14 +34,22 @@ def worker_count(executor: Any) -> int:
     return int(getattr(executor, "_max_workers", core_count()))
 
 
-def run_lanes(
-    lanes: Sequence[Lane], systems: Sequence[System], backend: str, seconds: float
-) -> tuple[set[str], dict[int, Relations | None]]:
+def run_task(work: Work[Value], backend: str, seconds: float) -> tuple[set[str], Value]:
     """One task, on the worker's own best back end. The executor supplies the parallelism, so it takes one thread."""
     backends = Backends(backend, threads=1)
     monitor = Monitor(lambda share: check_deadline())
-    found = run_within(None if seconds == inf else seconds, lambda: dict(backends.relations(lanes, systems, monitor)))
-    return backends.used, found
+    value = run_within(None if seconds == inf else seconds, lambda: work(backends, monitor))
+    return backends.used, value
+
+
+def _relations(
+    first: int, lanes: Sequence[Lane], systems: Sequence[System], backends: Backends, monitor: Monitor
+) -> dict[int, Relations | None]:
+    return {first + index: found for index, found in backends.relations(lanes, systems, monitor)}
+
+
+def _floors(probes: Sequence[Probe], backends: Backends, monitor: Monitor) -> list[list[int]]:
+    return backends.floors(probes, monitor)
 
 
 class Remote:
@@ -52,18 +66,29 @@ class Remote:
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
     ) -> Generator[tuple[int, Relations | None], None, None]:
         size = max(min(_TASK_WORK // max(system.work for system in systems), _TASK_LANES), 1)
-        pending = {}
+        tasks = [partial(_relations, i, lanes[i : i + size], systems) for i in range(0, len(lanes), size)]
+        with closing(self._run(tasks, monitor)) as finished:
+            for found in finished:
+                yield from found.items()
+
+    def floors(self, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
+        """Only small probes come several at a time, so they make one task."""
+        (floors,) = self._run([partial(_floors, probes)], monitor)
+        return floors
+
+    def _run(self, tasks: Sequence[Work[Value]], monitor: Monitor) -> Generator[Value, None, None]:
+        """The values, as the tasks end."""
+        pending = set()
         try:
-            for first in range(0, len(lanes), size):
-                task = lanes[first : first + size]
-                pending[self.executor.submit(run_lanes, task, systems, self.backend, time_left())] = first
-            tasks = len(pending)
+            for task in tasks:
+                pending.add(self.executor.submit(run_task, task, self.backend, time_left()))
             while pending:
                 for future in wait(pending, timeout=0.1, return_when=FIRST_COMPLETED).done:
-                    first, (used, found) = pending.pop(future), future.result()
+                    pending.remove(future)
+                    used, value = future.result()
                     self.used |= used
-                    yield from ((first + index, relations) for index, relations in found.items())
-                monitor.poll(1 - len(pending) / tasks)
+                    yield value
+                monitor.poll(1 - len(pending) / len(tasks))
         except BrokenExecutor as error:
             raise Undecided(f"the executor stopped working ({error})") from error
         finally:

@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from random import Random
 
+import numpy as np
 from hybrid_kernels.interface import Lane, Monitor, Relations, System
 
 from hybrid.deadline import check_deadline
 from hybrid.errors import Undecided
 from hybrid.modular.backends import Backends, check_fits
 from hybrid.modular.checkpoint import Checkpoint, Identity, lane_key
+from hybrid.modular.curvature import Probe
 from hybrid.modular.executors import Remote
 from hybrid.modular.lanes import Place, Sampler, primes, random_point
 from hybrid.modular.options import Options
@@ -17,6 +19,8 @@ from hybrid.modular.progress import Progress
 
 # From here on a system takes long enough to be worth its own series, checkpoint entry and progress report.
 _LARGE_WORK = 10**8
+# A test that says nothing is worth a checkpoint entry from this prime on.
+_LARGE_PRIME = 2000
 
 
 class Session:
@@ -29,6 +33,7 @@ class Session:
         )
         # The best statement so far on each subject.
         self.proved: dict[str, str] = {}
+        self._excluded_degrees: dict[str, int] = {}
 
     @property
     def backend(self) -> str | None:
@@ -39,8 +44,14 @@ class Session:
         return self.runner.width(system)
 
     def require(self, system: System) -> None:
-        """Refuse a search whose largest system cannot fit. Workers judge their own memory."""
+        """Refuse a system that cannot fit. Workers judge their own memory."""
         check_fits(system, local=isinstance(self.runner, Backends))
+
+    def exclude(self, name: str, degree: int) -> None:
+        """Note that there is no such object up to this degree."""
+        if degree > self._excluded_degrees.get(name, -1):
+            self._excluded_degrees[name] = degree
+            self.proved[name] = f"no {name} of degree at most {degree}"
 
     def announce(self, stage: str) -> None:
         self.progress.begin(stage)
@@ -58,6 +69,21 @@ class Session:
                     if self.checkpoint:
                         self.checkpoint.add(keys[todo[position]], found)
         return [known[i] for i in range(len(lanes))]
+
+    def floors(self, probes: Sequence[Probe]) -> list[list[int]]:
+        """As `run_probes` gives them. A checkpoint holds them in the place of a basis."""
+        checkpoint, monitor = self.checkpoint, Monitor(self._poll)
+        if not checkpoint:
+            return self.runner.floors(probes, monitor)
+        keys = [lane_key(lane, ["p-curvature", *asked]) for lane, *asked in probes]
+        stored = {key: checkpoint.get(key) for key in keys if key in checkpoint}
+        known = {key: entry.basis.tolist() for key, entry in stored.items() if entry}
+        todo = {key: probe for key, probe in zip(keys, probes, strict=True) if key not in known}
+        for key, floors in zip(todo, self.runner.floors(list(todo.values()), monitor) if todo else [], strict=True):
+            known[key] = floors
+            if any(floors) or todo[key].lane.prime >= _LARGE_PRIME:
+                checkpoint.add(key, Relations(0, todo[key].degree, np.array(floors)))
+        return [known[key] for key in keys]
 
     def scan(self, sampler: Sampler, systems: Sequence[System], attempt: int) -> Iterator[Relations | None]:
         """The relations of each system in turn, in one lane, up to the first that has some.

@@ -1,6 +1,7 @@
 """The check of a whole result, and the verification that every closed form passes before it is returned.
 
-Every field that makes a claim is verified. `bounds`, `backend` and `notes` only tell how a result was reached.
+Every field that makes a claim is verified. `backend`, `notes` and the `bounds` of what was found only tell how a
+result was reached.
 """
 
 from collections.abc import Sequence
@@ -14,7 +15,7 @@ from hybrid.certify.derivatives import has_derivative
 from hybrid.certify.levels import lies_on_level, vanishes_at
 from hybrid.certify.zero_test import proved_zero
 from hybrid.closed_forms.integrals.transcendentals import recognise
-from hybrid.errors import InputError, Undecided
+from hybrid.errors import Undecided
 from hybrid.results import (
     Absent,
     Antiderivative,
@@ -32,6 +33,7 @@ from hybrid.results.identities import (
     system_curves_hold,
     telescoper_holds,
 )
+from hybrid.results.proofs import absence_holds
 from hybrid.symbolic.expressions import fresh_symbol, is_undefined, substitute
 
 Verified = TypeVar("Verified", bound=Result)
@@ -41,7 +43,7 @@ _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 def check_result(result: Result) -> bool:
     if isinstance(result, Absent):
-        raise InputError("an absence has no certificate to check; run the search again, with another seed if you wish")
+        return absence_holds(result)
     return _other_claims_hold(result) and closed_forms_hold(result) and _conditions_hold(result)
 
 

@@ -97,14 +97,33 @@ class Result:
         return expr
 
 
+@dataclass(frozen=True)
+class CurvatureTest:
+    """A test of the p-curvature at a point mod p, or along the line x − x0 = slope·(y − y0) through it.
+
+    `values` are those of the parameters. `root` is the image of the generator of the field that `numbers` make.
+    """
+
+    prime: int
+    point: tuple[int, ...]
+    slope: int | None = None
+    values: Mapping[str, int] = FrozenMap({})
+    numbers: tuple[Expr, ...] = ()
+    root: int | None = None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Absent(Result):
-    """A proof that nothing exists within `bounds`. It is falsy. `pole` is set when the proof needs no bounds."""
+    """It is proved that nothing exists within `bounds`. It is falsy. `pole` is set when that needs no bounds.
+
+    `proof` lets `check` verify the absence with no search. It is None where only an elimination shows it.
+    """
 
     status: ClassVar[str] = "absent"
 
     reason: str = "there is none within the bounds"
     pole: Expr | None = None
+    proof: tuple[CurvatureTest, ...] | None = field(default=None, metadata=_ADDED)
 
     def __bool__(self) -> bool:
         return False

@@ -14,7 +14,7 @@ import numpy as np
 from hybrid_kernels.interface import Lane, Relations, Series
 
 from hybrid.algebra.field import Field, without_constant
-from hybrid.algebra.foliation import Foliation, Invariant
+from hybrid.algebra.foliation import RATIONAL, Family, Foliation, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, Y, plane_degree
 from hybrid.certify.invariants import defect, holds
@@ -34,7 +34,8 @@ class Rational:
     """The relation is the fibre P − cQ through the point. The image is the echelon basis of two fibres."""
 
     foliation: Foliation
-    name = "rational first integral"
+    family = RATIONAL
+    name = RATIONAL.name
     series: tuple[Series, ...] = (Series(0),)
     points: int = 2
 
@@ -65,7 +66,8 @@ class Darbouxian:
     points: int = 1
 
     def __post_init__(self) -> None:
-        self.name = f"{self.k}-Darbouxian first integral"
+        self.family = Family("darbouxian", self.k)
+        self.name = self.family.name
         self.series: tuple[Series, ...] = (Series(0), Series(self.k))
 
     def normalise(self, reduction: Reduction, lanes: list[Lane], relations: list[Relations]) -> Image | Clue:
@@ -96,7 +98,8 @@ class WithIntegral:
 
     def __post_init__(self) -> None:
         self.kind = "liouvillian" if self.weight == 1 else "riccati"
-        self.name = f"{self.kind.title()} first integral"
+        self.family = Family(self.kind)
+        self.name = self.family.name
         self.series: tuple[Series, ...] = (Series(0), Series(self.weight), Series(self.weight, self.weight))
 
     def normalise(self, reduction: Reduction, lanes: list[Lane], relations: list[Relations]) -> Image | Clue:
@@ -131,3 +134,11 @@ def _certified(foliation: Foliation, kind: str, k: int | None, parts: list[Poly]
 
 
 Class = Rational | Darbouxian | WithIntegral
+
+
+def class_of(foliation: Foliation, family: Family) -> Class:
+    if family == RATIONAL:
+        return Rational(foliation)
+    if family.k:
+        return Darbouxian(foliation, family.k)
+    return WithIntegral(foliation, 1 if family.kind == "liouvillian" else 2)

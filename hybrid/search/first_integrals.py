@@ -1,10 +1,15 @@
 """The simplest first integral, and the simplest integrating factor."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import lcm
+from random import Random
+from typing import NamedTuple
+
+from hybrid_kernels.interface import System
 
 from hybrid.algebra.field import Field, as_rational, without_constant
-from hybrid.algebra.foliation import KINDS, Foliation, Invariant
+from hybrid.algebra.foliation import KINDS, RATIONAL, Family, Foliation, Invariant, families_within
 from hybrid.algebra.forms import Form, exponents
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Y, plane_degree
@@ -12,16 +17,28 @@ from hybrid.certify.invariants import holds
 from hybrid.errors import Undecided
 from hybrid.modular.lifting import Clue, Diverted
 from hybrid.modular.session import Session
-from hybrid.search.classes import Class, Darbouxian, Rational, WithIntegral, sampler_for
+from hybrid.search.classes import WithIntegral, class_of, sampler_for
+from hybrid.search.closedness import closed_in_extensions
+from hybrid.search.curvature import CurvatureGuide, CurvatureTests, Test
 from hybrid.search.growth import first_answer
 from hybrid.search.minimal_factor import simplest_factor
 
-# The caps when no degree is given. A rational search has the fewest unknowns, so it goes further: to the first cap
-# beside the other classes, and then alone to the second.
+# The caps of the elimination when no degree is given. A rational search has the fewest unknowns, so it goes further: to
+# the first cap beside the other classes, and then alone to the second.
 DEFAULT_DEGREE = 20
 DEFAULT_RATIONAL_DEGREE = 40
 LONG_RATIONAL_DEGREE = 100
 DEFAULT_MAX_K = 6
+# How far the p-curvature tests then go, and the multiply-adds that one of them may take.
+WIDE_DEGREE = 100
+WIDE_RATIONAL_DEGREE = 10_000
+_WIDE_TEST_WORK = 3 * 10**9
+# The most for one lane of an integral that they point to. A lift takes a dozen lanes or more, for each embedding, and
+# each parameter multiplies that.
+_WIDE_LANE_WORK = 10**10
+_LANES_PER_PARAMETER = 30
+# On a special line R has a lower degree.
+_DEGREE_SLACK = 3
 
 
 @dataclass(frozen=True)
@@ -29,10 +46,24 @@ class Caps:
     rational: int
     others: int
     max_k: int
+    # Whether the search goes on past these, as far as the p-curvature makes that cheap.
+    widens: bool = False
+
+    def of(self, families: Iterable[Family]) -> dict[Family, int]:
+        return {family: self.rational if family == RATIONAL else self.others for family in families}
 
 
 def caps_for(degree: int | None, max_k: int = DEFAULT_MAX_K) -> Caps:
-    return Caps(LONG_RATIONAL_DEGREE, DEFAULT_DEGREE, max_k) if degree is None else Caps(degree, degree, max_k)
+    if degree is None:
+        return Caps(LONG_RATIONAL_DEGREE, DEFAULT_DEGREE, max_k, widens=True)
+    return Caps(degree, degree, max_k)
+
+
+class Absence(NamedTuple):
+    """What a search that found nothing has proved. `proof` is None if part of that rests on an elimination."""
+
+    caps: Caps
+    proof: list[Test] | None
 
 
 class Searcher:
@@ -40,22 +71,84 @@ class Searcher:
         self.session = session
         self.field = field
         self.foliation = foliation
+        self.tests = CurvatureTests(session, field, foliation)
+        # What the tests suggest and no search has followed up.
+        self.hints: list[str] = []
+        self._widened_to = 0
 
     def first_integral(self, kind: str, caps: Caps) -> Invariant | None:
-        rational, wider = Rational(self.foliation), self._wider_classes(kind, caps)
+        # For the kind darbouxian too, since an integral of larger k shows up as a Liouvillian one.
+        wider = families_within("liouvillian" if kind == "darbouxian" else kind, caps.max_k)
+        found = self._within_caps(kind, wider, caps)
+        if caps.widens and (found is None or found.kind == "riccati"):
+            families = [family for family in wider if not found or family.kind != "riccati"]
+            found = _if_within(kind, self._past_caps(families, caps)) or found
+        return found
+
+    def integrating_factor(self, caps: Caps) -> Invariant | None:
+        families = families_within("liouvillian", caps.max_k)
+        found = self._simplified(self._search(caps.of(families)))
+        if found is None and caps.widens:
+            found = self._past_caps(families, caps)
+        return self.factor_of(found) if found else None
+
+    def searched_degree(self, caps: Caps) -> int:
+        """The cap within which the integral was found."""
+        return max(caps.others, self._widened_to)
+
+    def absence(self, families: Sequence[Family], caps: Caps) -> Absence:
+        """After a search of these families that found nothing."""
+        sought = Caps(WIDE_RATIONAL_DEGREE, WIDE_DEGREE, caps.max_k) if caps.widens else caps
+        self.tests.ask(sought.of(families), sought.of(families), _WIDE_TEST_WORK)
+        least = min((self.tests.floor(family) for family in families if family != RATIONAL), default=0)
+        proved = Caps(
+            rational=max(caps.rational, min(sought.rational, self.tests.floor(RATIONAL) - 1)),
+            others=max(caps.others, min(sought.others, least - 1)),
+            max_k=caps.max_k,
+        )
+        return Absence(proved, self.tests.proof(proved.of(families)))
+
+    def seems_algebraic(self) -> bool:
+        """Whether the p-curvature vanishes wherever it is tried, as it does if there is a rational first integral."""
+        if not self.tests.floor(RATIONAL):
+            self.tests.ask({RATIONAL: 0}, {RATIONAL: 0})
+        rng = Random(f"{self.session.seed} extensions")
+        return self.tests.seems_closed and closed_in_extensions(self.field, self.foliation.F, rng)
+
+    def _within_caps(self, kind: str, wider: Sequence[Family], caps: Caps) -> Invariant | None:
         first_cap = min(caps.rational, max(DEFAULT_RATIONAL_DEGREE, caps.others)) if wider else caps.rational
-        found = self._simplified(self._search([(rational, first_cap), *wider]))
-        if found and KINDS.index(found.kind) > KINDS.index(kind):
-            found = None
+        found = _if_within(kind, self._simplified(self._search({RATIONAL: first_cap, **caps.of(wider)})))
         if first_cap == caps.rational or (found and found.kind == "rational"):
+            return found
+        if self.tests.floor(RATIONAL) > caps.rational:
             return found
         # A rational integrating factor is the common case, and shows by itself whether a longer search can pay.
         cap = _degree_of_product(self.foliation.form * found.R) if found and found.k == 1 else caps.rational
-        return (self._search([(rational, cap)]) if first_cap < cap <= caps.rational else None) or found
+        return (self._search({RATIONAL: cap}) if first_cap < cap <= caps.rational else None) or found
 
-    def integrating_factor(self, caps: Caps) -> Invariant | None:
-        found = self._simplified(self._search(self._wider_classes("liouvillian", caps)))
-        return self.factor_of(found) if found else None
+    def _past_caps(self, families: Sequence[Family], caps: Caps) -> Invariant | None:
+        """An integral that the tests point to. Any integrating factor leads to the simplest, so take the cheapest."""
+        wide = dict.fromkeys(families, WIDE_DEGREE)
+        self.tests.ask(wide, wide, _WIDE_TEST_WORK)
+        systems = {}
+        for family in families:
+            degree = self.tests.points_to(family)
+            if degree is not None and caps.others < degree <= WIDE_DEGREE:
+                systems[family] = System(class_of(self.foliation, family).series, degree)
+        embeddings = 1 if self.field.minimal is None else self.field.minimal.degree()
+        affordable = _WIDE_LANE_WORK // (embeddings * _LANES_PER_PARAMETER**self.field.parameters)
+        for family in sorted(systems, key=lambda family: (family.kind == "riccati", systems[family].work)):
+            degree = systems[family].degree
+            if systems[family].work > affordable:
+                self.hints = self.hints or [
+                    f"the p-curvature suggests a {family.name} of degree {degree}; give that degree to search for it"
+                ]
+                continue
+            found = self._search({family: min(degree + _DEGREE_SLACK, WIDE_DEGREE)})
+            if found:
+                self._widened_to = WIDE_DEGREE
+                return self._simplified(found)
+        return None
 
     def factor_of(self, invariant: Invariant) -> Invariant:
         if invariant.kind != "rational":
@@ -67,26 +160,18 @@ class Searcher:
 
     def follow(self, clue: Clue) -> Invariant:
         """The rational first integral or the power of an integrating factor that the clue points to."""
-        sought = Darbouxian(self.foliation, clue.weight) if clue.weight else Rational(self.foliation)
-        found = self._search([(sought, clue.degree)])
+        family = Family("darbouxian", clue.weight) if clue.weight else RATIONAL
+        found = self._search({family: clue.degree})
         if found is None:
-            raise Undecided(f"fresh points all pointed to a {sought.name}, but there is none of that degree")
+            raise Undecided(f"fresh points all pointed to a {family.name}, but there is none of that degree")
         return found
 
-    def _wider_classes(self, kind: str, caps: Caps) -> list[tuple[Class, int]]:
-        if kind == "rational":
-            return []
-        classes: list[Class] = [Darbouxian(self.foliation, k) for k in range(1, caps.max_k + 1)]
-        # For the kind darbouxian too, since an integral of larger k shows up as a Liouvillian one.
-        classes.append(WithIntegral(self.foliation, 1))
-        if kind == "riccati":
-            classes.append(WithIntegral(self.foliation, 2))
-        return [(sought, caps.others) for sought in classes]
-
-    def _search(self, classes: list[tuple[Class, int]]) -> Invariant | None:
+    def _search(self, caps: Mapping[Family, int]) -> Invariant | None:
+        classes = [(class_of(self.foliation, family), cap) for family, cap in caps.items()]
         with_integrals = any(isinstance(sought, WithIntegral) for sought, _ in classes)
+        sampler = sampler_for(self.field, self.foliation, with_integrals)
         try:
-            return first_answer(self.session, sampler_for(self.field, self.foliation, with_integrals), classes)
+            return first_answer(self.session, sampler, classes, guide=CurvatureGuide(self.tests, caps))
         except Diverted as diverted:
             return self.follow(diverted.clue)
 
@@ -94,6 +179,10 @@ class Searcher:
         if found and found.kind in ("darbouxian", "liouvillian"):
             return simplest_factor(self.foliation, found)
         return found
+
+
+def _if_within(kind: str, found: Invariant | None) -> Invariant | None:
+    return found if found and KINDS.index(found.kind) <= KINDS.index(kind) else None
 
 
 def _degree_of_product(omega: Form) -> int:

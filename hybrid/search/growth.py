@@ -1,6 +1,6 @@
 """Growing bounds: find the first of several questions that has an answer, at little cost when it is easy."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol, TypeVar
 
 from hybrid_kernels.interface import System
@@ -13,11 +13,29 @@ from hybrid.modular.session import Session
 Answer = TypeVar("Answer", covariant=True)
 
 _ATTEMPTS = 12
+# A cap that cannot be reached by elimination is refused once a question is still open after about a second of it.
+_WORK_BEFORE_REFUSAL = 10**10
 
 
 class NamedQuestion(Question[Answer], Protocol[Answer]):
     @property
     def name(self) -> str: ...
+
+
+class Guide(Protocol):
+    """What is known of the questions without eliminating. They go by their positions."""
+
+    def ask(self, systems: Mapping[int, System]) -> None:
+        """Try to spare these eliminations."""
+
+    def reach(self, position: int) -> int:
+        """No higher degree can be excluded."""
+
+    def floor(self, position: int) -> int:
+        """It is proved that no answer has a lower degree."""
+
+    def suggests(self, position: int) -> bool:
+        """Whether there is reason to expect an answer at the floor."""
 
 
 class _Winner(NamedTuple):
@@ -40,32 +58,83 @@ def first_answer(
     sampler: Sampler,
     capped: Sequence[tuple[NamedQuestion[Answer], int]],
     any_will_do: bool = False,
+    guide: Guide | None = None,
 ) -> Answer | None:
     """The answer to the first question that has one within its cap on the degree, or None if that is proved of all.
 
     Once a question has a relation, only the earlier ones go on to higher degrees, and only the winner is lifted.
     """
-    questions = [question for question, _ in capped]
-    caps = [cap for _, cap in capped]
-    for question, cap in capped:
-        session.require(System(question.series, cap))
+    if guide is None:
+        for question, cap in capped:
+            session.require(System(question.series, cap))
     for attempt in range(_ATTEMPTS):
-        best: _Winner | None = None
-        reached = [-1] * len(questions)
-        for stage in degree_stages(max(caps, default=0)):
-            pending = [i for i in range(best.position if best else len(questions)) if reached[i] < caps[i]]
-            if not pending or (best and any_will_do):
-                break
-            systems = [System(questions[i].series, min(stage, caps[i])) for i in pending]
-            for i, system, found in zip(pending, systems, session.scan(sampler, systems, attempt), strict=False):
-                if found:
-                    best = _Winner(i, found.degree)
-                else:
-                    reached[i], name = system.degree, questions[i].name
-                    session.proved[name] = f"no {name} of degree at most {system.degree}"
+        best = _Scan(session, sampler, capped, guide, attempt).run(any_will_do)
         if best is None:
             return None
-        answer = lift(session, sampler, questions[best.position], best.degree, attempt)
+        answer = lift(session, sampler, capped[best.position][0], best.degree, attempt)
         if answer is not None:
             return answer
     raise Undecided("relations keep appearing at some points and not at others")
+
+
+class _Scan:
+    """One lane, at growing degrees. Questions go by their positions."""
+
+    def __init__(
+        self,
+        session: Session,
+        sampler: Sampler,
+        capped: Sequence[tuple[NamedQuestion[object], int]],
+        guide: Guide | None,
+        attempt: int,
+    ) -> None:
+        self.session = session
+        self.sampler = sampler
+        self.questions = [question for question, _ in capped]
+        self.caps = [cap for _, cap in capped]
+        self.guide = guide
+        self.attempt = attempt
+        # The degree up to which each question is proved to have no answer.
+        self.reached = [-1] * len(capped)
+        self.best: _Winner | None = None
+
+    def run(self, any_will_do: bool) -> _Winner | None:
+        for stage in degree_stages(max(self.caps, default=0)):
+            if self.best and any_will_do:
+                break
+            if self.guide:
+                self._consult(self.guide, stage)
+            self._eliminate(self._open_at(stage))
+        return self.best
+
+    def _open_at(self, stage: int) -> dict[int, System]:
+        contenders = range(self.best.position if self.best else len(self.questions))
+        systems = {i: System(self.questions[i].series, min(stage, self.caps[i])) for i in contenders}
+        return {i: system for i, system in systems.items() if self.reached[i] < system.degree}
+
+    def _consult(self, guide: Guide, stage: int) -> None:
+        """Skip what the guide excludes, and try the degrees that it suggests."""
+        self._require_caps({i: system for i, system in self._open_at(stage).items() if self.caps[i] > guide.reach(i)})
+        guide.ask(self._open_at(stage))
+        self.reached = [max(degree, guide.floor(i) - 1) for i, degree in enumerate(self.reached)]
+        systems = self._open_at(stage)
+        suggested = {i: system._replace(degree=guide.floor(i)) for i, system in systems.items() if guide.suggests(i)}
+        self._eliminate({i: system for i, system in suggested.items() if self.reached[i] < system.degree})
+        self._require_caps(self._open_at(stage))
+
+    def _require_caps(self, systems: dict[int, System]) -> None:
+        """These questions need the elimination, up to their caps unless an answer comes first."""
+        for i, system in systems.items():
+            if system.work > _WORK_BEFORE_REFUSAL:
+                self.session.require(system._replace(degree=self.caps[i]))
+
+    def _eliminate(self, systems: dict[int, System]) -> None:
+        if not systems:
+            return
+        outcomes = self.session.scan(self.sampler, list(systems.values()), self.attempt)
+        for (i, system), found in zip(systems.items(), outcomes, strict=False):
+            if found:
+                self.best = _Winner(i, found.degree)
+            else:
+                self.reached[i] = system.degree
+                self.session.exclude(self.questions[i].name, system.degree)

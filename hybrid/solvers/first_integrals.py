@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.algebra.field import integral, plane_factors, primitive
-from hybrid.algebra.foliation import KINDS, Foliation, Invariant
+from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, common_multiple
 from hybrid.certify.levels import vanishes_at
@@ -20,7 +20,8 @@ from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, IntegratingFactor
 from hybrid.results.checking import closed_forms_hold, verified
 from hybrid.search.fibres import compact_fibres
-from hybrid.search.first_integrals import Caps, Searcher
+from hybrid.search.first_integrals import Caps
+from hybrid.solvers.invariants import find_integrating_factor, find_invariant
 from hybrid.solvers.job import Job, open_job
 from hybrid.solvers.typed_form import TypedForm
 from hybrid.symbolic.expressions import is_undefined, substitute
@@ -40,10 +41,9 @@ def simplest_integrating_factor(equation: TypedEquation, caps: Caps, options: Op
     space, (F,) = convert(equation.variables, {"F": equation.F})
     foliation = Foliation(F)
     with open_job("integrating-factor", space, {"F": F}, options) as job:
-        job.bounds = {"degree": caps.others, "max_k": caps.max_k}
-        factor = Searcher(job.session, space.field, foliation).integrating_factor(caps)
-        if factor is None:
-            return job.absent(f"no integrating factor of degree at most {caps.others} (k at most {caps.max_k})")
+        factor = find_integrating_factor(job, foliation, caps)
+        if isinstance(factor, Absent):
+            return factor
         U = factor_expr(space, foliation, factor)
         multiplier, typed_parts = U, []
         if equation.form is not None:
@@ -62,22 +62,6 @@ def simplest_integrating_factor(equation: TypedEquation, caps: Caps, options: Op
             **job.common_fields(fractions=[factor.R], exprs=[U, *typed_parts], given=typed_parts),
         )
         return verified(result)
-
-
-def find_invariant(job: Job, foliation: Foliation, kind: str, caps: Caps) -> Invariant | Absent:
-    """The R of the simplest first integral up to this kind. The bounds go into the job."""
-    job.bounds = {"degree": caps.rational if kind == "rational" else caps.others, "kind": kind}
-    if kind != "rational":
-        job.bounds |= {"rational_degree": caps.rational, "max_k": caps.max_k}
-    found = Searcher(job.session, job.space.field, foliation).first_integral(kind, caps)
-    if found:
-        job.session.proved["found"] = f"there is a {found.kind} first integral of degree {found.R.degree}"
-        return found
-    reason = f"no rational first integral of degree at most {caps.rational}"
-    wider = [f"Darbouxian (k at most {caps.max_k})", "Liouvillian", "Riccati"][: KINDS.index(kind)]
-    if wider:
-        reason += f", and no {' or '.join(wider)} one of degree at most {caps.others}"
-    return job.absent(reason)
 
 
 def first_integral_result(

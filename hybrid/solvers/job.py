@@ -13,7 +13,8 @@ from hybrid.errors import InputError, Undecided
 from hybrid.modular.checkpoint import Identity
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session, open_session
-from hybrid.results import Absent, FrozenMap
+from hybrid.results import Absent, CurvatureTest, FrozenMap
+from hybrid.search.curvature import Test
 from hybrid.solvers.conditions import assumption_of, conditions_of
 from hybrid.symbolic.constants import Independence
 from hybrid.symbolic.printing import stored, text
@@ -87,7 +88,7 @@ class Job:
             notes=(*notes, *conditions.notes),
         )
 
-    def absent(self, reason: str, pole: Expr | None = None) -> Absent:
+    def absent(self, reason: str, pole: Expr | None = None, tests: Sequence[Test] | None = None) -> Absent:
         """Raises `Undecided` if the proof takes constants for independent that are not."""
         constants = self.space.constants
         if constants.independence is Independence.REFUTED:
@@ -104,7 +105,19 @@ class Job:
         if assumption:
             reason += f", assuming that {assumption}"
             notes.append(f"this absence assumes that {assumption}, which is not known")
-        return Absent(reason=reason, pole=pole, **self.common_fields(notes=notes))
+        proof = None if tests is None else tuple(map(self._recorded, tests))
+        return Absent(reason=reason, pole=pole, proof=proof, **self.common_fields(notes=notes))
+
+    def _recorded(self, test: Test) -> CurvatureTest:
+        space, place = self.space, test.place
+        return CurvatureTest(
+            prime=place.prime,
+            point=test.point,
+            slope=test.slope,
+            values=FrozenMap(dict(zip(map(stored, space.parameters), place.values, strict=True))),
+            numbers=tuple(space.numbers.tower),
+            root=place.root if space.numbers.tower else None,
+        )
 
     def _symbols(self, *given: Expr) -> list[Symbol]:
         """The user's parameters."""

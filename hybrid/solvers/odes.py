@@ -14,7 +14,8 @@ from hybrid.modular.options import Options
 from hybrid.results import Absent, FirstIntegral, Solution
 from hybrid.results.checking import is_branch_of
 from hybrid.search.first_integrals import Caps
-from hybrid.solvers.first_integrals import find_invariant, first_integral_result
+from hybrid.solvers.first_integrals import first_integral_result
+from hybrid.solvers.invariants import find_invariant
 from hybrid.solvers.job import open_job
 from hybrid.solvers.typed_form import TypedForm
 from hybrid.symbolic.expressions import is_undefined, substitute

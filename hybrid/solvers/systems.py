@@ -16,7 +16,8 @@ from hybrid.results import Absent, Curve, FirstIntegral, PlaneSolution
 from hybrid.results.checking import closed_forms_hold, verified
 from hybrid.search.first_integrals import caps_for
 from hybrid.solvers.along_solutions import along_solutions
-from hybrid.solvers.first_integrals import find_invariant, first_integral_result
+from hybrid.solvers.first_integrals import first_integral_result
+from hybrid.solvers.invariants import find_invariant
 from hybrid.solvers.job import Job, open_job
 from hybrid.solvers.telescopers import TelescoperBounds
 from hybrid.symbolic.space import convert

@@ -205,9 +205,10 @@ class NumberField:
 
 
 @lru_cache(maxsize=256)
-def number_field(constants: frozenset[Expr]) -> NumberField:
+def number_field(constants: frozenset[Expr], first: tuple[Expr, ...] = ()) -> NumberField:
+    """`first` are adjoined before the others, in their order. Given the tower of a field, that makes the same α."""
     field = NumberField(_T, sympy.S.Zero, {}, {})
-    for constant in sorted(sympy.ordered(constants), key=_turn):
+    for constant in (*first, *sorted(sympy.ordered(constants), key=_turn)):
         try:
             field = field.containing(constant)
         except ZeroDivisionError:

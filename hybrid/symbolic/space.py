@@ -63,10 +63,10 @@ class Space:
     """Holds x, y, and every constant and parameter of the given expressions.
 
     Transcendental constants such as π bring more parameters: see `Constants`. Symbols are matched by name, whatever
-    their assumptions.
+    their assumptions. `adjoined` are algebraic numbers with which the number field starts.
     """
 
-    def __init__(self, variables: Sequence[Symbol], exprs: Iterable[Expr] = ()) -> None:
+    def __init__(self, variables: Sequence[Symbol], exprs: Iterable[Expr] = (), adjoined: Sequence[Expr] = ()) -> None:
         self.x, self.y = variables
         leaves = _Leaves([str(self.x), str(self.y)])
         leaves.gather(exprs)
@@ -80,7 +80,7 @@ class Space:
         self.parameters: tuple[Expr, ...] = (*(leaves.symbols[name] for name in names), *generators)
         if len(self.parameters) > limits.PARAMETERS:
             raise InputError(f"there are {len(self.parameters)} parameters, and the limit is {limits.PARAMETERS}")
-        self.numbers = number_field(frozenset(leaves.algebraic))
+        self.numbers = number_field(frozenset(leaves.algebraic), tuple(adjoined))
         self.field = Field(len(self.parameters), self.numbers.minimal)
         self.symbols = (self.x, self.y, *self.parameters)
         self._leaves: dict[Expr | str, Frac] = {

@@ -3,6 +3,8 @@
 A lane is a prime p, a point (x0, y0) and an equation y' = F mod p. With t = x − x0 and u = y − y0, a back end expands
 the solution u(t) with u(0) = 0, the variation v (v' = F_y v, v(0) = 1) and integrals ∫ g v^w dt. It then finds the
 relations Σ P_i(x, y) f_i = 0 of least total degree among chosen series f_i.
+
+It also computes the p-curvature ψ of a lane, for a prime of at most MAX_LENGTH: at the point, or along the line t = 0.
 """
 
 from collections import defaultdict
@@ -24,6 +26,7 @@ MAX_PANEL = 2040
 MAX_LENGTH = 2**19
 # Orders beyond the number of unknowns. Each one divides the chance of a spurious relation by about p.
 MARGIN = 4
+MAX_LINE_WIDTH = 3
 
 
 class Lane(NamedTuple):
@@ -62,8 +65,12 @@ class System(NamedTuple):
     @property
     def work(self) -> int:
         """Multiply-adds in the residual updates of one lane."""
-        width = len(self.series)
-        return sum((width * (d + 1)) ** 2 * (self.length - width * monomial_count(d)) for d in range(self.degree + 1))
+        # Step n has width·n rows, and width·n(n + 1)/2 orders are gone.
+        width, n = len(self.series), self.degree + 1
+        squares = n * (n + 1) * (2 * n + 1) // 6
+        cubes = (n * (n + 1) // 2) ** 2
+        fourth_powers = squares * (3 * n * n + 3 * n - 1) // 5
+        return width**2 * (self.length * squares - width * (cubes + fourth_powers) // 2)
 
     @property
     def memory(self) -> int:
@@ -81,6 +88,13 @@ class Relations(NamedTuple):
     system: int
     degree: int
     basis: Array
+
+
+class LineSystem(NamedTuple):
+    """Series in one variable, of shape (at most MAX_LINE_WIDTH, length) and in [0, p), for p at most MAX_LENGTH."""
+
+    prime: int
+    series: Array
 
 
 @dataclass
@@ -117,6 +131,15 @@ class Backend(Protocol):
     ) -> Generator[tuple[int, Relations | None], None, None]:
         """Yield (index of the lane, its relations or None) as lanes end. The systems share their series."""
 
+    def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
+        """ψ at the point of each lane, in [0, p): minus the coefficient of t^(p−1) in F along the solution."""
+
+    def curvature_on_lines(self, lanes: Sequence[Lane], monitor: Monitor) -> list[Array]:
+        """For each lane, the p terms of ψ at t = 0 as a series in u, in [0, p)."""
+
+    def least_degrees(self, systems: Sequence[LineSystem], monitor: Monitor) -> Array:
+        """For each system, the least degree of polynomials P_i, not all zero, with Σ P_i·f_i = 0 to its length."""
+
 
 def monomial_count(degree: int) -> int:
     return (degree + 1) * (degree + 2) // 2
@@ -133,3 +156,21 @@ def monomials(degree: int) -> list[tuple[int, int]]:
 
 def derivative_in_u(polynomial: Array, prime: int) -> Array:
     return np.roll(polynomial * np.arange(len(polynomial))[:, None] % prime, -1, axis=0)
+
+
+def transport_terms(lane: Lane) -> Array:
+    """The recurrence for h = ε + Σ h[k, j]·t^k·ε^j with den·h_t + num·h_ε = 0, where ε is u, and ε^p counts as 0.
+
+    It gives k·h[k, j] from entries of lower weight s = 2k + j, so a whole front of one weight is computed at a time. A
+    row (source, lag, shift, c) adds c times the entry k − shift of the front s − lag, from the array of k·h for the
+    source 0 and from that of j·h for the source 1. Each c is centred. At k = p the sum is ψ, where it should be zero.
+    """
+    p, (num, den) = lane.prime, lane.fractions[0]
+    unit = -pow(int(den[0, 0]), -1, p)
+    parts = []
+    for source, polynomial in enumerate((den, num)):
+        j, i = np.nonzero(polynomial)
+        centred = (polynomial[j, i] * unit + p // 2) % p - p // 2
+        parts.append(np.column_stack([np.full(len(i), source), source + 2 * i + j, source + i, centred]))
+    # The first term of den is the one that is solved for.
+    return np.concatenate(parts)[1:].astype(np.int64)

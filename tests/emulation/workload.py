@@ -9,11 +9,13 @@ import numpy as np
 from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.cuda.backend import CudaBackend
 from hybrid_kernels.cuda.launcher import source
-from hybrid_kernels.interface import Monitor, Series, System
+from hybrid_kernels.interface import LineSystem, Monitor, Series, System
 from kernel_oracle import random_lane
 
 from emulation.compiler import signatures
 from emulation.stand_in import StandIn
+
+MODULES = ("series", "basis", "curvature")
 
 
 def workload(cupy):
@@ -28,12 +30,17 @@ def workload(cupy):
         found = dict(CudaBackend(cupy, [0], 3).relations(lanes, [system], Monitor(synchronise=True)))
         for i, expected in CpuBackend().relations(lanes, [system], Monitor()):
             assert found[i] is expected is None or np.array_equal(found[i].basis, expected.basis)
-    assert cupy.kernels == {*signatures(source("series")), *signatures(source("basis"))}
+    lanes, systems = small[:3], [LineSystem(p, rng.integers(0, p, (width, 17))) for p, width in ((5, 3), (29, 2))]
+    for method, items in (("curvature_at_points", lanes), ("curvature_on_lines", lanes), ("least_degrees", systems)):
+        found, expected = (getattr(b, method)(items, Monitor()) for b in (CudaBackend(cupy, [0], 3), CpuBackend()))
+        assert all(map(np.array_equal, found, expected))
+    assert cupy.kernels == {name for module in MODULES for name in signatures(source(module))}
 
 
 def without_barrier(code, number):
-    """Barriers are counted through series.cu and then basis.cu."""
-    number -= source("series").count("__syncthreads();") * (code == source("basis"))
+    """Barriers are counted through the modules in turn."""
+    sources = list(map(source, MODULES))
+    number -= sum(earlier.count("__syncthreads();") for earlier in sources[: sources.index(code)])
     pieces = code.split("__syncthreads();")
     return "".join(piece + "__syncthreads();" * (i not in (number, len(pieces) - 1)) for i, piece in enumerate(pieces))
 

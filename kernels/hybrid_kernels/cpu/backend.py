@@ -4,13 +4,18 @@ import threading
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
+from hybrid_kernels.cpu import curvature
 from hybrid_kernels.cpu.blas import single_threaded_blas
 from hybrid_kernels.cpu.order_basis import Spread, least_relations
 from hybrid_kernels.cpu.series import Expansion
-from hybrid_kernels.interface import Array, Lane, Monitor, Relations, Series, System
+from hybrid_kernels.interface import Array, Lane, LineSystem, Monitor, Relations, Series, System
+
+Item = TypeVar("Item")
+Value = TypeVar("Value")
 
 # Smaller lanes spend most of their time holding the GIL, and gain nothing from threads.
 _THREADED_WORK = 10**7
@@ -42,6 +47,15 @@ class CpuBackend:
             for index, lane in enumerate(lanes):
                 monitor.poll(index / len(lanes))
                 yield index, _solve(lane, systems, _in_turn, lambda share: None, monitor)
+
+    def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
+        return np.array(_each(curvature.at_point, lanes, monitor), np.int64)
+
+    def curvature_on_lines(self, lanes: Sequence[Lane], monitor: Monitor) -> list[Array]:
+        return _each(curvature.on_line, lanes, monitor)
+
+    def least_degrees(self, systems: Sequence[LineSystem], monitor: Monitor) -> Array:
+        return np.array(_each(curvature.least_degree, systems, monitor), np.int64)
 
     def _on_threads(
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor, split: bool
@@ -75,6 +89,13 @@ class CpuBackend:
             cancelled.set()
             pool.shutdown(wait=False, cancel_futures=True)
             helpers.shutdown(wait=False)
+
+
+def _each(function: Callable[[Item, curvature.Report], Value], items: Sequence[Item], monitor: Monitor) -> list[Value]:
+    def report(index: int, share: float) -> None:
+        monitor.poll((index + share) / len(items))
+
+    return [function(item, partial(report, index)) for index, item in enumerate(items)]
 
 
 def _in_turn(function: Callable[[int], None], items: Iterable[int]) -> None:

@@ -58,11 +58,15 @@ class Expansion:
     def stack(self, wanted: Sequence[Series]) -> Array:
         return np.array([self._series(series) for series in wanted], np.int32).reshape(len(wanted), self.length)
 
+    def along_solution(self, fraction: int) -> Array:
+        """One of `Lane.fractions`."""
+        return self._divide(*map(self._evaluate, self.lane.fractions[fraction]))
+
     def _series(self, series: Series) -> Array:
         if series not in self._known:
             power, integrand = series
             if integrand is not None:
-                g = self._divide(*map(self._evaluate, self.lane.fractions[integrand]))
+                g = self.along_solution(integrand)
                 product = self._multiply(g, self._series(Series(power))) if power else g
                 value = self._shifted(product) * self.inverse % self.lane.prime
             elif power > 1:

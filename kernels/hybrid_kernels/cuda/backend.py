@@ -3,16 +3,18 @@
 import queue
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
+from hybrid_kernels.cuda import curvature
 from hybrid_kernels.cuda.launcher import BLOCK, Launcher
 from hybrid_kernels.cuda.order_basis import OrderBasis, stage
 from hybrid_kernels.cuda.series import Expansion
-from hybrid_kernels.interface import Array, Lane, Monitor, Relations, Series, System
+from hybrid_kernels.interface import Array, Lane, LineSystem, Monitor, Relations, Series, System
 
 # The grid's second dimension holds at most 65,535.
 _MAX_BATCH = 4096
@@ -35,10 +37,27 @@ class CudaBackend:
         return sum(self._batch_size(device, system) for device in self.devices)
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
-        with self.cupy.cuda.Device(self.devices[0]):
-            expansion = Expansion(Launcher(self.cupy, self.devices[0], lanes, self.block), lanes, length, lambda: None)
+        with self._first_device(lanes) as gpu:
+            expansion = Expansion(gpu, lanes, length, lambda: None)
             rows = [expansion.u, *(expansion[series] for series in wanted)]
             return np.stack([self.cupy.asnumpy(row) for row in rows], axis=1).astype(np.int64)
+
+    def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
+        with self._first_device(lanes) as gpu:
+            return curvature.at_points(gpu, lanes, monitor.poll)
+
+    def curvature_on_lines(self, lanes: Sequence[Lane], monitor: Monitor) -> list[Array]:
+        with self._first_device(lanes) as gpu:
+            return curvature.on_lines(gpu, lanes, monitor.poll)
+
+    def least_degrees(self, systems: Sequence[LineSystem], monitor: Monitor) -> Array:
+        with self._first_device(systems) as gpu:
+            return curvature.least_degrees(gpu, systems, monitor.poll)
+
+    @contextmanager
+    def _first_device(self, lanes: Sequence[Lane | LineSystem]) -> Iterator[Launcher]:
+        with self.cupy.cuda.Device(self.devices[0]):
+            yield Launcher(self.cupy, self.devices[0], lanes, self.block)
 
     def relations(
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_kernels.interface import Lane
+from hybrid_kernels.interface import Lane, LineSystem
 
 # The most that the kernels' shared arrays allow.
 BLOCK = 256
@@ -29,7 +29,7 @@ def _module(cupy: Any, device: int, name: str) -> Any:
 
 
 class Launcher:
-    def __init__(self, cupy: Any, device: int, lanes: Sequence[Lane], block: int) -> None:
+    def __init__(self, cupy: Any, device: int, lanes: Sequence[Lane | LineSystem], block: int) -> None:
         self.cupy, self.device, self.block, self.count = cupy, device, block, len(lanes)
         self.primes = self.upload([lane.prime for lane in lanes])
 

@@ -45,9 +45,13 @@ class Expansion:
             if integrand is None:
                 self._known[series] = self._times(self[Series(power - 1)], self[Series(1)])
             else:
-                g = self._divide(*(self._evaluate(part, self.u) for part in self._fraction(integrand)))
+                g = self.along_solution(integrand)
                 self._known[series] = self._integral(self._times(g, self[Series(power)]))
         return self._known[series]
+
+    def along_solution(self, fraction: int) -> DeviceArray:
+        """One of `Lane.fractions`."""
+        return self._divide(*(self._evaluate(part, self.u) for part in self._fraction(fraction)))
 
     def _fraction(self, index: int) -> list[Polynomial]:
         return [self._upload([lane.fractions[index][side] for lane in self.lanes]) for side in (0, 1)]

@@ -1,0 +1,86 @@
+"""The check of an `Absent`: its tests must exclude every class up to the degree that its bounds claim."""
+
+from collections.abc import Mapping
+
+from flint import fmpz
+
+from hybrid import limits
+from hybrid.algebra.foliation import KINDS, RATIONAL, Family, families_within
+from hybrid.algebra.primes import residue
+from hybrid.certify.absence import excluded_families
+from hybrid.errors import InputError
+from hybrid.results import Absent, CurvatureTest
+from hybrid.symbolic.constants import Independence
+from hybrid.symbolic.printing import stored
+from hybrid.symbolic.space import Space
+
+
+def absence_holds(result: Absent) -> bool:
+    if result.proof is None:
+        raise InputError(
+            "this absence has no certificate to check; run the search again, with another seed if you wish"
+        )
+    claims = claims_of(result.task, result.bounds)
+    if len(result.proof) > limits.PROOF_TESTS:
+        raise InputError(f"the proof has {len(result.proof)} tests, and the limit is {limits.PROOF_TESTS}")
+    for test in result.proof:
+        excluded = _excluded_by(test, result, claims)
+        if excluded is None:
+            return False
+        claims = {family: degree for family, degree in claims.items() if family not in excluded}
+    return not claims and result.pole is None
+
+
+def claims_of(task: str, bounds: Mapping[str, int | str]) -> dict[Family, int]:
+    """For each family, the degree up to which an absence with these bounds says that it is empty."""
+
+    def bound(name: str, most: int) -> int:
+        value = bounds.get(name)
+        if not isinstance(value, int) or not 0 <= value <= most:
+            raise InputError(f"the bounds must give {name} as a whole number from 0 to {most:,}")
+        return value
+
+    if task not in ("first-integral", "integrating-factor", "dsolve", "solve"):
+        raise InputError(f"an absence of the task {task} has no certificate to check")
+    kind = "liouvillian" if task == "integrating-factor" else bounds.get("kind")
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"the bounds must give kind as one of {', '.join(KINDS)}")
+    degree = bound("degree", limits.DEGREE_BOUND)
+    if kind == "rational":
+        return {
+            RATIONAL: max(degree, bound("rational_degree", limits.DEGREE_BOUND) if "rational_degree" in bounds else 0)
+        }
+    claims = dict.fromkeys(families_within(kind, bound("max_k", limits.MAX_K)), degree)
+    if task != "integrating-factor":
+        claims[RATIONAL] = bound("rational_degree", limits.DEGREE_BOUND)
+    return claims
+
+
+def _excluded_by(test: CurvatureTest, result: Absent, claims: dict[Family, int]) -> set[Family] | None:
+    """None if the test is no test of this problem."""
+    p = test.prime
+    if p > limits.PROOF_PRIME:
+        raise InputError(f"the primes of a proof are limited to {limits.PROOF_PRIME:,}")
+    if p < 3 or not fmpz(p).is_prime() or len(test.point) != 2:
+        return None
+    space = Space(result.variables, result.problem.values(), adjoined=test.numbers)
+    independence = space.constants.independence
+    if independence is Independence.REFUTED or (
+        independence is Independence.UNKNOWN and "assuming" not in result.reason
+    ):
+        return None
+    names = [stored(parameter) for parameter in space.parameters]
+    if not set(names) <= test.values.keys():
+        return None
+    constants = [test.values[name] % p for name in names]
+    minimal = space.field.minimal
+    if minimal is not None:
+        if test.root is None or minimal.denom() % p == 0 or residue(minimal(test.root % p), p):
+            return None
+        constants.append(test.root % p)
+    problem = {name: space.fraction(expr, name) for name, expr in result.problem.items()}
+    if "A" in problem and not problem["A"]:
+        return None
+    F = problem["B"] / problem["A"] if "A" in problem else problem["F"]
+    slope = None if test.slope is None else test.slope % p
+    return excluded_families(F, p, constants, [c % p for c in test.point], slope, claims)
