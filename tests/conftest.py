@@ -6,9 +6,12 @@ from emulation.stand_in import StandIn
 from hybrid_kernels.cuda import backend, devices
 
 from hybrid.cli.main import main
+from hybrid.modular.warm_up import warm_up
 
 # Set HYBRID_TEST_SCALE=10 for ten times as many cases in the seeded property tests.
 SCALE = int(os.environ.get("HYBRID_TEST_SCALE", "1"))
+# So that no test depends on those before it. Commands in a process of their own start on the small back end.
+warm_up.is_over = True
 
 
 @pytest.fixture

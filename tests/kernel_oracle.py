@@ -1,5 +1,7 @@
 """Random lanes, and what a back end must give for them, computed with FLINT alone."""
 
+from unittest.mock import patch
+
 import numpy as np
 from flint import nmod_mat, nmod_mpoly_ctx, nmod_poly
 from hybrid_kernels.interface import Lane, monomials
@@ -13,6 +15,11 @@ def random_lane(rng, prime, integrands=2, size=3):
 
     point = tuple(int(c) for c in rng.integers(0, prime, 2))
     return Lane(prime, point, tuple(fraction() for _ in range(1 + integrands)))
+
+
+def blocks_of(steps):
+    """A context in which the order basis takes so many steps at once wherever it can, however small the system."""
+    return patch("hybrid_kernels.blocks.block_steps", lambda width, degree, bound, orders: min(steps, bound - degree))
 
 
 def value(polynomial, u, length):

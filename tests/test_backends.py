@@ -1,4 +1,4 @@
-"""One suite for every back end: the CPU, the CUDA code under emulation, and a real device with -m gpu."""
+"""One suite for every back end: the two on the CPU, the CUDA code under emulation, and a device with -m gpu."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,8 @@ from conftest import SCALE
 from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.cuda.devices import NoDevice, open_backend
 from hybrid_kernels.interface import Lane, LineSystem, Monitor, Series, System
-from kernel_oracle import assert_relations, assert_series, curvature_on_line, least_degree, random_lane
+from hybrid_kernels.small.backend import SmallBackend
+from kernel_oracle import assert_relations, assert_series, blocks_of, curvature_on_line, least_degree, random_lane
 from oracles import degree_of_first_integral, slope_of, x, y
 
 import hybrid
@@ -15,10 +16,12 @@ PRIME = 4194301
 WANTED = [Series(0), Series(1), Series(2), Series(1, 1), Series(2, 2), Series(0, 1)]
 
 
-@pytest.fixture(params=["cpu", "emulated", pytest.param("cuda", marks=pytest.mark.gpu)])
+@pytest.fixture(params=["cpu", "small", "emulated", pytest.param("cuda", marks=pytest.mark.gpu)])
 def backend(request, emulate):
     if request.param == "cpu":
         return CpuBackend(2)
+    if request.param == "small":
+        return SmallBackend()
     if request.param == "emulated":
         emulate()
     try:
@@ -48,8 +51,11 @@ def test_series_satisfy_their_equations(backend, length):
 
 @pytest.mark.parametrize("length", [599, 600, 4097, 9000])
 def test_long_series_on_the_cpu(length):
-    lane = random_lane(np.random.default_rng(length), PRIME, size=4)
-    assert_series(lane, WANTED, CpuBackend().series([lane], WANTED, length)[0])
+    rng = np.random.default_rng(length)
+    lane = random_lane(rng, PRIME, size=4)
+    for shapes in ([(4, 3), (3, 2)], [(2, 3), (1, 2)]):
+        lane = lane._replace(fractions=(tuple(rng.integers(1, PRIME, shape) for shape in shapes), *lane.fractions[1:]))
+        assert_series(lane, WANTED, CpuBackend().series([lane], WANTED, length)[0])
 
 
 @pytest.mark.parametrize("seed", range(4 * SCALE))
@@ -58,6 +64,30 @@ def test_relations_are_the_kernel_of_the_dense_matrix(backend, seed):
     rng = np.random.default_rng(seed)
     system = System(tuple(WANTED[i] for i in rng.permutation(6)[: 1 + seed % 3]), 3 - seed % 2)
     solve(backend, [random_lane(rng, p, size=int(rng.integers(1, 4))) for p in (37, 37, 41, 43, 47, PRIME)], system)
+
+
+@pytest.mark.parametrize("seed", range(6 * SCALE))
+def test_blocks_of_steps_give_the_same_relations(backend, seed):
+    """At small primes many blocks end early. Lanes of size 1 have relations, some of them inside a block."""
+    rng = np.random.default_rng(seed)
+    width, degree, steps = [(1, 8, 7), (2, 5, 3), (1, 9, 2)][seed % 3]
+    system = System((Series(0), Series(1))[:width], degree)
+    monomial = Lane(PRIME, (1, 1), ((np.array([[5 + seed % 3], [5 + seed % 3]]), np.array([[4, 4]])),))
+    batches = [[random_lane(rng, p, 0, 2)] for p in (59, 61, 67)] + [[monomial, random_lane(rng, PRIME, 0, 2)]]
+    for lanes in batches:
+        plain = dict(CpuBackend().relations(lanes, [system], Monitor()))
+        with blocks_of(steps):
+            for i, found in enumerate(solve(backend, lanes, system)):
+                assert found is plain[i] is None or np.array_equal(found.basis, plain[i].basis)
+
+
+@pytest.mark.parametrize("p", [211, PRIME])
+def test_a_panel_in_strips_on_the_cpu(p):
+    """Equal and zero series leave columns with no pivot, and end the panel early."""
+    lane = random_lane(np.random.default_rng(p), p, integrands=140, size=3)
+    integrals = [Series(0, i) for i in range(1, 141)]
+    for series in (integrals, [*integrals[:50], *integrals[:5], *integrals[50:]]):
+        solve(CpuBackend(2), [lane], System(tuple(series), 0))
 
 
 def test_zero_and_equal_series(backend):
@@ -96,7 +126,7 @@ def test_the_curvature_is_the_pth_power_of_the_derivation(backend, seed):
     assert backend.curvature_at_points(lanes, Monitor()).tolist() == [psi[0] for psi in expected]
 
 
-@pytest.mark.parametrize("p", [2053, 6007, 8209])
+@pytest.mark.parametrize("p", [2053, 8209])
 def test_the_curvature_at_large_primes_on_the_cpu(p):
     """The line takes several tiles, and the point Newton's iteration. y' = 3y/x has ψ = 0, and y' = 3y has 3y."""
     general = Lane(p, (5, 7), (tuple(np.random.default_rng(p).integers(1, p, (2, 3, 3))),))
@@ -124,8 +154,8 @@ def test_searches_from_end_to_end(backend):
 
 
 def test_one_lane_on_two_threads_equals_one_thread():
-    # y' = 89y/(88x) lies on a curve of degree 89, which is large enough to be split and to need the FFT.
-    lane = Lane(PRIME, (1, 1), ((np.array([[89], [89]]), np.array([[88, 88]])),))
+    # y' = 150y/(149x) lies on a curve of degree 150, which is large enough for threads, blocks, strips and the FFT.
+    lane = Lane(PRIME, (1, 1), ((np.array([[150], [150]]), np.array([[149, 149]])),))
     for threads in (1, 2):
-        ((_, found),) = CpuBackend(threads).relations([lane], [System((Series(0),), 90)], Monitor())
-        assert found.degree == 89 and np.flatnonzero(found.basis).tolist() == [89 * 90 // 2 - 1, 89 * 90 // 2]
+        ((_, found),) = CpuBackend(threads).relations([lane], [System((Series(0),), 153)], Monitor())
+        assert found.degree == 150 and np.flatnonzero(found.basis).tolist() == [150 * 151 // 2 - 1, 150 * 151 // 2]

@@ -77,7 +77,7 @@ def test_a_proof_from_a_device_is_confirmed_on_the_cpu(emulate, monkeypatch):
     assert absent.backend == "cuda" and absent.proof == hybrid.first_integral("x - y^3", 2).proof
     monkeypatch.setattr(CudaBackend, "curvature_at_points", lambda self, lanes, monitor: np.ones(len(lanes), int))
     with pytest.warns(hybrid.HybridWarning, match="p-curvature wrong"):
-        assert hybrid.first_integral("y/x", 1, "rational", backend="cuda").degree == 1
+        assert hybrid.first_integral("7*y/x", 7, "rational", backend="cuda").degree == 7
 
 
 @pytest.mark.parametrize("fault", ["product", "kernel"])

@@ -19,8 +19,6 @@ def sanitized(sanitizer, *arguments):
         "ASAN_OPTIONS": "detect_leaks=0",
         "TSAN_OPTIONS": "halt_on_error=1",
         "OPENBLAS_NUM_THREADS": "1",
-        # The CPU kernels are only the reference here, and LLVM is not built for a sanitized process.
-        "NUMBA_DISABLE_JIT": "1",
     }
     # ThreadSanitizer cannot map its shadow memory under the address randomisation of some kernels.
     fixed = ["setarch", platform.machine(), "-R"]

@@ -37,7 +37,8 @@ def test_kernels_compile_without_spills(module, architecture):
     assert sorted(re.findall(r"Compiling entry function '(\w+)'", log)) == sorted(names) and "warning" not in log
     spills = re.findall(r"(\d+) bytes spill (?:stores|loads)", log)
     assert len(spills) >= 2 * len(names) and set(spills) == {"0"}
-    assert 0 < max(map(int, re.findall(r"(\d+) bytes smem", log))) <= 48 * 1024
+    shared = max(map(int, re.findall(r"(\d+) bytes smem", log)), default=0)
+    assert shared <= 48 * 1024 and bool(shared) == ("__shared__" in source(module))
     assert max(map(int, re.findall(r"Used (\d+) registers", log))) * 256 <= 65536
 
 

@@ -147,7 +147,13 @@ def test_every_task_gets_a_proof():
 
 
 def test_high_bounds_need_no_elimination(monkeypatch):
-    monkeypatch.delattr(Backends, "relations")
+    honest = Backends.relations
+
+    def only_tiny(self, lanes, systems, monitor):
+        assert max(system.degree for system in systems) <= 6
+        return honest(self, lanes, systems, monitor)
+
+    monkeypatch.setattr(Backends, "relations", only_tiny)
     assert not hybrid.first_integral(JOUANOLOU, 1000)
     assert hybrid.check(hybrid.first_integral(VAN_DER_POL, 30_000, "rational"))
 

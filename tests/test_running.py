@@ -94,7 +94,7 @@ def test_a_read_only_install_compiles_and_says_so(tmp_path):
     for blocked in (tmp_path / "hybrid_kernels/cpu/__pycache__", tmp_path / "home"):
         blocked.touch()
     environment = {"PYTHONPATH": str(tmp_path), "HOME": str(tmp_path / "home"), "PATH": os.environ["PATH"]}
-    outcome = run("first-integral", "x - y^2", "--degree", 1, "--kind", "rational", env=environment)
+    outcome = run("first-integral", "y", "--degree", 300_000, "--kind", "rational", env=environment)
     assert outcome.returncode == 1 and "compiling" in outcome.stderr
 
 
@@ -160,15 +160,26 @@ def test_nothing_is_interrupted_after_the_call():
             assert not thread.is_alive()
 
 
+def test_small_problems_do_not_wait_for_the_compiler(tmp_path):
+    script = """
+import sys, hybrid
+assert hybrid.dsolve("y' = y(1 - y)") and "numba" not in sys.modules
+assert hybrid.first_integral("x - y^2") and not hybrid.first_integral("x - y^3") and hybrid.first_integral("a*y/x")
+"""
+    subprocess.run([sys.executable, "-c", script], check=True, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
+    assert not list(tmp_path.glob("*/*.nbc"))
+
+
 def test_a_cold_cache_and_then_a_damaged_one(tmp_path):
     """Compiling takes several times this limit, and is not counted."""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    (tmp_path / "in").write_text("-x/y\n")
-    outcome = run("batch", tmp_path / "in", "--timeout", 2, "--kind", "rational", env=environment)
+    (tmp_path / "in").write_text("523*y/x\n")
+    bounds = "--kind", "rational", "--degree", 75
+    outcome = run("batch", tmp_path / "in", "--timeout", 2, *bounds, env=environment)
     assert outcome.returncode == 0 and "compiling" in outcome.stderr
     (code,), (index,) = (list(tmp_path.glob(f"cache/*/*{name}")) for name in ("survey*.nbc", "gather*.nbi"))
     data = code.read_bytes()
     code.write_bytes(data[:2000] + bytes(500) + data[2500:])
     index.write_bytes(index.read_bytes()[:40])
-    mended, again = (run("first-integral", "-x/y", "--kind", "rational", env=environment) for _ in range(2))
-    assert (mended.returncode, again.returncode) == (0, 0) and "compiling" in mended.stderr and not again.stderr
+    mended, again = (run("first-integral", "523*y/x", *bounds, env=environment) for _ in range(2))
+    assert (mended.returncode, again.returncode) == (1, 1) and "compiling" in mended.stderr and not again.stderr

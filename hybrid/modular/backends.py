@@ -1,17 +1,18 @@
 """The choice between the CPU and the GPU, and the check that a search fits in memory."""
 
 import warnings
-from collections.abc import Callable, Generator, Sequence
-from functools import cache
+from collections.abc import Generator, Sequence
 from pathlib import Path
 
 import psutil
 from hybrid_kernels.cuda.devices import DeviceError, NoDevice, open_backend
 from hybrid_kernels.interface import MAX_LENGTH, Backend, Lane, Monitor, Relations, System
+from hybrid_kernels.small.backend import SmallBackend, seconds_for_curvature, seconds_to_relate
 
 from hybrid.deadline import clock
 from hybrid.errors import HybridWarning, InputError, Undecided
 from hybrid.modular.curvature import Probe, run_probes
+from hybrid.modular.warm_up import compiled_backend, warm_up
 
 # About a second of one core for a batch, which is more than loading CuPy and launching the kernels should take. This is
 # an estimate: see docs/gpu.md.
@@ -37,17 +38,6 @@ def check_fits(system: System, local: bool = True) -> None:
         raise Undecided(f"{needs} and series of {system.length:,} terms, where the kernels take {MAX_LENGTH:,}")
 
 
-@cache
-def _load_cpu_backend() -> Callable[[int, int], Backend]:
-    """Numba is slow to import, and `check` does without it. Neither that nor compiling counts against a time limit."""
-    with clock.stopped():
-        from hybrid_kernels.cpu.backend import CpuBackend
-        from hybrid_kernels.cpu.jit import while_compiling
-
-    while_compiling(clock.stopped)
-    return CpuBackend
-
-
 def _open_gpu(number: int | None) -> Backend:
     with clock.stopped():  # The first use loads CuPy, compiles and runs the self-test.
         return open_backend(number)
@@ -67,7 +57,7 @@ class Backends:
             except DeviceError as error:
                 raise InputError(f"the back end {request!r} cannot be used: {error}") from error
 
-    def _choose(self, system: System, lanes: int) -> Backend:
+    def _gpu_for(self, system: System, lanes: int) -> Backend | None:
         if self.request == "auto" and system.work * lanes >= _GPU_WORK:
             self.request = "cpu"
             try:
@@ -76,14 +66,18 @@ class Backends:
                 pass
             except DeviceError as error:
                 warnings.warn(f"running on the CPU, since {error}", HybridWarning, stacklevel=2)
-        if self._gpu:
-            return self._gpu
-        fitting = available_memory() // system.memory if system.memory > _SMALL_MEMORY else self.threads
-        return _load_cpu_backend()(self.threads, max(fitting, 1))
+        return self._gpu
+
+    def _cpu(self, small_seconds: float, memory: int = 0) -> Backend:
+        """For a job that the small back end would do in these seconds, with lanes that take this memory."""
+        if warm_up.takes(small_seconds):
+            return SmallBackend()
+        fitting = available_memory() // memory if memory > _SMALL_MEMORY else self.threads
+        return compiled_backend()(self.threads, max(fitting, 1))
 
     def floors(self, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
         """What a GPU excludes is computed again on the CPU, so it gains nothing here, and "auto" never takes it."""
-        cpu = _load_cpu_backend()(self.threads, self.threads)
+        cpu = self._cpu(sum(seconds_for_curvature(probe.lane, len(probe.families)) for probe in probes))
         backend = self._gpu if self._gpu and self.request.startswith("cuda") else cpu
         self.used.add(backend.name)
         floors = run_probes(backend, probes, monitor)
@@ -96,13 +90,15 @@ class Backends:
 
     def width(self, system: System) -> int:
         # A lift takes a dozen lanes or more in all.
-        return self._choose(system, 16).width(system)
+        return (self._gpu_for(system, 16) or self._cpu(0.0, system.memory)).width(system)
 
     def relations(
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
     ) -> Generator[tuple[int, Relations | None], None, None]:
         largest = max(systems, key=lambda system: system.length)
         check_fits(largest)
-        backend = self._choose(largest, len(lanes))
+        backend = self._gpu_for(largest, len(lanes))
+        if backend is None:
+            backend = self._cpu(len(lanes) * seconds_to_relate(lanes[0], systems), largest.memory)
         self.used.add(backend.name)
         return backend.relations(lanes, systems, monitor)

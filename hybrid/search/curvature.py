@@ -21,6 +21,8 @@ from hybrid.modular.session import Session
 SMALL_DEGREE = 100
 # Multiply-adds that are spent without asking what they spare.
 _CHEAP_WORK = 3 * 10**8
+# Eliminations up to this degree are quicker than a test, and most easy problems end there.
+_TINY_DEGREE = 6
 # An elimination from this size on takes longer than a round of further primes.
 _PATIENT_WORK = 10**8
 # After so many p-closed primes in a row, the rest are taken to be so too. A foliation that is p-closed at half of all
@@ -197,7 +199,8 @@ class CurvatureGuide:
     def ask(self, systems: Mapping[int, System]) -> None:
         needed = {self.families[i]: system.degree for i, system in systems.items()}
         work = sum(system.work for system in systems.values())
-        self.tests.ask(needed, self.caps, spared=work, patient=work > _PATIENT_WORK)
+        if max(needed.values(), default=0) > _TINY_DEGREE:
+            self.tests.ask(needed, self.caps, spared=work, patient=work > _PATIENT_WORK)
 
     def reach(self, position: int) -> int:
         return MAX_POINT_DEGREE if self.families[position] == RATIONAL else MAX_LINE_DEGREE

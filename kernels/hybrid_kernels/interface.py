@@ -82,7 +82,8 @@ class Relations(NamedTuple):
     """A basis of the relations of least degree, for the first system that has any.
 
     `basis[r, i, monomial_index(a, b)]` is the coefficient of x^a y^b in P_i, in [0, p). Relations come by increasing
-    leading term, where terms are ordered by total degree, then by b, then by i. Each leading coefficient is 1.
+    leading term, where terms are ordered by total degree, then by b, then by i. Each leading coefficient is 1,
+    and no other relation has that term.
     """
 
     system: int
@@ -170,7 +171,20 @@ def transport_terms(lane: Lane) -> Array:
     parts = []
     for source, polynomial in enumerate((den, num)):
         j, i = np.nonzero(polynomial)
-        centred = (polynomial[j, i] * unit + p // 2) % p - p // 2
-        parts.append(np.column_stack([np.full(len(i), source), source + 2 * i + j, source + i, centred]))
+        c = centred(polynomial[j, i] * unit, p)
+        parts.append(np.column_stack([np.full(len(i), source), source + 2 * i + j, source + i, c]))
     # The first term of den is the one that is solved for.
     return np.concatenate(parts)[1:].astype(np.int64)
+
+
+def centred(integers: Array, p: int) -> Array:
+    """The residues of least size, as contiguous float64."""
+    return np.ascontiguousarray((integers + p // 2) % p - p // 2, np.float64)
+
+
+def reduced_basis(basis: Array, p: int) -> Array:
+    """Clears each leading term from the later relations, so that a basis does not depend on how it was found."""
+    by_terms = basis.transpose(0, 2, 1).reshape(len(basis), -1).copy()
+    for i, relation in enumerate(by_terms[:-1]):
+        by_terms[i + 1 :] = (by_terms[i + 1 :] - by_terms[i + 1 :, np.flatnonzero(relation)[-1], None] * relation) % p
+    return by_terms.reshape(len(basis), -1, basis.shape[1]).transpose(0, 2, 1)

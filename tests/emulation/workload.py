@@ -6,16 +6,16 @@ python -m emulation.workload SANITIZER [BARRIER], where BARRIER is the number of
 import sys
 
 import numpy as np
-from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.cuda.backend import CudaBackend
 from hybrid_kernels.cuda.launcher import source
-from hybrid_kernels.interface import LineSystem, Monitor, Series, System
-from kernel_oracle import random_lane
+from hybrid_kernels.interface import Lane, LineSystem, Monitor, Series, System
+from hybrid_kernels.small.backend import SmallBackend
+from kernel_oracle import blocks_of, random_lane
 
 from emulation.compiler import signatures
 from emulation.stand_in import StandIn
 
-MODULES = ("series", "basis", "curvature")
+MODULES = ("series", "basis", "blocks", "curvature")
 
 
 def workload(cupy):
@@ -26,13 +26,16 @@ def workload(cupy):
         (small, System((Series(0), Series(1, 1), Series(2)), 2)),
         (wide, System((Series(0, 1),) * 20 + (Series(0),) * 15, 0)),
     ]
-    for lanes, system in jobs:
-        found = dict(CudaBackend(cupy, [0], 3).relations(lanes, [system], Monitor(synchronise=True)))
-        for i, expected in CpuBackend().relations(lanes, [system], Monitor()):
+    # y' = 4y/(3x) has a relation of degree 4, which a block of three steps leads to.
+    curved = [Lane(p, (1, 1), ((np.array([[4], [4]]), np.array([[3, 3]])),)) for p in (65537, 4194301)]
+    for lanes, system, steps in [*((*job, 0) for job in jobs), (curved, System((Series(0),), 4), 3)]:
+        with blocks_of(steps):
+            found = dict(CudaBackend(cupy, [0], 3).relations(lanes, [system], Monitor(synchronise=True)))
+        for i, expected in SmallBackend().relations(lanes, [system], Monitor()):
             assert found[i] is expected is None or np.array_equal(found[i].basis, expected.basis)
     lanes, systems = small[:3], [LineSystem(p, rng.integers(0, p, (width, 17))) for p, width in ((5, 3), (29, 2))]
     for method, items in (("curvature_at_points", lanes), ("curvature_on_lines", lanes), ("least_degrees", systems)):
-        found, expected = (getattr(b, method)(items, Monitor()) for b in (CudaBackend(cupy, [0], 3), CpuBackend()))
+        found, expected = (getattr(b, method)(items, Monitor()) for b in (CudaBackend(cupy, [0], 3), SmallBackend()))
         assert all(map(np.array_equal, found, expected))
     assert cupy.kernels == {name for module in MODULES for name in signatures(source(module))}
 

@@ -1,17 +1,19 @@
 """Lanes on threads. Pools live for one batch, so nothing is shared between callers or inherited by a fork."""
 
 import threading
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
-from hybrid_kernels.cpu import curvature
+from hybrid_kernels.cpu import basis_kernels, curvature
 from hybrid_kernels.cpu.blas import single_threaded_blas
-from hybrid_kernels.cpu.order_basis import Spread, least_relations
+from hybrid_kernels.cpu.jit import is_compiled
+from hybrid_kernels.cpu.order_basis import OrderBasis
 from hybrid_kernels.cpu.series import Expansion
+from hybrid_kernels.cpu.team import Team
 from hybrid_kernels.interface import Array, Lane, LineSystem, Monitor, Relations, Series, System
 
 Item = TypeVar("Item")
@@ -28,6 +30,11 @@ class CpuBackend:
 
     def __init__(self, threads: int = 1, lanes_in_memory: int | None = None) -> None:
         self.threads, self.lanes_at_once = threads, min(threads, lanes_in_memory or threads)
+
+    @staticmethod
+    def is_ready() -> bool:
+        """Whether lanes have run before, in this process or one that shares its cache."""
+        return is_compiled(basis_kernels.survey)
 
     def width(self, system: System) -> int:
         return self.lanes_at_once if system.work >= _THREADED_WORK else 1
@@ -46,7 +53,7 @@ class CpuBackend:
                 return
             for index, lane in enumerate(lanes):
                 monitor.poll(index / len(lanes))
-                yield index, _solve(lane, systems, _in_turn, lambda share: None, monitor)
+                yield index, _solve(lane, systems, Team(lambda share: None), monitor)
 
     def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
         return np.array(_each(curvature.at_point, lanes, monitor), np.int64)
@@ -61,7 +68,7 @@ class CpuBackend:
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor, split: bool
     ) -> Generator[tuple[int, Relations | None], None, None]:
         cancelled, shares = threading.Event(), [0.0] * len(lanes)
-        helper_count = self.threads // min(len(lanes), self.lanes_at_once) - 1 if split and lanes else 0
+        team_size = self.threads // min(len(lanes), self.lanes_at_once) if split and lanes else 1
         pool, helpers = ThreadPoolExecutor(self.lanes_at_once), ThreadPoolExecutor(self.threads)
 
         def report(index: int, share: float) -> None:
@@ -69,16 +76,9 @@ class CpuBackend:
             if cancelled.is_set():
                 raise CancelledError
 
-        def spread(function: Callable[[int], None], items: Iterable[int]) -> None:
-            queue = iter(items)
-            others = [helpers.submit(_in_turn, function, queue) for _ in range(helper_count)]
-            _in_turn(function, queue)
-            for other in others:
-                other.result()
-
         try:
             pending = {
-                pool.submit(_solve, lane, systems, spread, partial(report, index), monitor): index
+                pool.submit(_solve, lane, systems, Team(partial(report, index), team_size, helpers), monitor): index
                 for index, lane in enumerate(lanes)
             }
             while pending:
@@ -98,20 +98,13 @@ def _each(function: Callable[[Item, curvature.Report], Value], items: Sequence[I
     return [function(item, partial(report, index)) for index, item in enumerate(items)]
 
 
-def _in_turn(function: Callable[[int], None], items: Iterable[int]) -> None:
-    for item in items:
-        function(item)
-
-
-def _solve(
-    lane: Lane, systems: Sequence[System], spread: Spread, report: Callable[[float], None], monitor: Monitor
-) -> Relations | None:
+def _solve(lane: Lane, systems: Sequence[System], team: Team, monitor: Monitor) -> Relations | None:
     with monitor.stage("series"):
-        expansion = Expansion(lane, max(system.length for system in systems), lambda: report(0.0))
+        expansion = Expansion(lane, max(system.length for system in systems), team.poll)
     for index, system in enumerate(systems):
         with monitor.stage("series"):
             series = expansion.stack(system.series)[:, : system.length]
-        found = least_relations(lane, expansion.u, series, system.degree, spread, report, monitor)
+        found = OrderBasis(lane, expansion.u, series, system.degree, team, monitor).least_relations()
         if found:
             return Relations(index, *found)
     return None

@@ -80,9 +80,10 @@ def _subtract_rows(panel: Array, target: int, factors: Array, start: int, stop: 
 
 
 @kernel
-def _echelon(panel: Array, degrees: Array, rows: int, p: int) -> Array:
+def echelon(panel: Array, degrees: Array, degree: int, p: int) -> Array:
     """Reduce the leading lines of the panel for as long as their pivots have one degree. Returns the pivots.
 
+    A pivot is the first column of least degree, among those that have one. `degree` is that of earlier pivots, or −1.
     Columns left of the first that is not a pivot are not brought to their final form, since nothing reads them.
     """
     modulus, reciprocal = float(p), 1.0 / p
@@ -102,11 +103,12 @@ def _echelon(panel: Array, degrees: Array, rows: int, p: int) -> Array:
         for i in range(line.size):
             line[i] = _reduce(line[i], modulus, reciprocal)
         pivot = -1
-        for row in range(rows):
+        for row in range(len(degrees)):
             if line[row] != 0 and (pivot < 0 or degrees[row] < degrees[pivot]):
                 pivot = row
-        if pivot < 0 or (count > 0 and degrees[pivot] != degrees[pivots[0]]):
+        if pivot < 0 or (degree >= 0 and degrees[pivot] != degree):
             break
+        degree = degrees[pivot]
         unit = _invert(line[pivot], p)
         for i in range(line.size):
             line[i] = _reduce(line[i] * unit, modulus, reciprocal)
@@ -124,16 +126,86 @@ def _echelon(panel: Array, degrees: Array, rows: int, p: int) -> Array:
 
 
 @kernel
-def plan_step(
-    residuals: Array, spawned: Array, degrees: Array, frontier: Array, start: int, bound: int, new_rows: int, p: int
-) -> tuple[Array, Array, int]:
-    """Eliminate one panel from order `start`, and update degrees and frontier.
+def take_strip(panel: Array, first: int, stop: int, left: int, pivots: Array, p: int) -> Array:
+    """panel[first:stop, left:], reduced, with zeros in the columns of earlier pivots."""
+    modulus, reciprocal = float(p), 1.0 / p
+    strip = np.empty((stop - first, panel.shape[1] - left))
+    for order in range(len(strip)):
+        line, source = strip[order], panel[first + order, left:]
+        for i in range(line.size):
+            line[i] = _reduce(source[i], modulus, reciprocal)
+        for pivot in pivots:
+            if pivot >= left:
+                line[pivot - left] = 0
+    return strip
 
-    `spawned` (width, orders) is u times the frontier rows. Returns the matrix (rows, new_rows) of pivot rows to add,
-    the action on each new row, and the number of orders that are now zero.
-    """
+
+@kernel
+def factors_of(panel: Array, lines: Array, pivots: Array, p: int) -> Array:
+    """The entries at these lines and columns, reduced."""
+    out = np.empty((len(lines), len(pivots)))
+    for i in range(len(lines)):
+        for j in range(len(pivots)):
+            out[i, j] = _reduce(panel[lines[i], pivots[j]], float(p), 1.0 / p)
+    return out
+
+
+@kernel
+def subtract_lines(panel: Array, lines: Array, product: Array) -> None:
+    """From the last columns of these lines."""
+    for i in range(len(lines)):
+        line, source = panel[lines[i], panel.shape[1] - product.shape[1] :], product[i]
+        for j in range(line.size):
+            line[j] -= source[j]
+
+
+@kernel
+def reduce_in_place(matrix: Array, p: int) -> None:
+    modulus, reciprocal = float(p), 1.0 / p
+    flat = matrix.ravel()
+    for i in range(flat.size):
+        flat[i] = _reduce(flat[i], modulus, reciprocal)
+
+
+@kernel
+def add_and_reduce(out: Array, lines: Array, columns: int, p: int) -> None:
+    """Add the first columns of `lines` to as many lines of `out`, and reduce all of it."""
+    for i in range(len(lines)):
+        line, source = out[i], lines[i]
+        for j in range(columns):
+            line[j] += source[j]
+    reduce_in_place(out, p)
+
+
+@kernel
+def store(target: Array, first: int, values: Array, transposed: bool, p: int) -> None:
+    """Reduce values[i, j] into target[first + i, j], or into target[j, first + i]. Each of these is a line."""
+    modulus, reciprocal = float(p), 1.0 / p
+    for i in range(values.shape[0]):
+        for j in range(values.shape[1]):
+            line, source = target[j, first + i] if transposed else target[first + i, j], values[i, j]
+            for n in range(line.size):
+                line[n] = _reduce(source[n], modulus, reciprocal)
+
+
+@kernel
+def widen(out: Array, residuals: Array, spawned: Array, p: int, count: int, first: int) -> None:
+    """Some orders of the residuals, with `spawned` (rows, orders), in [0, p), as their last rows."""
+    kept = out.shape[1] - len(spawned)
+    for order in range(first, min(first + count, len(out))):
+        line, source = out[order], residuals[order]
+        for row in range(kept):
+            line[row] = source[row]
+        for row in range(len(spawned)):
+            value = spawned[row, order]
+            line[kept + row] = value - p if 2 * value > p else value
+
+
+@kernel
+def open_panel(residuals: Array, spawned: Array, degrees: Array, start: int) -> Array:
+    """Each line holds one order of the rows, of t times the rows, and of `spawned`, which is u times the frontier."""
     length, rows = residuals.shape
-    width = len(frontier)
+    width = len(spawned)
     panel = np.zeros((min(rows, length - start, MAX_PANEL), 2 * rows + width))
     for order in range(len(panel)):
         for row in range(rows):
@@ -143,8 +215,16 @@ def plan_step(
                     panel[order, rows + row] = residuals[start + order - 1, row]
         for i in range(width):
             panel[order, 2 * rows + i] = spawned[i, start + order]
-    pivots = _echelon(panel, degrees, rows, p)
+    return panel
 
+
+@kernel
+def close_panel(
+    panel: Array, pivots: Array, degrees: Array, frontier: Array, bound: int, new_rows: int
+) -> tuple[Array, Array]:
+    """The matrix (rows, new_rows) of pivot rows to add, and each new row's action. Updates degrees and frontier."""
+    width = len(frontier)
+    rows = (panel.shape[1] - width) // 2
     actions, columns = np.empty(new_rows, np.int64), np.arange(new_rows)
     for row in range(new_rows):
         actions[row] = KEEP if degrees[row] >= 0 else UNUSED
@@ -162,7 +242,7 @@ def plan_step(
         for row in range(new_rows):
             if actions[row] != UNUSED:
                 matrix[pivots[order], row] = -panel[order, columns[row]]
-    return matrix, actions, start + len(pivots)
+    return matrix, actions
 
 
 @kernel
@@ -195,7 +275,6 @@ def undo_step(out: Array, later: Array, actions: Array, width: int, x0: int, y0:
     Both have shape (monomials in x and y, rows), and `out` enters as later @ matrix.T, padded with zeros. A row that
     was multiplied by t or u has a multiplier of lower degree, so no term falls outside `out`.
     """
-    modulus, reciprocal = float(p), 1.0 / p
     degree = 0
     for monomial in range(len(later)):
         if monomial == (degree + 1) * (degree + 2) // 2:
@@ -212,6 +291,21 @@ def undo_step(out: Array, later: Array, actions: Array, width: int, x0: int, y0:
                 out[monomial + degree + 2, row - width] += value
             elif actions[row] == KEEP:
                 out[monomial, row] += value
-    flat = out.ravel()
-    for i in range(flat.size):
-        flat[i] = _reduce(flat[i], modulus, reciprocal)
+    reduce_in_place(out, p)
+
+
+@kernel
+def undo_spawning(combination: Array, rows: int, width: int, y0: int, p: int) -> None:
+    """Each row from `rows` on is u times the one `width` before it. Move its multiplier there, by Horner's rule."""
+    modulus, reciprocal = float(p), 1.0 / p
+    degree = 0
+    # Times y, a monomial moves forwards, so each is complete when its turn comes.
+    for monomial in range(len(combination)):
+        if monomial == (degree + 1) * (degree + 2) // 2:
+            degree += 1
+        line = combination[monomial]
+        for row in range(line.size - 1, rows - width - 1, -1):
+            value = line[row] = _reduce(line[row], modulus, reciprocal)
+            if row >= rows and value != 0:
+                line[row - width] -= y0 * value
+                combination[monomial + degree + 2, row - width] += value

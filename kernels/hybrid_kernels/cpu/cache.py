@@ -38,3 +38,9 @@ class KernelCache(caching.FunctionCache):
     def save_overload(self, signature: Any, compiled: Any) -> None:
         with suppress(OSError):  # On a full disk the kernel still runs.
             super().save_overload(signature, compiled)
+
+    def has_entries(self) -> bool:
+        try:
+            return bool(self._cache_file._load_index())
+        except Exception:
+            return False

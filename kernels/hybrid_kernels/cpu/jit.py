@@ -7,6 +7,7 @@ from typing import Any
 
 import numba
 from numba.core import event
+from numba.core.dispatcher import Dispatcher
 
 from hybrid_kernels.cpu.cache import KernelCache
 
@@ -19,6 +20,13 @@ def kernel(function: Callable[..., Any]) -> Callable[..., Any]:
     with suppress(RuntimeError):  # No folder is writable.
         dispatcher._cache = KernelCache(function)
     return dispatcher
+
+
+def is_compiled(function: Any) -> bool:
+    """Whether a kernel is in memory or in the cache, so that a call will not wait for the compiler."""
+    if not isinstance(function, Dispatcher):  # Numba is switched off.
+        return True
+    return bool(function.signatures) or (isinstance(function._cache, KernelCache) and function._cache.has_entries())
 
 
 def while_compiling(context: Callable[[], AbstractContextManager[None]]) -> None:

@@ -5,39 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from hybrid_kernels.cpu import series_kernels as kernels
+from hybrid_kernels.cpu.multiplier import Multiplier
+from hybrid_kernels.cpu.newton import Newton
 from hybrid_kernels.interface import Array, Lane, Series, derivative_in_u
 
-# Below this length the direct product is quicker than four transforms.
-_FFT_LENGTH = 600
+# From this length on, Newton's iteration is quicker than going term by term.
+_NEWTON_LENGTH = 8000
 # Terms per kernel call, so that a cancelled lane stops soon.
 _CHUNK = 4096
-
-
-class Multiplier:
-    """Truncated products by one series f.
-
-    A row r = r0 + 2^11 r1 is multiplied as r0·f + r1·(2^11 f mod p), with both factors split in the same way. All that
-    is transformed is then at most 2^10, so that rounding is exact, and a product takes four real transforms.
-    """
-
-    def __init__(self, factor: Array, prime: int) -> None:
-        self.factor, self.prime = factor, prime
-        self._size = 0
-        self._transform: Array = np.empty(0)
-
-    def __call__(self, rows: Array) -> Array:
-        length = rows.shape[1]
-        if length < _FFT_LENGTH:
-            return kernels.multiply_directly(rows, self.factor, self.prime)
-        unit = 1 << (length.bit_length() - 2)
-        size = next(unit * k for k in (4, 5, 6, 8) if unit * k >= 2 * length)
-        if size != self._size:
-            head = self.factor[: size // 2].astype(np.int64)
-            both = np.array([head, (head << 11) % self.prime], np.int32)
-            self._size, self._transform = size, np.fft.rfft(kernels.split(both, size, self.prime))
-        halves = np.fft.rfft(kernels.split(rows, size, self.prime))
-        kernels.mix(halves, self._transform)
-        return kernels.join(np.fft.irfft(halves, size), length, self.prime)
 
 
 class Expansion:
@@ -47,26 +22,35 @@ class Expansion:
         self.lane, self.length, self.poll = lane, length, poll
         self.inverse = kernels.reciprocals(length, lane.prime)
         num, den = lane.fractions[0]
-        self.powers = np.zeros((max(len(num), len(den) + 1), length), np.int32)
+        self._newton = Newton(lane.prime, self.inverse, poll) if length >= _NEWTON_LENGTH else None
+        # For a linear equation, going term by term takes no convolution.
+        count = max(len(num), len(den) + 1)
+        self.powers = np.zeros((2 if self._newton else count, length), np.int32)
         self.powers[0, 0] = 1
-        unit, backwards = pow(int(den[0, 0]), -1, lane.prime), np.zeros(length, np.int32)
-        for start, stop in self._chunks(1):
-            kernels.solve_terms(num, den, unit, self.inverse, self.powers, backwards, start, stop, lane.prime)
+        if self._newton and count > 2:
+            self.powers[1] = self._newton.solution(num, den, length)
+        else:
+            unit, backwards = pow(int(den[0, 0]), -1, lane.prime), np.zeros(length, np.int32)
+            for start, stop in self._chunks(1):
+                kernels.solve_terms(num, den, unit, self.inverse, self.powers, backwards, start, stop, lane.prime)
         self.u = self.powers[1]
         self._known = {Series(0): self.powers[0]}
 
     def stack(self, wanted: Sequence[Series]) -> Array:
         return np.array([self._series(series) for series in wanted], np.int32).reshape(len(wanted), self.length)
 
-    def along_solution(self, fraction: int) -> Array:
-        """One of `Lane.fractions`."""
-        return self._divide(*map(self._evaluate, self.lane.fractions[fraction]))
+    def last_slope(self) -> int:
+        """The last term of F along the solution. The others are those of u'."""
+        p = self.lane.prime
+        num, den = map(self._evaluate, self.lane.fractions[0])
+        earlier = self.u[1:] * np.arange(1, self.length) % p
+        return (int(num[-1]) - int(earlier @ den[:0:-1])) * pow(int(den[0]), -1, p) % p
 
     def _series(self, series: Series) -> Array:
         if series not in self._known:
             power, integrand = series
             if integrand is not None:
-                g = self.along_solution(integrand)
+                g = self._divide(*map(self._evaluate, self.lane.fractions[integrand]))
                 product = self._multiply(g, self._series(Series(power))) if power else g
                 value = self._shifted(product) * self.inverse % self.lane.prime
             elif power > 1:
@@ -83,6 +67,8 @@ class Expansion:
         # F = u'. Its last term is unknown, and so is that of F_y, which v does not need.
         F = np.append(self.u[1:] * np.arange(1, self.length) % p, 0).astype(np.int32)
         F_y = self._divide((num_u - self._multiply(F, den_u)) % p, self._evaluate(den))
+        if self._newton:
+            return self._newton.variation(F_y)
         return self._recur(self.powers[0], self._shifted(F_y), self.inverse)
 
     def _evaluate(self, polynomial: Array) -> Array:
@@ -99,6 +85,8 @@ class Expansion:
 
     def _divide(self, a: Array, b: Array) -> Array:
         p = self.lane.prime
+        if self._newton:
+            return self._multiply(a.astype(np.int32), self._newton.inverse(b).astype(np.int32))
         return self._recur(a, -b % p, np.full(self.length, pow(int(b[0]), -1, p)))
 
     def _recur(self, source: Array, weights: Array, scale: Array) -> Array:

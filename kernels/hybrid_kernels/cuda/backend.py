@@ -134,8 +134,8 @@ class CudaBackend:
         for index, system in enumerate(systems):
             with stage(gpu, monitor, "series"):
                 series = [expansion[each] for each in system.series]
-            basis = OrderBasis(gpu, expansion.u, series, system.length, system.degree)
-            for lane, found in enumerate(basis.least_relations(lanes, report, monitor)):
+            basis = OrderBasis(gpu, lanes, expansion.u, series, system.length, system.degree)
+            for lane, found in enumerate(basis.least_relations(report, monitor)):
                 results[lane] = results[lane] or (found and Relations(index, *found))
             if all(results):
                 break

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.cuda.backend import CudaBackend
 from hybrid_kernels.interface import MAX_PANEL, Lane, Monitor, Series, System
+from hybrid_kernels.small.backend import SmallBackend
 
 _PRIME = 4194301
 
@@ -24,7 +24,7 @@ def self_test(cupy: Any, device: int) -> str | None:
     den = np.array([[10, 2]])
     lanes = [Lane(_PRIME, (5, 7), ((np.array([[21], [3], [extra]]), den),)) for extra in (0, 1)]
     systems = [System((Series(0),), 3)]
-    ours, theirs = (dict(b.relations(lanes, systems, Monitor())) for b in (CudaBackend(cupy, [device]), CpuBackend()))
+    ours, theirs = (dict(b.relations(lanes, systems, Monitor())) for b in (CudaBackend(cupy, [device]), SmallBackend()))
     if ours[0] is None or theirs[0] is None or not np.array_equal(ours[0].basis, theirs[0].basis):
         return "it did not find a planted relation as the CPU does"
     return None if ours[1] is None else "it found a relation where there is none"

@@ -1,0 +1,186 @@
+"""Many steps of the order basis at once, for both back ends. `cpu.order_basis` explains one step.
+
+In a regular state all rows have one degree d, and a regular step makes pivots of them all. A block first spawns the
+rows of the next s powers of u. Its s steps then multiply the residuals by a matrix of polynomials in t, of degree s,
+and that transition depends only on the orders that the steps clear. It is found by halves, and is applied to the long
+residuals once. Where a step is not regular the block ends early, and plain steps go on from there.
+
+Polynomial matrices are multiplied by evaluation at n points and interpolation. These are products by small tables, and
+the work is in the n matrix products between them. A long series is cut into chunks, and each takes a middle product.
+"""
+
+from functools import lru_cache
+from typing import Generic, NamedTuple, Protocol, TypeVar
+
+import numpy as np
+
+from hybrid_kernels.interface import MAX_PANEL, Array, centred, monomial_count
+
+Matrix = TypeVar("Matrix")
+
+_BLOCK_STEPS = (4, 6, 8, 12, 16, 24, 32, 48, 64)
+# So few steps go one at a time, since a transition of degree 1 needs no evaluation.
+_SINGLE_STEPS = 4
+_CHUNKS = (2, 4, 8, 16, 24, 32, 48, 64, 96)
+# The costs of reducing and storing an entry, and of the calls that make one product, in multiply-adds of BLAS.
+_PASS_COST = 20
+_CALL_COST = 10**6
+
+
+class Arithmetic(Protocol[Matrix]):
+    """What a back end supplies. Residuals are (orders, rows), and a transition is (powers of t, rows, rows).
+
+    The leading coefficient of a transition is diagonal: 1 for the pivots of its first step, and 0 for the other rows.
+    """
+
+    def step(self, residuals: Matrix, pivots: int) -> Matrix | None:
+        """The transition that clears so many orders with so many of the first rows, or None if they cannot."""
+
+    def apply(self, residuals: Matrix, transition: Matrix, first: int, stop: int) -> Matrix:
+        """These orders of residuals·transition. `first` is at least the degree of the transition."""
+
+    def compose(self, earlier: Matrix, later: Matrix) -> Matrix: ...
+
+
+class Transition(NamedTuple, Generic[Matrix]):
+    matrix: Matrix
+    steps: int
+
+
+def is_regular(degrees: Array, width: int, least: int) -> bool:
+    """Whether all rows up to the least degree are in use, have that degree, and are the only ones."""
+    rows = width * (least + 1)
+    return bool((degrees[:rows] == least).all() and (degrees[rows:] < 0).all())
+
+
+def degrees_after(width: int, degree: int, steps: int, taken: int) -> Array:
+    """Of the rows of a block that has taken some of its steps."""
+    return np.maximum(np.arange(width * (degree + steps + 1)) // width, degree + taken)
+
+
+def orders_cleared(width: int, degree: int, steps: int) -> int:
+    """By regular steps from this degree on."""
+    return width * (monomial_count(degree + steps - 1) - monomial_count(degree - 1))
+
+
+def transition_of(
+    arithmetic: Arithmetic[Matrix], residuals: Matrix, width: int, degree: int, steps: int
+) -> Transition[Matrix] | None:
+    """For as many of these steps as are regular, or None if the first is not."""
+    if steps == 1:
+        matrix = arithmetic.step(residuals, width * (degree + 1))
+        return None if matrix is None else Transition(matrix, 1)
+    half = _first_part(steps)
+    earlier = transition_of(arithmetic, residuals, width, degree, half)
+    if earlier is None or earlier.steps < half:
+        return earlier
+    first, stop = orders_cleared(width, degree, half), orders_cleared(width, degree, steps)
+    rest = arithmetic.apply(residuals, earlier.matrix, first, stop)
+    later = transition_of(arithmetic, rest, width, degree + half, steps - half)
+    if later is None:
+        return earlier
+    return Transition(arithmetic.compose(earlier.matrix, later.matrix), half + later.steps)
+
+
+def _first_part(steps: int) -> int:
+    return 1 if steps <= _SINGLE_STEPS else steps // 2
+
+
+@lru_cache(maxsize=4096)
+def block_steps(width: int, degree: int, bound: int, orders: int) -> int:
+    """How many steps to take at once from a regular state, or 0 if plain ones are cheaper."""
+    best, least_share = 0, 1.0
+    for steps in _BLOCK_STEPS:
+        rows = width * (degree + steps + 1)
+        if degree + steps > bound or rows > MAX_PANEL:
+            break
+        left = orders - orders_cleared(width, degree, steps)
+        middle_rows = rows - width * steps // 2
+        plain = steps * (orders + left) // 2 * middle_rows * (middle_rows + _PASS_COST)
+        if plain > _CALL_COST * steps:
+            blocked = _transition_cost(steps, rows) + _best_chunk(steps, left, rows)[0] + _PASS_COST * orders * rows
+            if blocked < least_share * plain:
+                best, least_share = steps, blocked / plain
+    return best
+
+
+def _transition_cost(steps: int, rows: int) -> int:
+    """Beside the panels, which plain steps have too."""
+    if steps <= _SINGLE_STEPS:
+        return (steps - 1) * (_CALL_COST + steps * rows**2 * (rows + _PASS_COST))
+    half = steps // 2
+    compose = _CALL_COST + (steps + 1) * rows**2 * (rows + 2 * steps + 4 * _PASS_COST)
+    return 2 * _transition_cost(half, rows) + _best_chunk(half, (steps - half) * rows, rows)[0] + compose
+
+
+def _best_chunk(degree: int, orders: int, rows: int) -> tuple[int, int]:
+    """The cost of applying a transition of this degree, and the orders in a chunk."""
+
+    def cost(chunk: int) -> int:
+        points, chunks = chunk + degree, -(-orders // chunk)
+        of_residuals = chunks * rows * points * (rows + points + chunk + 3 * _PASS_COST)
+        return _CALL_COST + of_residuals + points * rows**2 * (degree + 2 * _PASS_COST)
+
+    return min((cost(chunk), chunk) for chunk in _CHUNKS)
+
+
+def chunk_size(degree: int, orders: int, rows: int, p: int) -> int:
+    """The points must be distinct mod p."""
+    return min(_best_chunk(degree, orders, rows)[1], p - degree)
+
+
+class Tables(NamedTuple):
+    """The product of f and g is backward·((forward·f)·(middle·g)), point by point. Entries are centred float64."""
+
+    forward: Array
+    middle: Array
+    backward: Array
+
+
+@lru_cache(maxsize=64)
+def product_tables(p: int, first_degree: int, second_degree: int) -> Tables:
+    powers, inverse = _vandermonde(p, first_degree + second_degree + 1)
+    return _tables(p, powers[:, : first_degree + 1], powers[:, : second_degree + 1], inverse)
+
+
+@lru_cache(maxsize=64)
+def middle_product_tables(p: int, degree: int, chunk: int, x0: int = 0) -> Tables:
+    """From degree + chunk terms of f, the last `chunk` terms of f(x)·g(x − x0). This is the transpose of a product."""
+    powers, inverse = _vandermonde(p, degree + chunk)
+    return _tables(p, inverse.T, powers[:, degree::-1] @ shift_table(p, degree, -x0), powers[:, :chunk].T)
+
+
+def shift_table(p: int, degree: int, offset: int) -> Array:
+    """Takes the coefficients of g(x) to those of g(x + offset), in [0, p)."""
+    table = np.zeros((degree + 1, degree + 1), np.int64)
+    table[0, 0] = 1
+    for k in range(degree):
+        table[:, k + 1] = (table[:, k] * (offset % p) + np.roll(table[:, k], 1)) % p
+    return table
+
+
+def by_powers_of_x(degree: int) -> Array:
+    """The place of each monomial of at most this degree, if they are laid out as one series for each power of y."""
+    total, b = np.tril_indices(degree + 1)
+    return b * (degree + 1) - b * (b - 1) // 2 + total - b
+
+
+@lru_cache(maxsize=64)
+def _vandermonde(p: int, size: int) -> tuple[Array, Array]:
+    """The powers of the points 0, 1, …, and the inverse of that matrix."""
+    powers = np.ones((size, size), np.int64)
+    for k in range(1, size):
+        powers[:, k] = powers[:, k - 1] * np.arange(size) % p
+    # Column q of the inverse is Lagrange's polynomial: the product of z − a over all points, over z − q, scaled.
+    whole = np.eye(1, size + 1, dtype=np.int64)[0]
+    for point in range(size):
+        whole = (np.roll(whole, 1) - point * whole) % p
+    quotients = np.ones((size, size), np.int64)
+    for k in range(size - 1, 0, -1):
+        quotients[k - 1] = (quotients[k] * np.arange(size) + whole[k]) % p
+    scales = [pow(int(value), -1, p) for value in (powers * quotients.T).sum(axis=1) % p]
+    return powers, quotients * scales % p
+
+
+def _tables(p: int, *tables: Array) -> Tables:
+    return Tables(*(centred(table, p) for table in tables))

@@ -1,0 +1,108 @@
+"""The arithmetic of `blocks` in cuBLAS, for a batch of lanes. Every array has one more axis in front, for the lanes."""
+
+from collections.abc import Sequence
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+
+from hybrid_kernels.blocks import Tables, chunk_size, middle_product_tables, product_tables
+from hybrid_kernels.cuda.launcher import DeviceArray, Launcher
+from hybrid_kernels.cuda.panels import BOUND, LENGTH, PIVOTS, STATE_SIZE, Rows, plan_step
+from hybrid_kernels.interface import Lane
+
+# The most series that go through the points together. It bounds the memory.
+_TILE = 512
+
+
+class Layout(NamedTuple):
+    """Where some series lie in a lane's part of an array: term i of series j starts at first + i·term + j·series."""
+
+    first: int
+    term: int
+    series: int
+
+
+class Transitions:
+    def __init__(self, gpu: Launcher, lanes: Sequence[Lane]) -> None:
+        self.gpu = gpu
+        self.lanes = lanes
+
+    def step(self, residuals: DeviceArray, pivots: int) -> DeviceArray | None:
+        """None unless the step is regular in every lane."""
+        gpu, (_, orders, rows) = self.gpu, residuals.shape
+        state = np.zeros((gpu.count, STATE_SIZE))
+        state[:, LENGTH], state[:, BOUND] = orders, 2
+        degrees = np.tile(np.arange(rows) >= pivots, (gpu.count, 1))
+        # Nothing is spawned, so there is no frontier.
+        known = Rows(gpu.upload(state), gpu.upload(degrees), gpu.empty(0))
+        matrix, _ = plan_step(gpu, known, residuals, gpu.empty(0, orders), pivots, rows)
+        found, after = (gpu.cupy.asnumpy(array) for array in (known.state, known.degrees))
+        if (found[:, PIVOTS] < pivots).any() or (after != 1).any():
+            return None
+        transition = gpu.empty(2, rows, rows, dtype=np.float64)
+        gpu.threads("blocks.write_transition", rows**2, transition, matrix, rows, pivots)
+        return transition
+
+    def apply(
+        self, residuals: DeviceArray, transition: DeviceArray, first: int, stop: int, in_x: bool = False
+    ) -> DeviceArray:
+        """With `in_x`, the variable of the series is x and not t."""
+        degree, rows = transition.shape[1] - 1, residuals.shape[2]
+        chunk = chunk_size(degree, stop - first, rows, min(lane.prime for lane in self.lanes))
+        tables = [middle_product_tables(lane.prime, degree, chunk, lane.point[0] if in_x else 0) for lane in self.lanes]
+        out = self.gpu.empty(stop - first, rows, dtype=np.float64)
+        source, target = (Layout(start * rows, rows, chunk * rows) for start in (first - degree, 0))
+        self._multiply(tables, residuals, source, -(-(stop - first) // chunk), transition, out, target)
+        return out
+
+    def compose(self, earlier: DeviceArray, later: DeviceArray) -> DeviceArray:
+        (_, terms, rows, _), later_terms = earlier.shape, later.shape[1]
+        tables = [product_tables(lane.prime, terms - 1, later_terms - 1) for lane in self.lanes]
+        out, by_powers = self.gpu.empty(terms + later_terms - 1, rows, rows, dtype=np.float64), Layout(0, rows**2, rows)
+        self._multiply(tables, earlier, by_powers, rows, later, out, by_powers)
+        return out
+
+    def copy(
+        self, out: DeviceArray, target: Layout, array: DeviceArray, source: Layout, shape: Sequence[int], row: int = 1
+    ) -> DeviceArray:
+        """Reduce (terms, series, rows) entries into `out`. In the source, the rows are `row` apart."""
+        gpu = self.gpu
+        out_size, size = (prod(each.shape) // gpu.count for each in (out, array))
+        gpu.threads(
+            "blocks.rearrange", prod(shape), out, array, gpu.primes, *shape, out_size, *target, size, *source, row
+        )
+        return out
+
+    def _multiply(
+        self,
+        tables: Sequence[Tables],
+        array: DeviceArray,
+        source: Layout,
+        count: int,
+        matrix: DeviceArray,
+        out: DeviceArray,
+        target: Layout,
+    ) -> None:
+        """So many series of the array, times the matrix of polynomials."""
+        gpu, lanes, rows = self.gpu, self.gpu.count, matrix.shape[2]
+        forward, middle, backward = (gpu.cupy.asarray(np.array(table)) for table in zip(*tables, strict=True))
+        _, points, terms = forward.shape
+        flat = self._reduced(matrix, lanes, matrix.shape[1], rows**2)
+        evaluated = self._reduced(gpu.matmul(middle, flat), lanes * points, rows, rows)
+        for first in range(0, count, _TILE):
+            size = min(_TILE, count - first)
+            by_terms = Layout(0, size * rows, rows)
+            own_source, own_target = (
+                each._replace(first=each.first + first * each.series) for each in (source, target)
+            )
+            series = gpu.empty(terms, size * rows, dtype=np.float64)
+            self.copy(series, by_terms, array, own_source, (terms, size, rows))
+            values = self._reduced(gpu.matmul(forward, series), lanes * points, size, rows)
+            values = self._reduced(gpu.matmul(values, evaluated), lanes, points, size * rows)
+            self.copy(out, own_target, gpu.matmul(backward, values), by_terms, (backward.shape[1], size, rows))
+
+    def _reduced(self, array: DeviceArray, *shape: int) -> DeviceArray:
+        """The same entries, reduced, in another shape."""
+        whole, size = Layout(0, 0, 0), prod(shape) // self.gpu.count
+        return self.copy(self.gpu.cupy.empty(shape, dtype=np.float64), whole, array, whole, (1, 1, size))

@@ -1,0 +1,1 @@
+"""The back end for small lanes: plain algorithms in NumPy, with nothing to compile."""
