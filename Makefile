@@ -19,6 +19,7 @@ lint: dev
 benchmark: dev
 	$(VENV)/bin/python benchmarks/speed.py
 	$(VENV)/bin/python benchmarks/absence.py
+	$(VENV)/bin/python benchmarks/high_degree.py
 	$(VENV)/bin/python benchmarks/gpu.py
 
 dev: $(VENV)/.dev

@@ -3,9 +3,11 @@
 import json
 import os
 import platform
+import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -22,17 +24,20 @@ from hybrid.modular.session import random_lane
 from hybrid.symbolic.space import convert
 from hybrid.text.problems import read_equation
 
+PRIME = 4194301
 # Runs in a process of its own, for its peak memory. The kernels are loaded first.
 _ISOLATED = """
 import json, statistics, sys, time, hybrid
-function, arguments, keywords, repeats = json.loads(sys.argv[1])
-hybrid.first_integral("41*y/(40*x)", 45, "rational"), hybrid.first_integral("x - y^3")
+function, arguments, keywords, repeats, record = json.loads(sys.argv[1])
+hybrid.first_integral("131*y/(130*x)", 131, "rational"), hybrid.first_integral("x - y^3")
 times = []
 for _ in range(repeats):
     start = time.perf_counter()
     result = getattr(hybrid, function)(*arguments, backend="cpu", **keywords)
     times.append(time.perf_counter() - start)
 peak = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM"))
+if record:
+    json.dump(result.to_dict(), open(record, "w"))
 print(json.dumps([statistics.median(times), peak * 1024 / 1e9, result.status]))
 """
 
@@ -50,19 +55,44 @@ def run_script(script: str, argument: Any, checkout: Path | None = None) -> Any:
     return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE, env=os.environ | paths).stdout)
 
 
-def isolated(function: str, *arguments: Any, repeats: int = 1, checkout: Path | None = None, **keywords: Any) -> Run:
-    return Run(*run_script(_ISOLATED, [function, arguments, keywords, repeats], checkout))
+def isolated(
+    function: str,
+    *arguments: Any,
+    repeats: int = 1,
+    checkout: Path | None = None,
+    record: Path | None = None,
+    **keywords: Any,
+) -> Run:
+    """The median time of a public function. Its result is written to `record`, outside that time."""
+    return Run(*run_script(_ISOLATED, [function, arguments, keywords, repeats, record and str(record)], checkout))
 
 
 def dense_seconds(degree: int) -> float:
     """The baseline: FLINT's elimination of a dense matrix with the unknowns of one rational search."""
-    size, p = monomial_count(degree), 4194301
-    return seconds(nmod_mat(size, size, np.random.default_rng(0).integers(0, p, size * size).tolist(), p).rank)
+    size = monomial_count(degree)
+    return seconds(nmod_mat(size, size, np.random.default_rng(0).integers(0, PRIME, size**2).tolist(), PRIME).rank)
+
+
+def fflas_seconds(degree: int) -> float | None:
+    """The same by FFLAS-FFPACK on one thread, compiled for this processor, or None if it is not installed."""
+    if not shutil.which("pkg-config") or subprocess.run(["pkg-config", "--exists", "fflas-ffpack"]).returncode:
+        return None
+    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "fflas-ffpack"], text=True).split()
+    with tempfile.TemporaryDirectory() as folder:
+        program, source = Path(folder, "rank"), Path(__file__).with_name("fflas_rank.cpp")
+        subprocess.run(["g++", "-O3", "-march=native", source, "-o", program, *flags], check=True)
+        command = [str(program), str(monomial_count(degree)), str(PRIME)]
+        one_thread = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+        return statistics.median(float(subprocess.check_output(command, env=one_thread)) for _ in range(3))
 
 
 def cubic(a: int, b: int) -> str:
     """The paper's cubic is cubic(17, 29). Its first integral has the degree a + 2b."""
     return f"({a}*x**2*y - {a}*y**3 - {2 * b}*x*y - {a}*y)/({a}*x**3 - {a}*x*y**2 - {2 * b}*y**2 - {a}*x)"
+
+
+# Its first integral has the degree 1,223. Below that the p-curvature says nothing, and no elimination stops early.
+HARD = cubic(401, 411)
 
 
 def lanes_for(F: str, count: int) -> list[Lane]:

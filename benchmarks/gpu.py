@@ -1,9 +1,10 @@
-"""The CPU beside the GPU, by stage, degree and batch size. The two must agree.
+"""The CPU beside the GPU, by stage, degree and batch size, and on whole jobs. The two must agree.
 
 python benchmarks/gpu.py [--degrees N ...] [--batches N ...] [--output FOLDER]
 """
 
 import argparse
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,10 @@ from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.cuda.devices import DeviceError, open_backend
 from hybrid_kernels.interface import Backend, Lane, Monitor, Series, System
 
+import hybrid
 from hybrid.modular.options import core_count
 
-STAGES = ("series", "products by y", "panels", "residuals", "recovery", "total")
+STAGES = ("series", "products by y", "panels", "transitions", "residuals", "recovery", "total")
 MISSING = "not measured"
 
 
@@ -47,11 +49,27 @@ def compare(gpu: Backend | None, degrees: list[int], batches: list[int]) -> list
                     "degree": degree,
                     "batch": batch,
                     "stage": stage,
-                    "cpu": on_cpu[stage],
-                    "gpu": on_gpu.get(stage, MISSING),
+                    "cpu": on_cpu.get(stage, 0.0),
+                    "gpu": on_gpu.get(stage, 0.0) if gpu else MISSING,
                 }
                 for stage in STAGES
             ]
+    return rows
+
+
+def whole_jobs(has_gpu: bool, degrees: list[int]) -> list[dict[str, Any]]:
+    """From the text of the problem to the certified result. The first of each pair of runs warms up."""
+    rows = []
+    for degree in degrees:
+        row: dict[str, Any] = {"degree": degree, "batch": "", "stage": "whole job", "cpu": MISSING, "gpu": MISSING}
+        integrals = set()
+        for side, backend in [("cpu", "cpu"), *([("gpu", "cuda")] if has_gpu else [])]:
+            job = partial(hybrid.first_integral, planted(degree), degree, "rational", backend=backend)
+            integrals.add(job().R)
+            row[side] = seconds(job)
+        if len(integrals) > 1:
+            raise SystemExit(f"the back ends give different first integrals at degree {degree}")
+        rows.append(row)
     return rows
 
 
@@ -87,8 +105,9 @@ def main() -> None:
     except DeviceError as error:
         gpu, note = None, f"GPU {MISSING}: {error}."
     rows = compare(gpu, arguments.degrees, arguments.batches)
-    report = table(["degree", "batch", "stage", "CPU seconds", "GPU seconds"], [list(row.values()) for row in rows])
-    save(arguments.output, "gpu", rows, f"{report}\n\nStages are summed over threads; the total is wall time. {note}")
+    every = rows + whole_jobs(gpu is not None, arguments.degrees)
+    report = table(["degree", "batch", "stage", "CPU seconds", "GPU seconds"], [list(row.values()) for row in every])
+    save(arguments.output, "gpu", every, f"{report}\n\nStages are summed over threads; the total is wall time. {note}")
     draw(rows, arguments.output / "gpu.png")
 
 

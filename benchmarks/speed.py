@@ -4,35 +4,31 @@ python benchmarks/speed.py [--quick] [--output FOLDER]
 """
 
 import argparse
+import os
 import subprocess
 import sys
+import tempfile
+import time
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from common import Run, cubic, dense_seconds, isolated, lanes_for, save, seconds, table
+from common import HARD, Run, cubic, dense_seconds, fflas_seconds, isolated, lanes_for, save, seconds, table
 from hybrid_kernels.cpu.backend import CpuBackend
-from hybrid_kernels.interface import Monitor, Series, System, monomial_count
-from threadpoolctl import threadpool_limits
+from hybrid_kernels.interface import Monitor, Series, System
 
 import hybrid
 
-# It has a first integral of degree 1,223, so below that the p-curvature says nothing, and no elimination stops early.
-HARD = cubic(401, 411)
 
-
-def dgemm_rate() -> float:
-    a = np.random.default_rng(0).random((2000, 2000))
-    with threadpool_limits(1):
-        return len(a) ** 3 / seconds(lambda: a @ a, 9)
-
-
-def stages(degree: int, threads: int, repeats: int) -> dict[str, float]:
-    """Of one lane with no relation: the mean seconds of each stage, and the total."""
-    lanes, monitor, backend = lanes_for(HARD, 1), Monitor(), CpuBackend(threads)
-    total = seconds(lambda: list(backend.relations(lanes, [System((Series(0),), degree)], monitor)), repeats)
-    return {name: spent / repeats for name, spent in monitor.seconds.items()} | {"total": total}
+def stages(degree: int, repeats: int) -> dict[str, float]:
+    """Of one lane with no relation, on one thread: the mean seconds of each stage, and the total."""
+    lanes, monitor, backend = lanes_for(HARD, 1), Monitor(), CpuBackend(1)
+    start = time.perf_counter()
+    for _ in range(repeats):
+        list(backend.relations(lanes, [System((Series(0),), degree)], monitor))
+    total = time.perf_counter() - start
+    return {name: spent / repeats for name, spent in (monitor.seconds | {"total": total}).items()}
 
 
 def rational(F: str, degree: int, threads: int) -> Any:
@@ -43,82 +39,44 @@ def hypergeometric(n: int) -> str:
     return f"(1 - {4 * n * n}*(x**2*y**2 - y**2 + x*y))/({4 * n * n}*(x**2 - 1))"
 
 
+def python_seconds(*arguments: str, cold: bool = False) -> float:
+    """Of a new process. A cold one has an empty cache of kernels."""
+
+    def run() -> None:
+        with tempfile.TemporaryDirectory() as empty:
+            environment = os.environ | ({"NUMBA_CACHE_DIR": empty} if cold else {})
+            subprocess.run([sys.executable, *arguments], check=True, capture_output=True, env=environment)
+
+    return seconds(run, 7)
+
+
 def targets(quick: bool) -> list[list[Any]]:
     base, high = (48, 96) if quick else (96, 256)
-    rational(cubic(17, 29), 75, 2)
-    dense, rate = dense_seconds(base), dgemm_rate()
+    rational("131*y/(130*x)", 131, 2)
+    dense, fflas = dense_seconds(base), fflas_seconds(base)
     one_prime = seconds(lambda: rational(HARD, base, 1), 9)
-    low, one, two = stages(base, 1, 9), stages(high, 1, 3), stages(high, 2, 3)
-    allowed = (high + 1) * monomial_count(high) ** 2 / 2 / (0.7 * rate)
-    elimination = one["total"] - one["series"]
-    imports, command, usage = (
-        seconds(lambda a=arguments: subprocess.run([sys.executable, *a], check=True, capture_output=True), 7)
-        for arguments in (
-            ["-c", "import sympy, numba"],
-            ["-m", "hybrid", "first-integral", "-x/y"],
-            ["-m", "hybrid", "-h"],
-        )
-    )
-    rows: list[list[Any]] = [
-        [f"dense elimination, degree {base}", dense, "", ""],
-        [
-            f"one-prime search, degree {base}, one thread",
-            one_prime,
-            f"{dense / one_prime:.0f} × faster than dense",
-            "100",
-        ],
-        [
-            f"elimination, degree {high}, one thread",
-            elimination,
-            f"{elimination / allowed:.2f} × mσ²/2 at 70% of dgemm ({rate / 1e9:.1f} G multiply-adds/s)",
-            "≤ 1",
-        ],
-        [
-            f"one lane, degree {high}, two threads",
-            two["total"],
-            f"{one['total'] / two['total']:.2f} × one thread",
-            "> 1",
-        ],
-        ["small problem from the command line", command, f"{command / imports:.2f} × importing sympy and numba", "≤ 2"],
-        ["`--help`", usage, f"{usage / imports:.2f} × the same", ""],
-    ]
-    for degree, spent in ((base, low), (high, one)):
-        share, wider = (
-            sum(spent[name] for name in names) / spent["total"] for names in (["series"], ["series", "products by y"])
-        )
-        rows.append(
-            [
-                f"series, degree {degree}",
-                spent["series"],
-                f"{share:.0%} of a lane; {wider:.0%} with the products by y",
-                "< 25%",
-            ]
-        )
-    if quick:
-        return rows
     paper = seconds(lambda: rational(cubic(17, 29), 96, 2), 5)
-    single, double = (seconds(partial(rational, hypergeometric(30), 121, threads)) for threads in (1, 2))
-    found, absent = (
-        isolated("first_integral", cubic(47, 76), 199, "rational"),
-        isolated("first_integral", HARD, 400, "rational"),
-    )
-    return [
-        *rows,
-        ["the paper's cubic, bound 96, certified", paper, f"{dense / paper:.0f} × faster than dense", "20"],
-        ["many primes (hypergeometric, degree 121), two threads", double, f"{single / double:.2f} × one thread", "1.7"],
-        [
-            f"degree 199, {found[2]} and certified",
-            found[0],
-            f"{found[0] / dense:.1f} × dense, {found[1]:.2f} GB",
-            "≤ 8, 2 GB",
-        ],
-        [f"degree 400, {absent[2]}", absent[0], f"{absent[1]:.2f} GB", "≤ 4 GB"],
+    imports, usage = python_seconds("-c", "import sympy, numba"), python_seconds("-m", "hybrid", "-h")
+    warm, cold = (python_seconds("-m", "hybrid", "dsolve", "y' = y(1 - y)", cold=cold) for cold in (False, True))
+    rows: list[list[Any]] = [
+        [f"dense, degree {base}", dense, "", ""],
+        ["the same by FFLAS-FFPACK", fflas or "not installed", fflas and f"{fflas / one_prime:.0f} × the next", ""],
+        [f"one-prime search, degree {base}, one thread", one_prime, f"1/{dense / one_prime:.0f} of dense", "1/100"],
+        ["the paper's cubic, bound 96, certified", paper, f"1/{dense / paper:.0f} of dense", "1/20"],
+        ["the README's first command", warm, f"{warm / imports:.2f} × importing sympy and numba", "≤ 2"],
+        ["the same with an empty cache", cold, f"{cold / warm:.2f} × the last", "≤ 2"],
+        ["`--help`", usage, "", ""],
     ]
+    for degree, repeats in ((base, 9), (high, 3)):
+        spent = stages(degree, repeats)
+        shares = ", ".join(f"{name} {part / spent['total']:.0%}" for name, part in spent.items() if name != "total")
+        rows.append([f"one lane, degree {degree}, one thread", spent["total"], shares, "series < 25%"])
+    return rows
 
 
 def growth(quick: bool) -> dict[str, dict[int, Run]]:
     searches = {
-        "rational": ((25, 50, 100, 200, 300), lambda n: isolated("first_integral", HARD, n, "rational")),
+        "rational": ((25, 50, 100, 200, 400), lambda n: isolated("first_integral", HARD, n, "rational")),
         "telescoper, order 2": (
             (12, 25, 50, 100),
             lambda n: isolated("find_telescoper", "x/(x + y)", "1/x", 2, n, "1"),

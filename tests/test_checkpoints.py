@@ -119,17 +119,16 @@ def test_a_full_disk(tmp_path, computed):
 
 @pytest.mark.filterwarnings("ignore::hybrid.HybridWarning")
 def test_a_kill(tmp_path, computed):
-    path, F = tmp_path / "c", paper.hypergeometric(16)
-    process = subprocess.Popen(command(path, str(F), "--degree", "65"), stdout=subprocess.PIPE)
-    while process.poll() is None and (not path.exists() or path.read_bytes().count(b"\n") < 10):
+    """It comes after the last elimination, while the pencil is lifted."""
+    path, F = tmp_path / "c", paper.cubic(23, 41)
+    expected, total = search(None, F, 105), len(computed)
+    process = subprocess.Popen(command(path, str(F), "--degree", "105"), stdout=subprocess.PIPE)
+    while process.poll() is None and (not path.exists() or path.read_bytes().count(b"\n") <= total):
         time.sleep(0.005)
     process.kill()
     assert not process.communicate()[0]
-    kept = path.read_bytes().count(b"\n") - 1
-    resumed, repeated = search(path, F, 65), len(computed)
     computed.clear()
-    assert json.dumps(resumed.to_dict()) == json.dumps(search(None, F, 65).to_dict())
-    assert repeated == len(computed) - kept
+    assert json.dumps(search(path, F, 105).to_dict()) == json.dumps(expected.to_dict()) and not computed
 
 
 def test_another_spelling_of_the_problem_is_the_same_problem(tmp_path, computed):

@@ -36,7 +36,7 @@ def test_reconstruction_survives_a_wrong_residue(seed):
     rng, primes = Random(seed), list(sympy.primerange(2**21, 2**21 + 400))
     values = [Fraction(rng.randint(-(10**40), 10**40), rng.choice([1, 7, rng.randint(1, 10**20)])) for _ in range(9)]
     columns = [[v.numerator * pow(v.denominator, -1, p) % p for p in primes] for v in values]
-    assert rationals_from_residues(primes[:3], (column[:3] for column in columns)) is None
+    assert rationals_from_residues(primes[:3], [column[:3] for column in columns]) is None
     columns[4][0] += 1
     assert rationals_from_residues(primes, columns) == [fmpq(v.numerator, v.denominator) for v in values]
 

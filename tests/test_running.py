@@ -119,8 +119,8 @@ def client():
 
 
 def test_a_cluster_with_a_worker_killed_midway(client, command, tmp_path):
-    F, path = paper.hypergeometric(14), tmp_path / "c"
-    local, victim, killed = hybrid.first_integral(F, 57, "rational"), min(client.run(os.getpid).values()), []
+    F, path = "2*x*y + y^2 + 80", tmp_path / "c"
+    local, victim, killed = hybrid.first_integral(F), min(client.run(os.getpid).values()), []
 
     def kill_midway():
         while not path.exists() or path.read_bytes().count(b"\n") < 9:
@@ -129,7 +129,7 @@ def test_a_cluster_with_a_worker_killed_midway(client, command, tmp_path):
         killed.append(path.read_bytes().count(b"\n"))
 
     threading.Thread(target=kill_midway, daemon=True).start()
-    assert hybrid.first_integral(F, 57, "rational", executor=client, checkpoint=path) == local
+    assert hybrid.first_integral(F, executor=client, checkpoint=path) == local
     assert killed[0] < path.read_bytes().count(b"\n")
 
     address = client.scheduler.address

@@ -1,12 +1,13 @@
 """The coefficient field K = Q(α)(parameters), and polynomials in x and y over it."""
 
+from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.number_field import NumberContext, NumberPoly
-from hybrid.algebra.polynomial import Poly, Ring, X, Y, coefficients_in, plane_degree
+from hybrid.algebra.polynomial import Exponents, Poly, Ring, X, Y, coefficients_in, plane_degree
 
 
 class Field:
@@ -23,6 +24,13 @@ class Field:
 
     def constant(self, value: Any) -> Frac:
         return Frac(self.context.constant(value))
+
+    def polynomial(self, terms: Mapping[Exponents, fmpq]) -> Poly:
+        """Over one denominator first, since FLINT would rescale all earlier terms for each new one."""
+        denominator = _lcm_of_denominators(terms.values())
+        return self.context.from_dict(
+            {key: c.p * (denominator // c.q) for key, c in terms.items() if c}
+        ) / self.context.constant(denominator)
 
     def variable(self, var: int) -> Frac:
         return Frac(self.context.gen(var))
@@ -64,10 +72,19 @@ def integral(poly: Poly) -> Poly:
     poly = poly / poly.leading_coefficient()
     if isinstance(poly, NumberPoly) and not poly.is_rational():
         return poly
-    denominator = fmpq(1).q
-    for coefficient in poly.coeffs():
-        denominator = denominator.lcm(coefficient.q)
-    return poly * denominator
+    return poly * int(common_denominator(poly))
+
+
+def common_denominator(poly: Poly) -> fmpz:
+    return _lcm_of_denominators(over_rationals(poly).coeffs())
+
+
+def _lcm_of_denominators(numbers: Iterable[fmpq]) -> fmpz:
+    denominator = fmpz(1)
+    for number in numbers:
+        if denominator % number.q:
+            denominator = denominator.lcm(number.q)
+    return denominator
 
 
 def without_constant(f: Frac) -> Frac:

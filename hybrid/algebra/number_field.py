@@ -10,6 +10,7 @@ from functools import cached_property
 from itertools import count
 from typing import Any
 
+import numpy as np
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, nmod_mpoly, nmod_mpoly_ctx
 
 from hybrid.algebra.polynomial import Exponents, divide_out
@@ -210,8 +211,10 @@ class NumberPoly:
             if any(tuple(image.monoms()) != support for image in images):
                 continue
             known = by_support[support]
-            known[p] = coordinates(p, roots, [[int(c) for c in image.coeffs()] for image in images])
-            values = rationals_from_residues(list(known), zip(*known.values(), strict=True))
+            known[p] = coordinates(
+                p, roots, np.array([[int(c) for c in image.coeffs()] for image in images], object)
+            ).tolist()
+            values = rationals_from_residues(list(known), np.transpose(list(known.values())))
             if values:
                 keys = [(*exponents, j) for exponents in support for j in range(len(roots))]
                 candidate = self.ctx.from_dict(dict(zip(keys, values, strict=True)))

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
+from typing import Any
 
+import numpy as np
 from flint import fmpq, fmpq_poly, fmpz, nmod_mat, nmod_poly
+from numpy.typing import NDArray
 
 from hybrid.deadline import check_deadline
 
@@ -67,9 +70,12 @@ def _roots(poly: nmod_poly) -> list[int]:
     return sorted(int(root) for root, _ in poly.roots())
 
 
-def coordinates(p: int, roots: Sequence[int], values: Sequence[Sequence[int]]) -> list[int]:
-    """From the values of some numbers at each root to their coefficients of 1, α, α², …, one number after another."""
+def coordinates(p: int, roots: Sequence[int], values: NDArray[Any]) -> NDArray[Any]:
+    """From the values (roots, numbers) to the numbers' coefficients of 1, α, α², …, one number after another.
+
+    The values are int64 for a prime of the kernels, and Python's integers for a larger one.
+    """
     if len(roots) == 1:
-        return list(values[0])
-    vandermonde = nmod_mat([[pow(root, j, p) for j in range(len(roots))] for root in roots], p)
-    return [int(c) for c in vandermonde.solve(nmod_mat([list(row) for row in values], p)).transpose().entries()]
+        return values[0]
+    inverse = nmod_mat([[pow(root, j, p) for j in range(len(roots))] for root in roots], p).inv()
+    return (np.array([list(map(int, row)) for row in inverse.tolist()], values.dtype) @ values % p).T.ravel()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 from hybrid_kernels.cuda.devices import DeviceError, NoDevice, open_backend
-from hybrid_kernels.interface import MAX_LENGTH, Backend, Lane, Monitor, Relations, System
+from hybrid_kernels.interface import MAX_LENGTH, Array, Backend, Lane, Monitor, Relations, System
 from hybrid_kernels.small.backend import SmallBackend, seconds_for_curvature, seconds_to_relate
 
 from hybrid.deadline import clock
@@ -87,6 +87,10 @@ class Backends:
         if confirmed != floors:
             warnings.warn("the GPU got a p-curvature wrong, and the CPU's is used", HybridWarning, stacklevel=2)
         return confirmed
+
+    def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
+        self.used.add("cpu")
+        return compiled_backend()(self.threads).with_cofactor(lanes, degree, height, monitor)
 
     def width(self, system: System) -> int:
         # A lift takes a dozen lanes or more in all.

@@ -7,7 +7,7 @@ from functools import partial
 from math import inf
 from typing import Any, TypeVar
 
-from hybrid_kernels.interface import Lane, Monitor, Relations, System
+from hybrid_kernels.interface import Array, Lane, Monitor, Relations, System
 
 from hybrid.deadline import check_deadline, run_within, time_left
 from hybrid.errors import Undecided
@@ -52,6 +52,12 @@ def _floors(probes: Sequence[Probe], backends: Backends, monitor: Monitor) -> li
     return backends.floors(probes, monitor)
 
 
+def _with_cofactor(
+    index: int, lane: Lane, degree: int, height: int, backends: Backends, monitor: Monitor
+) -> tuple[int, Array]:
+    return index, backends.with_cofactor([lane], degree, height, monitor)[0]
+
+
 class Remote:
     def __init__(self, options: Options) -> None:
         self.source = options.executor
@@ -75,6 +81,11 @@ class Remote:
         """Only small probes come several at a time, so they make one task."""
         (floors,) = self._run([partial(_floors, probes)], monitor)
         return floors
+
+    def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
+        tasks = [partial(_with_cofactor, index, lane, degree, height) for index, lane in enumerate(lanes)]
+        found = dict(self._run(tasks, monitor))
+        return [found[index] for index in range(len(lanes))]
 
     def _run(self, tasks: Sequence[Work[Value]], monitor: Monitor) -> Generator[Value, None, None]:
         """The values, as the tasks end."""

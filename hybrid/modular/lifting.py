@@ -6,22 +6,22 @@ stops growing.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from math import isqrt
 from random import Random
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
-from hybrid_kernels.interface import Array, Lane, Relations, Series, System, monomials
+from flint import fmpq
+from hybrid_kernels.interface import Array
 
-from hybrid.algebra.polynomial import Poly
+from hybrid.algebra.field import Field
+from hybrid.algebra.polynomial import Exponents, Poly
 from hybrid.algebra.primes import coordinates
 from hybrid.algebra.reconstruction import rationals_from_residues
-from hybrid.errors import Undecided
 from hybrid.modular.interpolation import Interpolator, Point, Support, Unlucky
-from hybrid.modular.lanes import Place, Reduction, Sampler, primes, random_point
+from hybrid.modular.lanes import Place, primes, random_point
 from hybrid.modular.session import Session
 
 Answer = TypeVar("Answer", covariant=True)
@@ -29,61 +29,33 @@ Image = list[Array]
 Shape = tuple[int, ...]
 
 # Signs of trouble that are put down to bad luck, before they are believed.
-_PATIENCE = 3
-_BARREN_PRIMES = 24
+PATIENCE = 3
+BARREN_PRIMES = 24
 # Coefficients that are reconstructed first, to see whether there are enough primes for the rest.
 _PROBES = 6
 
 
-@dataclass(frozen=True)
-class Clue:
-    """A relation that is not the one sought points to a rational solution of D_weight R = 0, of at most this degree."""
+class Refuted(Exception):
+    """A place has no image, where it would if there were an answer. What suggested one came from an unlucky lane."""
 
-    weight: int
+
+class Unliftable(Exception):
+    """These images lead to no answer, and nothing is proved. The argument says why."""
+
+
+class Source(Protocol):
+    """Where images come from."""
+
+    # For the progress bar.
     degree: int
+    # Seeds every random choice.
+    tag: str
 
+    def width(self) -> int:
+        """How many images keep the hardware busy."""
 
-class Diverted(Exception):
-    """Lane after lane gave a clue."""
-
-    def __init__(self, clue: Clue) -> None:
-        self.clue = clue
-
-
-class _Refuted(Exception):
-    """A lane has no relation, so the one that was seen came from an unlucky lane."""
-
-
-class Question(Protocol[Answer]):
-    series: tuple[Series, ...]
-    # Lanes at different points that make one image.
-    points: int
-
-    def normalise(self, reduction: Reduction, lanes: list[Lane], relations: list[Relations]) -> Image | Clue | None:
-        """None sets the place aside."""
-
-    def ambiguity(self, degree: int) -> Clue | None:
-        """What it means when two points give different images, or None if they cannot."""
-
-    def certify(self, parts: list[Poly], denominator: Poly) -> Answer | None:
-        """The answer, if the lifted image (parts over a denominator free of x and y) is one."""
-
-
-def lift(session: Session, sampler: Sampler, question: Question[Answer], degree: int, attempt: int) -> Answer | None:
-    """The certified answer, or None if a lane proves that there is no relation of this degree after all."""
-    if not any(series.integrand for series in question.series):
-        sampler = Sampler(sampler.field, sampler.F)
-    try:
-        return _Lifter(session, sampler, question, System(question.series, degree), attempt).run()
-    except _Refuted:
-        return None
-
-
-class _Prepared(NamedTuple):
-    """The lanes that make the image at one place."""
-
-    reduction: Reduction
-    lanes: list[Lane]
+    def images(self, places: Sequence[Place]) -> list[Image | None]:
+        """None sets a place aside."""
 
 
 class _Residues(NamedTuple):
@@ -91,103 +63,52 @@ class _Residues(NamedTuple):
 
     shape: Shape
     support: Support | None
-    values: list[int]
+    values: Array
 
 
-class _Lifter(Generic[Answer]):
+class Lifter(Generic[Answer]):
+    """`certify` gets a lifted image, as parts over a denominator free of x and y, and returns None if it is wrong."""
+
     def __init__(
-        self, session: Session, sampler: Sampler, question: Question[Answer], system: System, attempt: int
+        self, session: Session, field: Field, source: Source, certify: Callable[[list[Poly], Poly], Answer | None]
     ) -> None:
         self.session = session
-        self.sampler = sampler
-        self.question = question
-        self.system = system
-        self.field = sampler.field
-        # Seeds every random choice.
-        self.tag = f"{session.seed} lift {system.degree} {attempt}"
-        self.successes = 0
-        self.clues: list[Clue] = []
+        self.field = field
+        self.source = source
+        self.certify = certify
         self.supports: dict[Shape, Support] = {}
+        # For each shape and support, the residues by their primes.
+        self.groups: dict[tuple[Shape, Support | None], dict[int, Array]] = defaultdict(dict)
+
+    def start_from(self, p: int, image: Image) -> None:
+        """An image that is known already, over Q."""
+        self.groups[_shape(image), None][p] = np.concatenate(image)
 
     def run(self) -> Answer:
-        source = primes(self.field, Random(self.tag))
-        groups: dict[tuple[Shape, Support | None], dict[int, list[int]]] = defaultdict(dict)
-        rejected: Counter[str] = Counter()
+        source = primes(self.field, Random(self.source.tag))
+        rejected: Counter[int] = Counter()
         used = barren = 0
-        self._check_canonical()
-        while barren < _BARREN_PRIMES:
+        while barren < BARREN_PRIMES:
             # Fill the hardware, but never overshoot by much. Once the modulus is large, try to lift less often.
-            width = self.session.width(self.system) // self.question.points
-            batch = list(islice(source, max(min(width, used + 4), used // 8, 1)))
-            self.session.announce(f"lifting, degree {self.system.degree}, {used} primes done")
+            batch = list(islice(source, max(min(self.source.width(), used + 4), used // 8, 1)))
+            self.session.announce(f"lifting, degree {self.source.degree}, {used} primes done")
             used += len(batch)
             barren += len(batch)
             grown = {}
             for p, (shape, support, values) in self._residues(batch):
-                groups[shape, support][p] = values
-                grown[shape, support] = groups[shape, support]
+                self.groups[shape, support][p] = values
+                grown[shape, support] = self.groups[shape, support]
                 barren = 0
             for (shape, support), group in grown.items():
                 lifted = self._reconstruct(shape, support, group)
                 if lifted:
-                    answer = self.question.certify(*lifted)
+                    answer = self.certify(*lifted)
                     if answer is not None:
                         return answer
-                    rejected[repr(lifted)] += 1
-                    if max(rejected.values()) > _BARREN_PRIMES:
-                        raise Undecided("the relation found modulo primes does not hold exactly")
-        raise Undecided("fresh primes and points gave no usable relation")
-
-    def _images(self, places: Sequence[Place], label: str = "") -> list[Image | None]:
-        prepared = [self._lanes_at(place, label) for place in places]
-        lanes = [lane for each in prepared if each for lane in each.lanes]
-        relations = [found for found in self.session.relations(lanes, [self.system]) if found]
-        if len(relations) < len(lanes):
-            raise _Refuted
-        pending = iter(relations)
-        images: list[Image | None] = []
-        for each in prepared:
-            outcome = None
-            if each:
-                outcome = self.question.normalise(each.reduction, each.lanes, list(islice(pending, len(each.lanes))))
-            if isinstance(outcome, Clue):
-                self._take(outcome)
-                outcome = None
-            if outcome is not None:
-                self.successes += 1
-            images.append(outcome)
-        return images
-
-    def _lanes_at(self, place: Place, label: str) -> _Prepared | None:
-        reduction = self.sampler.reduce(place)
-        if reduction is None:
-            return None
-        rng = Random(f"{self.tag} {place} {label}")
-        attempts = [reduction.lane(rng) for _ in range(self.question.points)]
-        lanes = [lane for lane in attempts if lane]
-        return _Prepared(reduction, lanes) if len(lanes) == len(attempts) else None
-
-    def _take(self, clue: Clue) -> None:
-        self.clues.append(clue)
-        if len(self.clues) >= _PATIENCE + self.successes:
-            raise Diverted(Counter(self.clues).most_common(1)[0][0])
-
-    def _check_canonical(self) -> None:
-        """Images that depend on the point would never lift."""
-        clue = self.question.ambiguity(self.system.degree)
-        if clue is None:
-            return
-        rng, disagreements = Random(self.tag + " canonical"), 0
-        for p, roots in islice(primes(self.field, rng), _BARREN_PRIMES):
-            place = Place(p, roots[0], random_point(rng, p, self.field.parameters))
-            first, second = (self._images([place], label)[0] for label in "ab")
-            if first is None or second is None:
-                continue
-            if all(map(np.array_equal, first, second)):
-                return
-            disagreements += 1
-            if disagreements == _PATIENCE:
-                raise Diverted(clue)
+                    rejected[hash(repr(lifted))] += 1
+                    if max(rejected.values()) > BARREN_PRIMES:
+                        raise Unliftable("the relation found modulo primes does not hold exactly")
+        raise Unliftable("fresh primes and points gave no usable relation")
 
     def _residues(self, batch: list[tuple[int, list[int]]]) -> Iterator[tuple[int, _Residues]]:
         """For each prime whose embeddings agree on a shape, the coordinates of the coefficients."""
@@ -195,26 +116,24 @@ class _Lifter(Generic[Answer]):
         if self.field.parameters:
             results = [self._interpolate(p, root) for p, roots in batch for root in roots]
         else:
-            images = self._images([Place(p, root, ()) for p, roots in batch for root in roots])
-            results = [
-                _Residues(_shape(image), None, np.concatenate(image).tolist()) if image else None for image in images
-            ]
+            images = self.source.images([Place(p, root, ()) for p, roots in batch for root in roots])
+            results = [_Residues(_shape(image), None, np.concatenate(image)) if image else None for image in images]
         pending = iter(results)
         for p, roots in batch:
             own = [result for result in islice(pending, len(roots)) if result]
             if len(own) == len(roots) and len({(result.shape, result.support) for result in own}) == 1:
-                yield p, own[0]._replace(values=coordinates(p, roots, [result.values for result in own]))
+                yield p, own[0]._replace(values=coordinates(p, roots, np.array([result.values for result in own])))
 
     def _interpolate(self, p: int, root: int) -> _Residues | None:
-        rng = Random(f"{self.tag} {p} {root}")
+        rng = Random(f"{self.source.tag} {p} {root}")
 
         def images(points: list[Point]) -> list[Image | None]:
-            return self._images([Place(p, root, point) for point in points])
+            return self.source.images([Place(p, root, point) for point in points])
 
         def box(points: list[Point]) -> list[Array | None]:
             return [np.concatenate(image) if image and _shape(image) == shape else None for image in images(points)]
 
-        trial = images([random_point(rng, p, self.field.parameters) for _ in range(_PATIENCE)])
+        trial = images([random_point(rng, p, self.field.parameters) for _ in range(PATIENCE)])
         votes = Counter(_shape(image) for image in trial if image)
         if not votes:
             return None
@@ -224,35 +143,44 @@ class _Lifter(Generic[Answer]):
         except Unlucky:
             return None
         self.supports[shape] = support
-        return _Residues(shape, support, values)
+        return _Residues(shape, support, np.array(values))
 
     def _reconstruct(
-        self, shape: Shape, support: Support | None, group: dict[int, list[int]]
+        self, shape: Shape, support: Support | None, group: dict[int, Array]
     ) -> tuple[list[Poly], Poly] | None:
-        rows = list(group.values())
-        occupied = np.flatnonzero(rows[0])
+        first = next(iter(group.values()))
+        occupied = np.flatnonzero(first)
         probes = occupied[:: len(occupied) // _PROBES + 1]
-        if rationals_from_residues(list(group), ([row[i] for row in rows] for i in probes)) is None:
+        if rationals_from_residues(list(group), np.array([row[probes] for row in group.values()]).T) is None:
             return None
-        values = rationals_from_residues(list(group), zip(*rows, strict=True))
+        residues = np.array(list(group.values()), np.int32)
+        occupied = np.flatnonzero(residues.any(axis=0))
+        values = rationals_from_residues(list(group), residues.T[occupied])
         if values is None:
             return None
-        minimal, exponents = self.field.minimal, monomials(isqrt(2 * max(shape)))
-        powers = [()] if minimal is None else [(j,) for j in range(minimal.degree())]
-        numbers, entries = iter(values), iter(support or ())
-
-        def polynomial(size: int) -> Poly:
-            keys = (
-                (*monomial, *term, *power)
-                for monomial in exponents[:size]
-                for term in (next(entries) if support else [()])
-                for power in powers
-            )
-            return self.field.context.from_dict({key: c for key, c in zip(keys, numbers, strict=False) if c})
-
-        parts = [polynomial(size) for size in shape]
-        denominator = polynomial(1) if support else self.field.context.constant(1)
+        keys = _keys(shape, support, self.field)
+        terms: list[dict[Exponents, fmpq]] = [{} for _ in range(len(shape) + 1)]
+        for (part, *exponents), value in zip(keys[occupied].tolist(), values, strict=True):
+            terms[part][tuple(exponents)] = value
+        *parts, denominator = map(self.field.polynomial, terms)
+        if not support:
+            denominator = self.field.context.constant(1)
         return None if denominator.is_zero() else (parts, denominator)
+
+
+def _keys(shape: Shape, support: Support | None, field: Field) -> Array:
+    """For each residue, the number of its part and its exponents. With parameters the last part is the denominator."""
+    sizes = [*shape, 1] if support else shape
+    total, b = np.tril_indices(isqrt(2 * max(shape)) + 1)
+    indices = np.concatenate([np.arange(size) for size in sizes])
+    keys = np.column_stack([np.repeat(np.arange(len(sizes)), sizes), (total - b)[indices], b[indices]])
+    if support:
+        terms = np.array([term for entry in support for term in entry], np.int64).reshape(-1, field.parameters)
+        keys = np.column_stack([np.repeat(keys, [len(entry) for entry in support], axis=0), terms])
+    if field.minimal is not None:
+        count = field.minimal.degree()
+        keys = np.column_stack([np.repeat(keys, count, axis=0), np.tile(np.arange(count), len(keys))])
+    return keys
 
 
 def _shape(image: Image) -> Shape:

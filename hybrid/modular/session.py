@@ -5,14 +5,14 @@ from contextlib import ExitStack, closing, contextmanager
 from random import Random
 
 import numpy as np
-from hybrid_kernels.interface import Lane, Monitor, Relations, System
+from hybrid_kernels.interface import Array, Lane, Monitor, Relations, System
 
 from hybrid.deadline import check_deadline
 from hybrid.errors import Undecided
 from hybrid.modular.backends import Backends, check_fits
 from hybrid.modular.checkpoint import Checkpoint, Identity, lane_key
 from hybrid.modular.curvature import Probe
-from hybrid.modular.executors import Remote
+from hybrid.modular.executors import Remote, worker_count
 from hybrid.modular.lanes import Place, Sampler, primes, random_point
 from hybrid.modular.options import Options
 from hybrid.modular.progress import Progress
@@ -26,6 +26,8 @@ _LARGE_PRIME = 2000
 class Session:
     def __init__(self, options: Options, checkpoint: Checkpoint | None, progress: Progress) -> None:
         self.seed = options.seed
+        # How many lanes can run at once on the CPU.
+        self.workers = options.threads if options.executor is None else worker_count(options.executor)
         self.checkpoint = checkpoint
         self.progress = progress
         self.runner: Remote | Backends = (
@@ -85,12 +87,15 @@ class Session:
                 checkpoint.add(key, Relations(0, todo[key].degree, np.array(floors)))
         return [known[key] for key in keys]
 
-    def scan(self, sampler: Sampler, systems: Sequence[System], attempt: int) -> Iterator[Relations | None]:
+    def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int) -> list[Array]:
+        """In each lane, a basis of the polynomials whose cofactor is its integrand. These are not checkpointed."""
+        return self.runner.with_cofactor(lanes, degree, height, Monitor(self._poll)) if lanes else []
+
+    def scan(self, lane: Lane, systems: Sequence[System]) -> Iterator[Relations | None]:
         """The relations of each system in turn, in one lane, up to the first that has some.
 
         None proves that there is none over K, since a relation over K survives in every lane.
         """
-        lane = random_lane(sampler, Random(f"{self.seed} scan {attempt}"))
         together = max(system.work for system in systems) < _LARGE_WORK
         for group in [systems] if together else [[system] for system in systems]:
             self.announce(f"searching, degree {group[0].degree}")

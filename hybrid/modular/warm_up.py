@@ -7,7 +7,7 @@ slower, so it runs until it would have cost a fair part of that wait. Both give 
 from functools import cache
 from typing import TYPE_CHECKING
 
-from hybrid.deadline import clock
+from hybrid.deadline import clock, time_left
 
 if TYPE_CHECKING:
     from hybrid_kernels.cpu.backend import CpuBackend
@@ -37,7 +37,9 @@ class _WarmUp:
         if not self.is_over:
             self.seconds += seconds
             if self.seconds > _SECONDS_BEFORE_LOADING:
-                self.is_over = self.seconds > _SECONDS_BEFORE_COMPILING or compiled_backend().is_ready()
+                # Unlike compiling, the small back end counts against a time limit.
+                patience = min(_SECONDS_BEFORE_COMPILING, time_left() / 4)
+                self.is_over = self.seconds > patience or compiled_backend().is_ready()
         return not self.is_over
 
 

@@ -55,6 +55,8 @@ def invariant_holds(result: FirstIntegral | IntegratingFactor) -> bool:
     """With its degree and its curves."""
     space = Space(result.variables, [result.problem["F"], result.R, *_parts(result.curves)])
     foliation = Foliation(space.fraction(result.problem["F"], "F"))
+    if _is_product_of_curves(space, foliation, result):
+        return True
     invariant = _invariant(space, result, KINDS if isinstance(result, FirstIntegral) else FACTOR_KINDS)
     R = invariant.R
     trivial = R.is_constant() if result.kind == "rational" else result.kind == "darbouxian" and not R
@@ -63,6 +65,24 @@ def invariant_holds(result: FirstIntegral | IntegratingFactor) -> bool:
         and result.degree in (None, R.degree)
         and _are_invariant(space, *_field_of(foliation), result.curves)
     )
+
+
+def _is_product_of_curves(space: Space, foliation: Foliation, result: FirstIntegral | IntegratingFactor) -> bool:
+    """Whether a rational first integral holds as it is written, with cofactors that cancel. Expanded it may be huge."""
+    curves = {curve.polynomial: curve for curve in result.curves}
+    powers = dict(factor.as_base_exp() for factor in sympy.Mul.make_args(result.R))
+    if not isinstance(result, FirstIntegral) or (result.kind, result.k) != ("rational", None):
+        return False
+    if not all(base in curves and n.is_Integer for base, n in powers.items()):
+        return False
+    if not _are_invariant(space, *_field_of(foliation), result.curves):
+        return False
+    if space.fraction(sympy.Add(*(n * curves[base].cofactor for base, n in powers.items()))):
+        return False
+    factors = [(space.fraction(base), int(n)) for base, n in powers.items()]
+    top, bottom = ([(f, sign * n) for f, n in factors if sign * n > 0] for sign in (1, -1))
+    coprime = all(Frac(f.num.gcd(g.num)).is_constant() for f, _ in top for g, _ in bottom)
+    return coprime and result.degree in (None, max(sum(f.degree * n for f, n in side) for side in (top, bottom)))
 
 
 def system_curves_hold(result: PlaneSolution) -> bool:

@@ -19,7 +19,8 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, Y, plane_degree
 from hybrid.certify.invariants import defect, holds
 from hybrid.modular.lanes import Reduction, Sampler, to_polynomial, to_vector
-from hybrid.modular.lifting import Clue, Image
+from hybrid.modular.lifting import Image
+from hybrid.modular.questions import Clue
 
 
 def sampler_for(field: Field, foliation: Foliation, with_integrals: bool) -> Sampler:

@@ -15,10 +15,12 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Y, plane_degree
 from hybrid.certify.invariants import holds
 from hybrid.errors import Undecided
-from hybrid.modular.lifting import Clue, Diverted
+from hybrid.modular.lanes import Sampler
+from hybrid.modular.questions import Clue, Diverted, Question, Sighting, lift
 from hybrid.modular.session import Session
-from hybrid.search.classes import WithIntegral, class_of, sampler_for
+from hybrid.search.classes import Darbouxian, Rational, WithIntegral, class_of, sampler_for
 from hybrid.search.closedness import closed_in_extensions
+from hybrid.search.cofactors import lift_by_cofactors
 from hybrid.search.curvature import CurvatureGuide, CurvatureTests, Test
 from hybrid.search.growth import first_answer
 from hybrid.search.minimal_factor import simplest_factor
@@ -39,6 +41,8 @@ _WIDE_LANE_WORK = 10**10
 _LANES_PER_PARAMETER = 30
 # On a special line R has a lower degree.
 _DEGREE_SLACK = 3
+# Below this degree an elimination costs no more than the linear problem of a known cofactor.
+_COFACTOR_DEGREE = 24
 
 
 @dataclass(frozen=True)
@@ -171,9 +175,18 @@ class Searcher:
         with_integrals = any(isinstance(sought, WithIntegral) for sought, _ in classes)
         sampler = sampler_for(self.field, self.foliation, with_integrals)
         try:
-            return first_answer(self.session, sampler, classes, guide=CurvatureGuide(self.tests, caps))
+            return first_answer(
+                self.session, sampler, classes, guide=CurvatureGuide(self.tests, caps), lift_with=self._lift
+            )
         except Diverted as diverted:
             return self.follow(diverted.clue)
+
+    def _lift(
+        self, session: Session, sampler: Sampler, question: Question[Invariant], sighting: Sighting
+    ) -> Invariant | None:
+        if isinstance(question, Rational | Darbouxian) and sighting.relations.degree >= _COFACTOR_DEGREE:
+            return lift_by_cofactors(session, self.field, question, sighting)
+        return lift(session, sampler, question, sighting)
 
     def _simplified(self, found: Invariant | None) -> Invariant | None:
         if found and found.kind in ("darbouxian", "liouvillian"):

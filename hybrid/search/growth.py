@@ -1,14 +1,15 @@
 """Growing bounds: find the first of several questions that has an answer, at little cost when it is easy."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from random import Random
 from typing import NamedTuple, Protocol, TypeVar
 
 from hybrid_kernels.interface import System
 
 from hybrid.errors import Undecided
 from hybrid.modular.lanes import Sampler
-from hybrid.modular.lifting import Question, lift
-from hybrid.modular.session import Session
+from hybrid.modular.questions import Question, Sighting, lift
+from hybrid.modular.session import Session, random_lane
 
 Answer = TypeVar("Answer", covariant=True)
 
@@ -42,7 +43,7 @@ class _Winner(NamedTuple):
     """The earliest question that has a relation so far."""
 
     position: int
-    degree: int
+    sighting: Sighting
 
 
 def degree_stages(cap: int) -> list[int]:
@@ -59,6 +60,7 @@ def first_answer(
     capped: Sequence[tuple[NamedQuestion[Answer], int]],
     any_will_do: bool = False,
     guide: Guide | None = None,
+    lift_with: Callable[[Session, Sampler, Question[Answer], Sighting], Answer | None] = lift,
 ) -> Answer | None:
     """The answer to the first question that has one within its cap on the degree, or None if that is proved of all.
 
@@ -71,7 +73,7 @@ def first_answer(
         best = _Scan(session, sampler, capped, guide, attempt).run(any_will_do)
         if best is None:
             return None
-        answer = lift(session, sampler, capped[best.position][0], best.degree, attempt)
+        answer = lift_with(session, sampler, capped[best.position][0], best.sighting)
         if answer is not None:
             return answer
     raise Undecided("relations keep appearing at some points and not at others")
@@ -89,7 +91,7 @@ class _Scan:
         attempt: int,
     ) -> None:
         self.session = session
-        self.sampler = sampler
+        self.lane = random_lane(sampler, Random(f"{session.seed} scan {attempt}"))
         self.questions = [question for question, _ in capped]
         self.caps = [cap for _, cap in capped]
         self.guide = guide
@@ -131,10 +133,10 @@ class _Scan:
     def _eliminate(self, systems: dict[int, System]) -> None:
         if not systems:
             return
-        outcomes = self.session.scan(self.sampler, list(systems.values()), self.attempt)
+        outcomes = self.session.scan(self.lane, list(systems.values()))
         for (i, system), found in zip(systems.items(), outcomes, strict=False):
             if found:
-                self.best = _Winner(i, found.degree)
+                self.best = _Winner(i, Sighting(self.lane, found, self.attempt))
             else:
                 self.reached[i] = system.degree
                 self.session.exclude(self.questions[i].name, system.degree)

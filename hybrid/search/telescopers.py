@@ -15,7 +15,8 @@ from hybrid.algebra.polynomial import Poly, common_multiple
 from hybrid.certify.telescopers import Integrand, Relation
 from hybrid.errors import Undecided
 from hybrid.modular.lanes import Reduction, Sampler, to_polynomial, to_vector
-from hybrid.modular.lifting import Clue, Diverted, Image
+from hybrid.modular.lifting import Image
+from hybrid.modular.questions import Clue, Diverted
 from hybrid.modular.session import Session
 from hybrid.search.classes import differentiated_clue
 from hybrid.search.first_integrals import Searcher

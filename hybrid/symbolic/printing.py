@@ -10,8 +10,9 @@ from flint import fmpz
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-# SymPy's own order of terms is slow to compute. Longer sums are sorted by their exponents alone.
-_SORTED_TERMS = 30
+from hybrid.symbolic.monomials import LONG_SUM, monomials_of
+
+_HUGE_SUM = 1000
 _RESERVED = {*dir(sympy), *dir(builtins), *keyword.kwlist}
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
@@ -21,9 +22,14 @@ def _digits(n: int) -> str:
     return str(fmpz(n))
 
 
+class _Printed(sympy.Symbol):
+    """Stands for an expression whose text is its name."""
+
+
 class _Text(StrPrinter):
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> Any:
-        if len(expr.args) <= _SORTED_TERMS:
+        """SymPy's own order of terms is slow to compute. Long sums are sorted by their exponents alone."""
+        if len(expr.args) <= LONG_SUM:
             return super()._as_ordered_terms(expr, order)
         symbols = sorted(expr.free_symbols, key=str)
 
@@ -32,6 +38,32 @@ class _Text(StrPrinter):
             return [-getattr(powers.get(symbol), "p", 0) for symbol in symbols]
 
         return sorted(expr.args, key=exponents)
+
+    def _print_Mul(self, expr: Any) -> str:
+        """To order the factors, SymPy would sort the terms of each."""
+        powers = [factor.as_base_exp() for factor in expr.args]
+        if any(len(base.args) > _HUGE_SUM for base, _ in powers):
+            names = {base: _Printed(f"({self._print(base)})") for base, _ in powers if len(base.args) > _HUGE_SUM}
+            expr = sympy.Mul(*(names.get(base, base) ** exponent for base, exponent in powers))
+        return str(super()._print_Mul(expr))
+
+    def _print__Printed(self, expr: Any) -> str:
+        return str(expr.name)
+
+    def _print_Add(self, expr: Any, order: Any = None) -> str:
+        monomials = monomials_of(expr)
+        if monomials is None:
+            return str(super()._print_Add(expr, order))
+        symbols = sorted({symbol for _, powers in monomials for symbol, _ in powers}, key=str)
+        names = [self._print(symbol) for symbol in symbols]
+        rows = [([dict(powers).get(symbol, 0) for symbol in symbols], c) for c, powers in monomials]
+        pieces = []
+        for exponents, c in sorted(rows, key=lambda row: row[0], reverse=True):
+            factors = [name if e == 1 else f"{name}**{e}" for name, e in zip(names, exponents, strict=True) if e]
+            if abs(c.p) != 1 or not factors:
+                factors.insert(0, _digits(abs(c.p)))
+            pieces += [" - " if c.p < 0 else " + ", "*".join(factors), "" if c.q == 1 else f"/{_digits(c.q)}"]
+        return pieces[0].strip(" +") + "".join(pieces[1:])
 
     def _print_Integer(self, expr: Any) -> str:
         return _digits(expr.p)

@@ -17,6 +17,7 @@ from hybrid.deadline import check_deadline
 from hybrid.errors import InputError
 from hybrid.symbolic.constants import constants_of, is_constant
 from hybrid.symbolic.expressions import UNDEFINED, is_arithmetic
+from hybrid.symbolic.monomials import LONG_SUM, Powers, monomials_of, sum_of
 from hybrid.symbolic.number_fields import is_algebraic, number_field
 from hybrid.symbolic.printing import brief
 
@@ -107,6 +108,9 @@ class Space:
             return leaf
         if node.is_Add or node.is_Mul:
             check_deadline()
+            polynomial = self._from_monomials(node)
+            if polynomial is not None:
+                return polynomial
             parts = [self._convert(arg, role) for arg in node.args]
             while len(parts) > 1:  # In pairs, so that a long sum takes n·log n.
                 merged = [_combine(a, b, node.is_Add, role) for a, b in zip(parts[::2], parts[1::2], strict=False)]
@@ -129,6 +133,19 @@ class Space:
         self._leaves[node] = value
         return value
 
+    def _from_monomials(self, node: Expr) -> Frac | None:
+        """The short way for a long polynomial in the symbols."""
+        positions = {symbol: var for var, symbol in enumerate(self.symbols)}
+        terms: dict[Exponents, fmpq] = defaultdict(fmpq)
+        for c, powers in monomials_of(node) or ():
+            exponents = [0] * (len(self.symbols) + (self.field.minimal is not None))
+            for symbol, exponent in powers:
+                if symbol not in positions or exponent > limits.EXPONENT:
+                    return None
+                exponents[positions[symbol]] += exponent
+            terms[tuple(exponents)] += fmpq(c.p, c.q)
+        return Frac(self.field.polynomial(terms)) if terms else None
+
     def _constant(self, node: Expr, role: str) -> Frac | None:
         if is_algebraic(node):
             element = self.numbers.element(node)
@@ -141,6 +158,10 @@ class Space:
 
     def polynomial(self, poly: Poly) -> Expr:
         check_deadline()
+        if len(poly) > LONG_SUM and all(symbol.is_Symbol for symbol in self.symbols):
+            parts = list(self._terms(poly))
+            if all(number is sympy.S.One for _, _, number in parts):
+                return sum_of((_rational(c), self._powers(exponents)) for exponents, c, _ in parts)
         degrees = zip(self.symbols, poly.degrees(), strict=False)
         powers = [[symbol**e for e in range(degree + 1)] for symbol, degree in degrees]
         terms = []
@@ -151,6 +172,9 @@ class Space:
         if any(power.is_Add for row in powers for power in row):  # The square of √(1 + π), say.
             return sympy.expand_mul(sympy.Add(*terms))
         return sympy.Add(*terms)
+
+    def _powers(self, exponents: Exponents) -> Powers:
+        return tuple((symbol, int(e)) for symbol, e in zip(self.symbols, exponents, strict=True) if e)
 
     def _terms(self, poly: Poly) -> Iterator[tuple[Exponents, fmpq, Expr]]:
         """The exponents of the symbols, a rational coefficient, and an algebraic number."""
@@ -202,7 +226,7 @@ def _key(node: Expr) -> Expr | str:
 
 
 def _rational(c: fmpq) -> Expr:
-    return sympy.Rational(int(c.p), int(c.q))
+    return sympy.Integer(int(c.p)) if c.q == 1 else sympy.Rational(int(c.p), int(c.q))
 
 
 def _combine(a: Frac, b: Frac, add: bool, role: str) -> Frac:

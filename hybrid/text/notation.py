@@ -31,6 +31,7 @@ class TypedParser(Parser):
     """`names` are the variables, if the caller knows them. `system` makes every primed name a function of time."""
 
     radicand_bits = limits.RADICAND_BITS
+    reads_records = False
 
     def __init__(self, source: str, names: Sequence[str] | None, system: bool = False) -> None:
         if len(source) > limits.TEXT_LENGTH:

@@ -13,6 +13,7 @@ from sympy import Expr
 from hybrid import limits
 from hybrid.errors import InputError
 from hybrid.text.building import CALLS, CONSTANTS, FUNCTIONS, Builder, Refused
+from hybrid.text.polynomials import read_polynomial
 from hybrid.text.tokens import Token, point_at, tokenize
 
 CLOSING = {"(": ")", "[": "]", "{": "}"}
@@ -20,6 +21,7 @@ CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 class Parser:
     radicand_bits = limits.STORED_RADICAND_BITS
+    reads_records = True
 
     def __init__(self, source: str) -> None:
         self.source = source
@@ -69,6 +71,10 @@ class Parser:
         return value
 
     def sum(self) -> Expr:
+        polynomial = read_polynomial(self.tokens, self.index) if self.reads_records else None
+        if polynomial:
+            value, self.index = polynomial
+            return value
         terms = [self.product()]
         while self.next.kind in ("+", "-"):
             terms.append(self.product())

@@ -74,8 +74,10 @@ class System(NamedTuple):
 
     @property
     def memory(self) -> int:
-        """Bytes for one lane: three arrays of residuals at their widest, the recorded steps, and the series."""
-        return 10 * self.rows * self.length + 3 * self.rows**2 * (self.degree + 16) + 1024 * self.length
+        """Bytes for one lane: the widest residuals, the recorded steps, the work of a block, and the series."""
+        steps = self.rows**2 * (2 * self.degree + 48)
+        block = min(self.degree, 64) * self.rows * (40 * self.rows + 16 * min(self.length, 1024))
+        return 8 * self.rows * self.length + steps + block + 1024 * self.length
 
 
 class Relations(NamedTuple):

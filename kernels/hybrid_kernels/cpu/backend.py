@@ -8,7 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from hybrid_kernels.cpu import basis_kernels, curvature
+from hybrid_kernels.cpu import basis_kernels, curvature, darboux
 from hybrid_kernels.cpu.blas import single_threaded_blas
 from hybrid_kernels.cpu.jit import is_compiled
 from hybrid_kernels.cpu.order_basis import OrderBasis
@@ -47,13 +47,27 @@ class CpuBackend:
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
     ) -> Generator[tuple[int, Relations | None], None, None]:
         work = max(system.work for system in systems)
+
+        def solve(lane: Lane, team: Team) -> Relations | None:
+            return _solve(lane, systems, team, monitor)
+
         with single_threaded_blas():
             if work >= _THREADED_WORK:
-                yield from self._on_threads(lanes, systems, monitor, work >= _SPLIT_WORK)
+                yield from self._on_threads(solve, lanes, monitor, work >= _SPLIT_WORK)
                 return
             for index, lane in enumerate(lanes):
                 monitor.poll(index / len(lanes))
-                yield index, _solve(lane, systems, Team(lambda share: None), monitor)
+                yield index, solve(lane, Team(lambda share: None))
+
+    def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
+        """As `darboux.with_cofactor`. That is little work beside an elimination, and no other back end has it."""
+
+        def solve(lane: Lane, team: Team) -> Array:
+            return darboux.with_cofactor(lane, degree, height, team)
+
+        with single_threaded_blas():
+            found = dict(self._on_threads(solve, lanes, monitor, split=False))
+        return [found[index] for index in range(len(lanes))]
 
     def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
         return np.array(_each(curvature.at_point, lanes, monitor), np.int64)
@@ -65,8 +79,8 @@ class CpuBackend:
         return np.array(_each(curvature.least_degree, systems, monitor), np.int64)
 
     def _on_threads(
-        self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor, split: bool
-    ) -> Generator[tuple[int, Relations | None], None, None]:
+        self, solve: Callable[[Lane, Team], Value], lanes: Sequence[Lane], monitor: Monitor, split: bool
+    ) -> Generator[tuple[int, Value], None, None]:
         cancelled, shares = threading.Event(), [0.0] * len(lanes)
         team_size = self.threads // min(len(lanes), self.lanes_at_once) if split and lanes else 1
         pool, helpers = ThreadPoolExecutor(self.lanes_at_once), ThreadPoolExecutor(self.threads)
@@ -78,7 +92,7 @@ class CpuBackend:
 
         try:
             pending = {
-                pool.submit(_solve, lane, systems, Team(partial(report, index), team_size, helpers), monitor): index
+                pool.submit(solve, lane, Team(partial(report, index), team_size, helpers)): index
                 for index, lane in enumerate(lanes)
             }
             while pending:

@@ -1,0 +1,89 @@
+"""Finding at high degree, as ratios within this run. It takes about a quarter of an hour, and 12 GB.
+
+python benchmarks/high_degree.py [--baseline CHECKOUT] [--largest DEGREE] [--output FOLDER]
+
+With a checkout of another release, one lane of degree 512 is timed there too.
+"""
+
+import argparse
+import json
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from common import HARD, Run, cubic, dense_seconds, isolated, lanes_for, run_script, save, table
+
+_LANE = """
+import json, sys, time, numpy
+from hybrid_kernels.cpu.backend import CpuBackend
+from hybrid_kernels.interface import Lane, Monitor, Series, System
+prime, point, fraction, degree, threads = json.loads(sys.argv[1])
+lanes = [Lane(prime, tuple(point), (tuple(map(numpy.array, fraction)),))]
+for size in (140, degree):
+    start = time.perf_counter()
+    ((_, found),) = CpuBackend(threads).relations(lanes, [System((Series(0),), size)], Monitor())
+peak = next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith("VmHWM"))
+print(json.dumps([time.perf_counter() - start, peak * 1024 / 1e9, "found" if found else "absent"]))
+"""
+_CHECK = """
+import json, sys, time, hybrid
+start = time.perf_counter()
+valid = hybrid.check(open(json.loads(sys.argv[1])).read())
+print(json.dumps([time.perf_counter() - start, valid]))
+"""
+
+
+def one_lane(degree: int, threads: int, checkout: Path | None = None) -> Run:
+    (lane,) = lanes_for(HARD, 1)
+    fraction = [part.tolist() for part in lane.fractions[0]]
+    return Run(*run_script(_LANE, [lane.prime, lane.point, fraction, degree, threads], checkout))
+
+
+def found(a: int, b: int, **keywords: Any) -> Run:
+    run = isolated("first_integral", cubic(a, b), a + 2 * b, "rational", **keywords)
+    if run.status != "found":
+        raise SystemExit(f"the first integral of degree {a + 2 * b} was not found")
+    return run
+
+
+def whole_jobs(dense: float) -> list[list[Any]]:
+    one, two = (found(47, 76, threads=threads, repeats=3) for threads in (1, 2))
+    with tempfile.TemporaryDirectory() as folder:
+        record = Path(folder, "record.json")
+        large = found(101, 211, threads=2, record=record)
+        checking, valid = run_script(_CHECK, str(record))
+        degree = json.loads(record.read_text())["result"]["degree"]
+    return [
+        ["degree 199, certified", *two[:2], f"{two.seconds / dense:.2f} × dense", "≤ 0.25"],
+        ["the same on one thread", *one[:2], f"{one.seconds / two.seconds:.2f} × two", "≥ 1.7"],
+        [f"degree {degree}, certified", *large[:2], f"{large.seconds / dense:.1f} × dense", "≤ 8, 4 GB"],
+        ["`check` of its record", checking, "", "valid" if valid else "INVALID", "valid"],
+    ]
+
+
+def lanes(baseline: Path | None, largest: int) -> list[list[Any]]:
+    low, high, single = one_lane(256, 2), one_lane(512, 2), one_lane(512, 1)
+    rows = [
+        ["one lane, degree 256", *low[:2], "", ""],
+        ["one lane, degree 512", *high[:2], f"{high.seconds / low.seconds:.1f} × the last", "≤ 22"],
+        ["the same on one thread", *single[:2], f"{single.seconds / high.seconds:.2f} × two", "≥ 1.7"],
+    ]
+    if baseline:
+        earlier = one_lane(512, 2, baseline)
+        rows.append(["the same in the baseline", *earlier[:2], f"{earlier.seconds / high.seconds:.1f} × now", "≥ 2.5"])
+    return [*rows, [f"one lane, degree {largest}", *one_lane(largest, 2)[:2], "", "12 GB at 1,000"]]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--baseline", type=Path, metavar="CHECKOUT")
+    parser.add_argument("--largest", type=int, default=1000, metavar="DEGREE")
+    parser.add_argument("--output", type=Path, default=Path("benchmark-output"))
+    arguments = parser.parse_args()
+    dense = dense_seconds(96)
+    rows = [["dense", dense, "", "", ""], *whole_jobs(dense), *lanes(arguments.baseline, arguments.largest)]
+    save(arguments.output, "high-degree", rows, table(["job", "seconds", "peak GB", "ratio", "target"], rows))
+
+
+if __name__ == "__main__":
+    main()
