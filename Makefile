@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
+CUDA ?= 12
 CUBIC = (17*x^2*y - 17*y^3 - 58*x*y - 17*y)/(17*x^3 - 17*x*y^2 - 58*y^2 - 17*x)
 
-.PHONY: demo test lint benchmark dev
+.PHONY: demo test lint benchmark gpu-report dev
 
 demo: $(VENV)/.installed
 	$(VENV)/bin/hybrid first-integral "$(CUBIC)" --kind rational --degree 96
@@ -21,6 +22,12 @@ benchmark: dev
 	$(VENV)/bin/python benchmarks/absence.py
 	$(VENV)/bin/python benchmarks/high_degree.py
 	$(VENV)/bin/python benchmarks/gpu.py
+
+# In an environment of its own, since the kinds of CuPy cannot be installed together. With CUDA 13, give CUDA=13.
+gpu-report:
+	$(PYTHON) -m venv $(VENV)-cuda$(CUDA)
+	$(VENV)-cuda$(CUDA)/bin/pip install --quiet --editable ".[cuda$(CUDA),plot]" pytest
+	$(VENV)-cuda$(CUDA)/bin/python benchmarks/gpu_report.py
 
 dev: $(VENV)/.dev
 

@@ -19,7 +19,7 @@ from flint import nmod_mat
 from hybrid_kernels.interface import Lane, monomial_count
 
 from hybrid.modular.lanes import Sampler
-from hybrid.modular.options import core_count
+from hybrid.modular.resources import core_count
 from hybrid.modular.session import random_lane
 from hybrid.symbolic.space import convert
 from hybrid.text.problems import read_equation

@@ -15,7 +15,7 @@ from hybrid_kernels.cuda.devices import DeviceError, open_backend
 from hybrid_kernels.interface import Backend, Lane, Monitor, Series, System
 
 import hybrid
-from hybrid.modular.options import core_count
+from hybrid.modular.resources import core_count
 
 STAGES = ("series", "products by y", "panels", "transitions", "residuals", "recovery", "total")
 MISSING = "not measured"

@@ -1,4 +1,4 @@
-"""Finding at high degree, as ratios within this run. It takes about a quarter of an hour, and 12 GB.
+"""Finding at high degree, as ratios within this run. It takes about twenty minutes, and 8 GB.
 
 python benchmarks/high_degree.py [--baseline CHECKOUT] [--largest DEGREE] [--output FOLDER]
 
@@ -8,6 +8,7 @@ With a checkout of another release, one lane of degree 512 is timed there too.
 import argparse
 import json
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,14 @@ def one_lane(degree: int, threads: int, checkout: Path | None = None) -> Run:
     return Run(*run_script(_LANE, [lane.prime, lane.point, fraction, degree, threads], checkout))
 
 
+def in_two_processes(degree: int) -> list[Any]:
+    """What this machine's second core is worth to work that shares nothing."""
+    with ThreadPoolExecutor(2) as pool:
+        rounds = [(one_lane(degree, 1), max(pool.map(one_lane, [degree] * 2, [1] * 2))) for _ in range(3)]
+    alone, together = (sorted(runs)[1].seconds for runs in zip(*rounds, strict=True))
+    return [together, "", f"{2 * alone / together:.2f} × the rate of one"]
+
+
 def found(a: int, b: int, **keywords: Any) -> Run:
     run = isolated("first_integral", cubic(a, b), a + 2 * b, "rational", **keywords)
     if run.status != "found":
@@ -62,7 +71,9 @@ def whole_jobs(dense: float) -> list[list[Any]]:
 
 
 def lanes(baseline: Path | None, largest: int) -> list[list[Any]]:
-    low, high, single = one_lane(256, 2), one_lane(512, 2), one_lane(512, 1)
+    # In turns, so that a machine whose speed drifts treats them alike.
+    rounds = [(one_lane(256, 2), one_lane(512, 2), one_lane(512, 1)) for _ in range(3)]
+    low, high, single = (sorted(runs)[1] for runs in zip(*rounds, strict=True))
     rows = [
         ["one lane, degree 256", *low[:2], "", ""],
         ["one lane, degree 512", *high[:2], f"{high.seconds / low.seconds:.1f} × the last", "≤ 22"],
@@ -71,6 +82,7 @@ def lanes(baseline: Path | None, largest: int) -> list[list[Any]]:
     if baseline:
         earlier = one_lane(512, 2, baseline)
         rows.append(["the same in the baseline", *earlier[:2], f"{earlier.seconds / high.seconds:.1f} × now", "≥ 2.5"])
+    rows.append(["two lanes of degree 256 in two processes", *in_two_processes(256), ""])
     return [*rows, [f"one lane, degree {largest}", *one_lane(largest, 2)[:2], "", "12 GB at 1,000"]]
 
 

@@ -61,6 +61,7 @@ clock = _Clock()
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=clock.restart)
 _end: ContextVar[float] = ContextVar("end", default=inf)
+_is_abandoned: ContextVar[Callable[[], bool] | None] = ContextVar("is_abandoned", default=None)
 
 
 def time_left() -> float:
@@ -70,6 +71,19 @@ def time_left() -> float:
 def check_deadline() -> None:
     if clock.now() > _end.get():
         raise Undecided(_REASON)
+    is_abandoned = _is_abandoned.get()
+    if is_abandoned and is_abandoned():
+        raise Undecided("nobody waits for the answer any more")
+
+
+@contextmanager
+def abandoned_when(condition: Callable[[], bool]) -> Iterator[None]:
+    """Within this, `check_deadline` also raises once the condition holds."""
+    token = _is_abandoned.set(condition)
+    try:
+        yield
+    finally:
+        _is_abandoned.reset(token)
 
 
 def run_within(seconds: float | None, function: Callable[[], Value]) -> Value:

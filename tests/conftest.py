@@ -27,12 +27,12 @@ def command(capsys):
 
 @pytest.fixture
 def emulate(monkeypatch):
-    """Makes a stand-in the installed CuPy. Small blocks keep the emulation quick."""
+    """Makes a stand-in the installed CuPy. Small blocks keep the emulation quick, and so does no self-test."""
 
-    def install(**keywords):
+    def install(self_test=False, **keywords):
         cupy = StandIn(**keywords)
         monkeypatch.setitem(sys.modules, "cupy", cupy)
-        monkeypatch.setattr(devices, "_faults", {})
+        monkeypatch.setattr(devices, "_faults", {} if self_test else dict.fromkeys(range(cupy.devices)))
         monkeypatch.setattr(backend.CudaBackend.__init__, "__defaults__", (4,))
         return cupy
 

@@ -5,6 +5,7 @@ import pytest
 from conftest import SCALE
 from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.cuda.devices import NoDevice, open_backend
+from hybrid_kernels.cuda.self_test import self_test
 from hybrid_kernels.interface import Lane, LineSystem, Monitor, Series, System
 from hybrid_kernels.small.backend import SmallBackend
 from kernel_oracle import assert_relations, assert_series, blocks_of, curvature_on_line, least_degree, random_lane
@@ -151,6 +152,22 @@ def test_searches_from_end_to_end(backend):
     assert (degree_of_first_integral(integral.R, F.together()), integral.backend) == (2, backend.name)
     T = hybrid.find_telescoper("x/y", "1/x", 1, 2, factor=1, backend=backend.name)
     assert (T.coefficients, T.certificate, T.backend) == ((2, 1), x**2 / y, backend.name)
+
+
+@pytest.mark.gpu
+def test_a_device_at_the_size_of_real_searches():
+    """The self-test reaches every kernel over several blocks. This adds blocks of steps as a search chooses them."""
+    try:
+        backend = open_backend(None)
+    except NoDevice as missing:
+        pytest.skip(f"needs a GPU: {missing}")
+    assert not backend.faults and all(self_test(backend.cupy, device) is None for device in backend.devices)
+    curve = Lane(PRIME, (1, 1), ((np.array([[200], [200]]), np.array([[199, 199]])),))
+    lanes = [curve, Lane(4194287, (5, 7), (tuple(np.random.default_rng(0).integers(1, 4194287, (2, 4, 4))),))]
+    found, expected = (
+        dict(b.relations(lanes, [System((Series(0),), 200)], Monitor())) for b in (backend, CpuBackend(2))
+    )
+    assert found[1] is expected[1] is None and np.array_equal(found[0].basis, expected[0].basis)
 
 
 def test_one_lane_on_two_threads_equals_one_thread():

@@ -1,5 +1,7 @@
-"""The benchmarks time other systems fairly."""
+"""The benchmarks time other systems fairly, and claim nothing of a GPU that is not there."""
 
+import json
+import os
 import subprocess
 import sys
 from contextlib import closing, suppress
@@ -33,3 +35,16 @@ def test_a_time_out_ends_what_the_solver_started(monkeypatch, tmp_path):
         (second,) = running()
         assert second != first and worker.attempt("easy", 30).outcome == "closed"
     assert not running()
+
+
+def test_the_notebook_writes_the_report_and_claims_no_timing_without_a_device(tmp_path):
+    """Its cells are plain Python, and run the command for the report."""
+    folder = Path(__file__).parent.parent / "benchmarks"
+    cells = json.loads((folder / "gpu.ipynb").read_text())["cells"]
+    script = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    settings = {"HYBRID_QUICK": "1", "HYBRID_OUTPUT": str(tmp_path), "CUDA_VISIBLE_DEVICES": ""}
+    subprocess.run([sys.executable, "-c", script], cwd=folder, env=os.environ | settings, check=True)
+    report = (tmp_path / "gpu-report.md").read_text()
+    assert "skipped" in report and "FAILED" not in report and "python-flint 0." in report
+    rows = [line for line in report.splitlines() if line.startswith("| 8 |")]
+    assert any("whole job" in row for row in rows) and all(row.endswith("| not measured |") for row in rows)

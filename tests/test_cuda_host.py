@@ -1,20 +1,35 @@
 """The host code of the CUDA back end, on emulated devices."""
 
+import multiprocessing
+import re
 import subprocess
 import sys
+import threading
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 import pytest
 from emulation import compiler
 from emulation.stand_in import StandIn
+from emulation.workload import MODULES
 from hybrid_kernels.cpu.backend import CpuBackend
-from hybrid_kernels.cuda.backend import CudaBackend
+from hybrid_kernels.cuda import backend as cuda_backend
+from hybrid_kernels.cuda.backend import CudaBackend, lane_memory
+from hybrid_kernels.cuda.driver import Arena
 from hybrid_kernels.cuda.launcher import source
-from hybrid_kernels.interface import Monitor, Series, System
-from kernel_oracle import random_lane
+from hybrid_kernels.cuda.self_test import self_test
+from hybrid_kernels.interface import Lane, Monitor, Series, System
+from kernel_oracle import blocks_of, random_lane
 
 import hybrid
+from hybrid.cli.dispatch import run_entry
+from hybrid.files.tables import Entry
 from hybrid.modular import backends
+from hybrid.modular.executors import Remote
+from hybrid.modular.options import resolve
+from hybrid.modular.pools import run_task
 
 SYSTEM = System((Series(0), Series(0)), 1)
 GENERIC = System((Series(0),), 3)
@@ -40,35 +55,143 @@ def test_the_shipped_block_size():
 
 
 def test_batches_follow_free_memory_and_halve_when_it_runs_out():
-    assert CudaBackend(StandIn(reported=10 * SYSTEM.memory), [0]).width(SYSTEM) in (6, 7)
-    tight, roomy = StandIn(capacity=2500), StandIn()
-    run(tight, LANES)
-    run(roomy, LANES)
-    assert tight.calls["cuda.MemoryPool.free_all_blocks", 0, ()] and tight.launches[0] > roomy.launches[0]
+    assert CudaBackend(StandIn(reported=10 * lane_memory(SYSTEM)), [0]).width(SYSTEM) in (7, 8)
+    tight, roomy = StandIn(capacity=20_000), StandIn()
+    run(tight, LANES * 4)
+    run(roomy, LANES * 4)
+    assert tight.launches[0] > roomy.launches[0] and not tight.cards[0].held
     with pytest.raises(MemoryError):
         run(StandIn(capacity=50), LANES)
 
 
-def test_lanes_spread_over_devices():
-    cupy = StandIn(devices=2)
-    run(cupy, LANES)
-    assert cupy.launches[0] and cupy.launches[1]
+@pytest.mark.parametrize("steps", [0, 8])
+def test_a_batch_takes_one_block_of_memory_and_gives_it_back(monkeypatch, steps):
+    system, lane = System((Series(0),), 36), Lane(4194301, (1, 1), ((np.full((2, 1), 36), np.full((1, 2), 35)),))
+    cupy = StandIn()
+    with blocks_of(steps):
+        run(cupy, [lane], system, block=1)
+    (card,) = cupy.cards
+    assert (card.requests, card.held) == (1, 0) and card.peak < lane_memory(system) + 512
+    # Left to itself, the pool asks again and again.
+    monkeypatch.setattr("hybrid_kernels.cuda.backend.lane_memory", lambda system: 1)
+    monkeypatch.setattr(Arena, "trim", lambda self: None)
+    unplanned = StandIn()
+    run(unplanned, [lane], System((Series(0),), 12), block=1)
+    assert unplanned.cards[0].requests > 20
+
+
+def test_one_cublas_handle_serves_every_call():
+    cupy = StandIn()
+    for _ in range(3):
+        run(cupy, LANES[:1])
+    assert len(cupy.handles) == 1
+
+
+def test_a_quicker_card_takes_more_lanes(monkeypatch):
+    """The first is held up until the second has run out of work."""
+    cupy, honest, taken, others_done = StandIn(devices=2), cuda_backend._solve, Counter(), threading.Event()
+
+    def solve(lanes, *rest):
+        taken[cupy.current] += len(lanes)
+        if taken.total() == 12:
+            others_done.set()
+        assert cupy.current or others_done.wait(60)
+        return honest(lanes, *rest)
+
+    monkeypatch.setattr(cuda_backend, "_solve", solve)
+    run(cupy, LANES * 2)
+    assert taken == {0: 3, 1: 9}
 
 
 def test_choosing_a_device(emulate, command):
-    cupy = emulate(devices=2)
+    cupy = emulate(devices=2, self_test=True)
     assert hybrid.first_integral("y/x", 1, "rational", backend="cuda:1").backend == "cuda"
-    assert set(cupy.launches) == {1}
+    assert cupy.touched == {1}
     with pytest.raises(hybrid.InputError, match="no CUDA device 2"):
         hybrid.first_integral("y/x", backend="cuda:2")
     assert command("devices")[1].count("passed its self-test") == 2
 
 
-def test_auto_takes_the_gpu_only_for_large_problems(emulate, monkeypatch):
+def test_a_worker_process_opens_one_card(emulate, monkeypatch):
+    cupy = emulate(devices=3)
+    monkeypatch.setattr(multiprocessing.current_process(), "name", "SpawnProcess-2")
+    with ThreadPoolExecutor(1) as pool:
+        assert hybrid.first_integral("y/x", 1, "rational", backend="cuda", executor=pool)
+    line = partial(run_entry, Entry(1, {"F": "y/x", "backend": "cuda", "timeout": 60}), "")
+    assert run_task(line, None)["backend"] == "cuda"
+    assert cupy.touched == {1}
+
+
+def test_a_worker_with_a_gpu_gets_its_lanes_in_batches(emulate):
     emulate()
-    assert hybrid.first_integral("3*y/x", 2, "rational").backend == "cpu"
+    lanes, system, tasks = LANES * 30, System((Series(0),), 1), []
+    with ThreadPoolExecutor(1) as pool:
+        honest = pool.submit
+        pool.submit = lambda *arguments: tasks.append(1) or honest(*arguments)
+        remote = Remote(resolve({"executor": pool, "backend": "cuda"}))
+        assert remote.width(system) > len(lanes)
+        tasks.clear()
+        assert len(list(remote.relations(lanes, [system], Monitor()))) == len(lanes) and len(tasks) == 1
+
+
+def test_auto_takes_the_gpu_for_each_large_batch_and_for_no_other(emulate, monkeypatch):
+    cupy = emulate()
+    monkeypatch.setattr(backends, "_GPU_WORK", 3 * GENERIC.work)
+    runner = backends.Backends("auto", 1)
+    for count, on_gpu in [(2, False), (3, True), (2, False)]:
+        before = cupy.launches[0]
+        runner.width(GENERIC)
+        list(runner.relations(LANES[:count], [GENERIC], Monitor()))
+        assert (cupy.launches[0] > before) == on_gpu
+    assert runner.used == {"cpu", "cuda"}
+
+
+def fail_after(monkeypatch, cupy, device, products):
+    honest, calls = cupy.matmul, []
+
+    def matmul(a, b):
+        calls.append(cupy.current)
+        if cupy.current == device and calls.count(device) > products:
+            raise RuntimeError("CUBLAS_STATUS_ALLOC_FAILED")
+        return honest(a, b)
+
+    monkeypatch.setattr(cupy, "matmul", matmul)
+
+
+@pytest.mark.parametrize("fault", ["library", "memory"])
+def test_auto_goes_on_on_the_cpu_when_the_device_fails(emulate, monkeypatch, fault):
+    expected = hybrid.first_integral("2*y/x", 2, "rational")
+    cupy = emulate(capacity=2**30 if fault == "library" else 600)
+    fail_after(monkeypatch, cupy, 0, 8)
     monkeypatch.setattr(backends, "_GPU_WORK", 1)
-    assert hybrid.first_integral("3*y/x", 2, "rational").backend == "cpu+cuda"
+    with pytest.warns(hybrid.HybridWarning, match="on the CPU") as caught:
+        found = hybrid.first_integral("2*y/x", 2, "rational")
+    assert found.R == expected.R and len(caught) == 1 and ("cuda" in found.backend) == (fault == "library")
+
+
+def test_a_device_that_was_asked_for_and_fails_leaves_the_search_undecided(emulate, monkeypatch):
+    fail_after(monkeypatch, emulate(), 0, 0)
+    with pytest.raises(hybrid.Undecided, match="CUBLAS_STATUS_ALLOC_FAILED"):
+        hybrid.first_integral("2*y/x", 2, "rational", backend="cuda")
+
+
+@pytest.mark.parametrize("in_self_test", [True, False])
+def test_one_failed_card_leaves_the_others(emulate, monkeypatch, in_self_test):
+    fail_after(monkeypatch, emulate(devices=2, self_test=in_self_test), 0, 0)
+    with pytest.warns(hybrid.HybridWarning, match="device 0 failed") as caught:
+        assert hybrid.first_integral("2*y/x", 2, "rational", backend="cuda").backend == "cuda"
+    assert len(caught) == 1
+
+
+def test_the_self_test_reaches_every_kernel_and_every_path_over_blocks(emulate):
+    """Its sizes follow the block's, so what holds for this one holds for the one that is shipped."""
+    cupy = emulate(self_test=True)
+    assert self_test(cupy, 0) is None
+    for module in MODULES:
+        for body in source(module).split('extern "C" __global__ void ')[1:]:
+            blocks, lanes, groups = cupy.kernels[body.partition("(")[0]]
+            assert lanes > 1 and (blocks > 1 or not re.search(r"blockIdx\.x(?! [!=]= 0| is)", body.split("\n}")[0]))
+            assert groups > 1 or "blockIdx.z" not in body.split("\n}")[0]
 
 
 def test_a_proof_from_a_device_is_confirmed_on_the_cpu(emulate, monkeypatch):
@@ -80,13 +203,21 @@ def test_a_proof_from_a_device_is_confirmed_on_the_cpu(emulate, monkeypatch):
         assert hybrid.first_integral("7*y/x", 7, "rational", backend="cuda").degree == 7
 
 
-@pytest.mark.parametrize("fault", ["product", "kernel"])
+FAULTS = {
+    "step": ("action == TIMES_T) value +=", "action == TIMES_T) value -="),
+    "second strip": ("modulus.reduce(total)", "modulus.reduce(total + (first > 0 && column == rows - 1))"),
+    "second tile": ("start += tile) {", "start += 2 * tile) {"),
+    "block": ("value += own[-", "value -= own[-"),
+}
+
+
+@pytest.mark.parametrize("fault", ["product", *FAULTS])
 def test_a_faulty_device_is_not_trusted(emulate, monkeypatch, fault):
     if fault == "product":
-        cupy = emulate()
+        cupy = emulate(self_test=True)
         monkeypatch.setattr(cupy, "matmul", lambda a, b: cupy.asarray((a.host @ b.host).astype("f4").astype("f8")))
     else:
-        emulate(edit=lambda code: code.replace("action == TIMES_T) value +=", "action == TIMES_T) value -="))
+        emulate(self_test=True, edit=lambda code: code.replace(*FAULTS[fault]))
     monkeypatch.setattr(backends, "_GPU_WORK", 1)
     with pytest.warns(hybrid.HybridWarning, match="failed its self-test"):
         assert hybrid.first_integral("y/x").backend == "cpu"
@@ -108,6 +239,7 @@ def test_cupy_is_not_imported_on_the_cpu_path():
 @pytest.mark.parametrize("fault", ["count", "scalar", "dtype", "strides"])
 def test_the_emulator_rejects_bad_launches(fault):
     cupy = StandIn()
+    cupy.local.allocator = cupy.memory_pool().malloc
     out, a, primes = (cupy.asarray(np.ones(shape, np.int32)) for shape in ((2, 3), (2, 3), 2))
     arguments = {
         "count": (out, a, primes),

@@ -64,7 +64,6 @@ def test_every_call_fits_cupys_own_signature(monkeypatch):
 
     stand_in = StandIn()
     workload(stand_in)
-    stand_in.free_all_blocks()
     monkeypatch.setitem(sys.modules, "cupy", stand_in)
     devices.find_devices()
     offered = set(re.findall(r'@logged\("(.+)"\)', inspect.getsource(sys.modules[StandIn.__module__])))
@@ -75,7 +74,9 @@ def test_every_call_fits_cupys_own_signature(monkeypatch):
         signature_of(cupy.RawModule).bind(source="")
     assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
     assert issubclass(cupy.cuda.runtime.CUDARuntimeError, RuntimeError)
-    assert hasattr(cupy.cuda.Device, "__enter__") and hasattr(cupy.ndarray, "shape") and hasattr(cupy.ndarray, "ndim")
+    assert (
+        hasattr(cupy.fft._cache.PlanCache, "clear") and hasattr(cupy.ndarray, "shape") and hasattr(cupy.ndarray, "ndim")
+    )
 
 
 def test_the_real_cupy_is_listed_without_a_traceback():

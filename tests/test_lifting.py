@@ -13,7 +13,7 @@ from oracles import degree_of_first_integral, fraction, random_polynomial, slope
 
 import hybrid
 from hybrid.algebra.reconstruction import rationals_from_residues
-from hybrid.modular import interpolation, lanes, lifting, session
+from hybrid.modular import interpolation, lanes, lifting, questions, session
 
 BAD = [int(sympy.prevprime(2**21 - 1000 * i)) for i in range(3)]
 N = BAD[0] * BAD[1] * BAD[2]
@@ -102,15 +102,17 @@ def test_unlucky_parameter_values(monkeypatch, where):
     assert len(forced) < 4 and sympy.expand(result.R - R) == 0
 
 
-def test_unlucky_samples_along_the_lines(monkeypatch):
+@pytest.mark.parametrize("bulk_places", [1, 10**9])
+def test_unlucky_samples_along_the_lines(monkeypatch, bulk_places):
     a, b = sympy.symbols("a b")
-    honest, calls = lanes.Sampler.reduce, []
+    honest, calls = questions.RelationImages.images, []
 
-    def reduce(self, place):
+    def moved(place):
         calls.append(place)
-        return honest(self, place._replace(values=(1, 5)) if len(calls) % 23 == 0 else place)
+        return place._replace(values=(1, 5)) if len(calls) % 23 == 0 else place
 
-    monkeypatch.setattr(lanes.Sampler, "reduce", reduce)
+    monkeypatch.setattr(questions.RelationImages, "images", lambda self, places: honest(self, list(map(moved, places))))
+    monkeypatch.setattr(questions, "_BULK_PLACES", bulk_places)
     R = (a - 1) * x**2 + (a * b + 3) * x + y
     assert sympy.expand(hybrid.first_integral(slope_of(R), 2, "rational").R - R) == 0 and len(calls) > 23
 
@@ -120,3 +122,30 @@ def test_the_answer_depends_on_neither_seed_nor_threads():
         hybrid.find_telescoper("(x^2 + 2*x*y + y)/(x*y*(x + y))", "1/x", seed=s, threads=1 + s % 2) for s in range(3)
     ]
     assert runs[0].to_dict() == runs[1].to_dict() == runs[2].to_dict()
+
+
+@pytest.mark.parametrize(
+    "F",
+    [
+        "(a*x + b*y + 1)/(x + y*sqrt(2))",
+        "y^2 + (a*x + b)*x - (a*x + b + x)*y + a",
+        "-(2*a*x + b*y)/(b*x + 3*y^2 + a/7)",
+        "(x - (a*y^2 + b*y)^2)/(2*a*y + b)",
+    ],
+)
+def test_lanes_in_bulk_are_those_made_one_by_one(monkeypatch, tmp_path, F):
+    """A checkpoint names each lane by a hash of all that is in it."""
+    honest, normalised = questions.RelationImages._normalised, []
+    monkeypatch.setattr(questions.RelationImages, "_normalised", lambda *own: normalised.append(1) or honest(*own))
+    in_bulk, few = hybrid.first_integral(F, 6, checkpoint=tmp_path / "bulk"), len(normalised)
+    monkeypatch.setattr(questions, "_BULK_PLACES", 10**9)
+    assert hybrid.first_integral(F, 6, checkpoint=tmp_path / "plain") == in_bulk and len(normalised) > 2 * few
+    assert (tmp_path / "bulk").read_bytes() == (tmp_path / "plain").read_bytes()
+
+
+def test_a_wide_back_end_gets_large_batches(monkeypatch):
+    F, honest, batches = "(a*x + b*y + 1)/(c*x + d*y)", session.Session.relations, []
+    expected = hybrid.first_integral(F, 3)
+    monkeypatch.setattr(session.Session, "width", lambda self, system: 4096)
+    monkeypatch.setattr(session.Session, "relations", lambda *own: batches.append(len(own[1])) or honest(*own))
+    assert hybrid.first_integral(F, 3) == expected and max(batches) > 150

@@ -2,61 +2,28 @@
 
 import hashlib
 import json
-import multiprocessing
-import os
-import signal
 import sys
-import threading
 import warnings
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import ExitStack, closing
-from itertools import islice
 from math import inf
 from typing import Any
 
 from hybrid.cli import tasks
+from hybrid.cli.dispatch import Dispatcher, Record, run_entry, timeout_of
 from hybrid.cli.output import show
-from hybrid.errors import HybridWarning, InputError, Undecided
+from hybrid.errors import HybridWarning, InputError
 from hybrid.files.journal import Journal
 from hybrid.files.tables import Entry, read_entries
 from hybrid.files.text_files import read_text
-from hybrid.modular.executors import as_executor, worker_count
-from hybrid.modular.options import core_count, whole_number
+from hybrid.modular.options import whole_number
+from hybrid.modular.resources import core_count
 
 DEFAULT_TIMEOUT = 60.0
 # These change how a problem runs, and not what its answer is.
 _NOT_IN_KEY = ("timeout", "backend", "threads", "seed")
 _RECORD_START = b'{"format": '
-
-Record = dict[str, Any]
-
-
-def run_entry(entry: Entry, key: str) -> Record:
-    """Never raises: whatever goes wrong with one line is its record."""
-    problem = entry.problem if isinstance(entry.problem, dict) else {}
-    # Warnings are global to a process, so they can be told apart only where it runs one problem at a time.
-    with warnings.catch_warnings(record=threading.current_thread() is threading.main_thread()) as caught:
-        warnings.simplefilter("always", HybridWarning)
-        try:
-            if isinstance(entry.problem, str):
-                raise InputError(entry.problem)
-            record = tasks.solve(problem).to_dict()
-        except Exception as error:
-            record = tasks.failure_record(problem, error)
-    record |= {"id": problem.get("id"), "line": entry.line, "key": key}
-    if record["status"] == "undecided":
-        record["timeout"] = _timeout(entry)
-    messages = [*entry.warnings, *(str(warning.message) for warning in caught or ())]
-    return record | {"warnings": messages} if messages else record
-
-
-def _timeout(entry: Entry) -> float:
-    try:
-        return tasks.number("timeout", entry.problem["timeout"], whole=False) if isinstance(entry.problem, dict) else 0
-    except InputError:
-        return 0
 
 
 def _warn(message: str) -> None:
@@ -73,11 +40,11 @@ def _with_defaults(entry: Entry, defaults: Mapping[str, Any]) -> Entry:
 
 
 def _still_stands(record: Record, entry: Entry) -> bool:
-    """An internal error is tried again, and so is an undecided problem that now has more time."""
-    if str(record.get("reason")).startswith(tasks.INTERNAL_ERROR):
+    """An internal error or a fault of the workers is tried again, and so is an undecided problem with more time."""
+    if record.get("retry") or str(record.get("reason")).startswith(tasks.INTERNAL_ERROR):
         return False
     same_task = isinstance(entry.problem, str) or record.get("task") == tasks.task_of(entry.problem)
-    return bool(same_task and record.get("timeout", inf) >= _timeout(entry))
+    return bool(same_task and record.get("timeout", inf) >= timeout_of(entry))
 
 
 def _keyed(entries: list[Entry]) -> dict[str, Entry]:
@@ -117,39 +84,6 @@ def _earlier_records(journal: Journal) -> dict[str, Record]:
     return earlier | {whole["key"]: whole}
 
 
-def _start_worker() -> None:
-    """Leave Ctrl-C to the parent, and do not outlive it."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        parent = multiprocessing.parent_process()
-        if parent:
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
-
-
-def _in_parallel(executor: Executor, workers: int, todo: dict[str, Entry]) -> Iterator[Record]:
-    queue = iter(todo.items())
-    pending: set[Future[Record]] = set()
-    try:
-        while True:
-            for key, entry in islice(queue, 2 * workers - len(pending)):
-                pending.add(executor.submit(run_entry, entry, key))
-            if not pending:
-                return
-            done, pending = wait(pending, return_when=FIRST_COMPLETED)
-            yield from (future.result() for future in done)
-    except BrokenExecutor as error:
-        raise Undecided("a worker process died; run the batch again to resume it") from error
-
-
-def _stop_workers() -> None:
-    for child in multiprocessing.active_children():
-        child.terminate()
-
-
 def run_batch(path: str, output: str | None, defaults: Mapping[str, Any], client: Any) -> int:
     """The exit code: 2 if a line was bad, else 3 if one is undecided, else 0."""
     shared = {"timeout": DEFAULT_TIMEOUT, **defaults}
@@ -168,13 +102,9 @@ def run_batch(path: str, output: str | None, defaults: Mapping[str, Any], client
             else:
                 todo[key] = entry
         warned = 0
-        if client is not None:
-            records = _in_parallel(as_executor(client), worker_count(client), todo)
-        elif min(workers, len(todo)) > 1:
-            context = multiprocessing.get_context("spawn")
-            pool = stack.enter_context(ProcessPoolExecutor(min(workers, len(todo)), context, _start_worker))
-            stack.push(lambda failure, *_: _stop_workers() if failure else None)
-            records = _in_parallel(pool, workers, todo)
+        records: Iterator[Record]
+        if client is not None or min(workers, len(todo)) > 1:
+            records = stack.enter_context(closing(Dispatcher(todo, client, min(workers, len(todo))).records()))
         else:
             records = (run_entry(entry, key) for key, entry in todo.items())
         for record in records:

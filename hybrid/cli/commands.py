@@ -14,7 +14,7 @@ from hybrid.cli import tasks
 from hybrid.cli.output import check_distinct, show
 from hybrid.errors import InputError, Undecided
 from hybrid.files.text_files import check_writable, read_text, write_text
-from hybrid.modular.options import core_count
+from hybrid.modular.resources import core_count
 from hybrid.results import Result
 from hybrid.results.records import parse_json
 from hybrid.text.problems import is_system, read_equation, read_system
@@ -166,7 +166,7 @@ def devices(arguments: Namespace) -> int:
         for device in find_devices():
             fault = fault_of(device.number)
             card = f"{device.name}, compute capability {device.capability}, {device.memory / 2**30:.1f} GiB"
-            verdict = f"failed its self-test ({fault})" if fault else "passed its self-test"
+            verdict = fault or "passed its self-test"
             rows.append({"backend": f"cuda:{device.number}", "usable": not fault, "description": f"{card}, {verdict}"})
     except NoDevice as missing:
         rows.append({"backend": "cuda", "usable": False, "description": f"not available: {missing}"})

@@ -1,10 +1,13 @@
 """The choice between the CPU and the GPU, and the check that a search fits in memory."""
 
+import multiprocessing
+import re
 import warnings
-from collections.abc import Generator, Sequence
-from pathlib import Path
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING
 
-import psutil
 from hybrid_kernels.cuda.devices import DeviceError, NoDevice, open_backend
 from hybrid_kernels.interface import MAX_LENGTH, Array, Backend, Lane, Monitor, Relations, System
 from hybrid_kernels.small.backend import SmallBackend, seconds_for_curvature, seconds_to_relate
@@ -12,20 +15,20 @@ from hybrid_kernels.small.backend import SmallBackend, seconds_for_curvature, se
 from hybrid.deadline import clock
 from hybrid.errors import HybridWarning, InputError, Undecided
 from hybrid.modular.curvature import Probe, run_probes
+from hybrid.modular.resources import available_memory
 from hybrid.modular.warm_up import compiled_backend, warm_up
+
+if TYPE_CHECKING:
+    from hybrid_kernels.cuda.backend import CudaBackend
 
 # About a second of one core for a batch, which is more than loading CuPy and launching the kernels should take. This is
 # an estimate: see docs/gpu.md.
 _GPU_WORK = 10**10
+_LARGE_BATCH = 256
 _SMALL_MEMORY = 2**26
 
-
-def available_memory() -> int:
-    available = int(psutil.virtual_memory().available)
-    try:  # A container's own limit.
-        return min(available, int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    except (OSError, ValueError):
-        return available
+# Whether this is one of several workers, which should not all open every card.
+on_worker: ContextVar[bool] = ContextVar("on_worker", default=False)
 
 
 def check_fits(system: System, local: bool = True) -> None:
@@ -38,35 +41,86 @@ def check_fits(system: System, local: bool = True) -> None:
         raise Undecided(f"{needs} and series of {system.length:,} terms, where the kernels take {MAX_LENGTH:,}")
 
 
-def _open_gpu(number: int | None) -> Backend:
-    with clock.stopped():  # The first use loads CuPy, compiles and runs the self-test.
-        return open_backend(number)
+def worker_slot() -> int:
+    """A pool numbers its processes in their names. Dask does not, and dask-cuda shows each its own card first."""
+    number = re.search(r"Process-(\d+)", multiprocessing.current_process().name)
+    return int(number[1]) - 1 if number else 0
+
+
+def may_take_gpu(request: str, system: System) -> bool:
+    """Whether a large batch of such lanes would go to a GPU, if there is one."""
+    return request.startswith("cuda") or (request == "auto" and system.work * _LARGE_BATCH >= _GPU_WORK)
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, HybridWarning, stacklevel=3)
 
 
 class Backends:
     """Runs lanes on this machine. `used` names the back ends that have run."""
 
-    def __init__(self, request: str, threads: int) -> None:
+    def __init__(self, request: str, threads: int, warn: Callable[[str], None] = warn) -> None:
+        self.warn = warn
         self.request = request
         self.threads = threads
         self.used: set[str] = set()
-        self._gpu: Backend | None = None
+        self._gpu: CudaBackend | None = None
         if request.startswith("cuda"):
             try:
-                self._gpu = _open_gpu(int(request[5:]) if ":" in request else None)
+                self._open_gpu()
             except DeviceError as error:
                 raise InputError(f"the back end {request!r} cannot be used: {error}") from error
 
-    def _gpu_for(self, system: System, lanes: int) -> Backend | None:
-        if self.request == "auto" and system.work * lanes >= _GPU_WORK:
-            self.request = "cpu"
-            try:
-                self._gpu = _open_gpu(None)
-            except NoDevice:
-                pass
-            except DeviceError as error:
-                warnings.warn(f"running on the CPU, since {error}", HybridWarning, stacklevel=2)
-        return self._gpu
+    def width(self, system: System) -> int:
+        """Under "auto" the GPU counts once a batch has opened it."""
+        return (self._gpu and self.gpu_width(system)) or self._cpu(0.0, system.memory).width(system)
+
+    def gpu_width(self, system: System) -> int:
+        """How many such lanes the GPU would take at once, or 0 if it would take none."""
+        gpu = self._gpu_for(system.work * _LARGE_BATCH)
+        if gpu:
+            with self._guarding(gpu):
+                width = gpu.width(system)
+                return width if self._gpu_for(system.work * width) else 0
+        return 0
+
+    def relations(
+        self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
+    ) -> Generator[tuple[int, Relations | None], None, None]:
+        largest = max(systems, key=lambda system: system.length)
+        check_fits(largest)
+        left = dict(enumerate(lanes))
+        gpu = self._gpu_for(largest.work * len(lanes))
+        if gpu:
+            with self._guarding(gpu), closing(gpu.relations(lanes, systems, monitor)) as finished:
+                for index, found in finished:
+                    self.used.add(gpu.name)
+                    del left[index]
+                    yield index, found
+        if left:
+            indices, cpu = list(left), self._cpu(len(left) * seconds_to_relate(lanes[0], systems), largest.memory)
+            self.used.add(cpu.name)
+            with closing(cpu.relations(list(left.values()), systems, monitor)) as finished:
+                yield from ((indices[position], found) for position, found in finished)
+
+    def floors(self, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
+        """What a GPU excludes is computed again on the CPU, so it gains nothing here, and "auto" never takes it."""
+        floors = None
+        if self._gpu and self.request != "auto":
+            with self._guarding(self._gpu):
+                floors = run_probes(self._gpu, probes, monitor)
+        self.used.add("cpu" if floors is None else "cuda")
+        if floors is not None and not any(map(any, floors)):
+            return floors
+        cpu = self._cpu(sum(seconds_for_curvature(probe.lane, len(probe.families)) for probe in probes))
+        confirmed = run_probes(cpu, probes, monitor)
+        if floors not in (None, confirmed):
+            self.warn("the GPU got a p-curvature wrong, and the CPU's is used")
+        return confirmed
+
+    def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
+        self.used.add("cpu")
+        return compiled_backend()(self.threads).with_cofactor(lanes, degree, height, monitor)
 
     def _cpu(self, small_seconds: float, memory: int = 0) -> Backend:
         """For a job that the small back end would do in these seconds, with lanes that take this memory."""
@@ -75,34 +129,36 @@ class Backends:
         fitting = available_memory() // memory if memory > _SMALL_MEMORY else self.threads
         return compiled_backend()(self.threads, max(fitting, 1))
 
-    def floors(self, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
-        """What a GPU excludes is computed again on the CPU, so it gains nothing here, and "auto" never takes it."""
-        cpu = self._cpu(sum(seconds_for_curvature(probe.lane, len(probe.families)) for probe in probes))
-        backend = self._gpu if self._gpu and self.request.startswith("cuda") else cpu
-        self.used.add(backend.name)
-        floors = run_probes(backend, probes, monitor)
-        if backend is cpu or not any(map(any, floors)):
-            return floors
-        confirmed = run_probes(cpu, probes, monitor)
-        if confirmed != floors:
-            warnings.warn("the GPU got a p-curvature wrong, and the CPU's is used", HybridWarning, stacklevel=2)
-        return confirmed
+    def _gpu_for(self, work: int) -> "CudaBackend | None":
+        if self.request == "auto" and work < _GPU_WORK:
+            return None
+        if self.request == "auto" and not self._gpu:
+            try:
+                self._open_gpu()
+            except NoDevice:
+                self.request = "cpu"
+            except DeviceError as error:
+                self._give_up_gpu(error)
+        return self._gpu
 
-    def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
-        self.used.add("cpu")
-        return compiled_backend()(self.threads).with_cofactor(lanes, degree, height, monitor)
+    def _open_gpu(self) -> None:
+        number = int(self.request[5:]) if ":" in self.request else None
+        with clock.stopped():  # The first use loads CuPy, compiles and runs the self-test.
+            self._gpu = open_backend(number, worker_slot() if on_worker.get() else None)
 
-    def width(self, system: System) -> int:
-        # A lift takes a dozen lanes or more in all.
-        return (self._gpu_for(system, 16) or self._cpu(0.0, system.memory)).width(system)
+    @contextmanager
+    def _guarding(self, gpu: "CudaBackend") -> Iterator[None]:
+        """Under "auto" a failure ends only this context, and the caller goes on on the CPU."""
+        try:
+            yield
+        except (DeviceError, MemoryError) as error:
+            if self.request != "auto":
+                raise Undecided(str(error)) from error
+            self._give_up_gpu(error)
+        else:
+            while gpu.faults:
+                self.warn(f"{gpu.faults.pop(0)}, and is not used")
 
-    def relations(
-        self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
-    ) -> Generator[tuple[int, Relations | None], None, None]:
-        largest = max(systems, key=lambda system: system.length)
-        check_fits(largest)
-        backend = self._gpu_for(largest, len(lanes))
-        if backend is None:
-            backend = self._cpu(len(lanes) * seconds_to_relate(lanes[0], systems), largest.memory)
-        self.used.add(backend.name)
-        return backend.relations(lanes, systems, monitor)
+    def _give_up_gpu(self, error: Exception) -> None:
+        self.request, self._gpu = "cpu", None
+        self.warn(f"running on the CPU, since {error}")

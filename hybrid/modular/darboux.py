@@ -35,7 +35,7 @@ class KernelImages:
         self.tag = f"{session.seed} kernels {self.degree}"
 
     def width(self) -> int:
-        return 2 * self.session.workers
+        return 2 * self.session.runner.threads
 
     def images(self, places: Sequence[Place]) -> list[Image | None]:
         bases = [

@@ -1,19 +1,18 @@
 """Lanes on a `concurrent.futures` executor or a Dask client."""
 
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
 from contextlib import closing
 from functools import partial
 from math import inf
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from hybrid_kernels.interface import Array, Lane, Monitor, Relations, System
 
 from hybrid.deadline import check_deadline, run_within, time_left
-from hybrid.errors import Undecided
-from hybrid.modular.backends import Backends
+from hybrid.modular.backends import Backends, may_take_gpu, warn
 from hybrid.modular.curvature import Probe
-from hybrid.modular.options import Options, core_count
+from hybrid.modular.options import Options
+from hybrid.modular.pools import Pool
 
 Value = TypeVar("Value")
 Work = Callable[[Backends, Monitor], Value]
@@ -23,23 +22,19 @@ _TASK_WORK = 10**8
 _TASK_LANES = 64
 
 
-def as_executor(executor: Any) -> Executor:
-    """A Dask client has an executor of its own, which reruns the tasks of a worker that dies."""
-    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+def _run_work(work: Work[Value], backend: str, seconds: float) -> tuple[set[str], Value, list[str]]:
+    """One task, on the worker's own best back end. The executor supplies the parallelism, so it takes one thread.
 
-
-def worker_count(executor: Any) -> int:
-    if hasattr(executor, "nthreads"):
-        return max(sum(executor.nthreads().values()), 1)
-    return int(getattr(executor, "_max_workers", core_count()))
-
-
-def run_task(work: Work[Value], backend: str, seconds: float) -> tuple[set[str], Value]:
-    """One task, on the worker's own best back end. The executor supplies the parallelism, so it takes one thread."""
-    backends = Backends(backend, threads=1)
-    monitor = Monitor(lambda share: check_deadline())
+    Returns the back ends that ran, the value, and what the client should warn of.
+    """
+    messages: list[str] = []
+    backends, monitor = Backends(backend, 1, messages.append), Monitor(lambda share: check_deadline())
     value = run_within(None if seconds == inf else seconds, lambda: work(backends, monitor))
-    return backends.used, value
+    return backends.used, value, messages
+
+
+def _gpu_width(system: System, backends: Backends, monitor: Monitor) -> int:
+    return backends.gpu_width(system)
 
 
 def _relations(
@@ -60,18 +55,26 @@ def _with_cofactor(
 
 class Remote:
     def __init__(self, options: Options) -> None:
-        self.source = options.executor
+        self.pool = Pool(options.executor)
         self.backend = options.backend
-        self.executor = as_executor(options.executor)
         self.used: set[str] = set()
+        self._gpu_widths: dict[System, int] = {}
+        self._warned: set[str] = set()
+
+    @property
+    def threads(self) -> int:
+        return self.pool.size()
 
     def width(self, system: System) -> int:
-        return worker_count(self.source)
+        return self.pool.size() * max(self._gpu_width(system), 1)
 
     def relations(
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
     ) -> Generator[tuple[int, Relations | None], None, None]:
-        size = max(min(_TASK_WORK // max(system.work for system in systems), _TASK_LANES), 1)
+        largest = max(systems, key=lambda system: system.work)
+        size = max(min(_TASK_WORK // largest.work, _TASK_LANES), 1)
+        if len(lanes) > 1:
+            size = max(size, min(self._gpu_width(largest), -(-len(lanes) // self.pool.size())))
         tasks = [partial(_relations, i, lanes[i : i + size], systems) for i in range(0, len(lanes), size)]
         with closing(self._run(tasks, monitor)) as finished:
             for found in finished:
@@ -87,21 +90,27 @@ class Remote:
         found = dict(self._run(tasks, monitor))
         return [found[index] for index in range(len(lanes))]
 
+    def _gpu_width(self, system: System) -> int:
+        """That of one worker, which stands for all."""
+        if system not in self._gpu_widths and may_take_gpu(self.backend, system):
+            (self._gpu_widths[system],) = self._run([partial(_gpu_width, system)], Monitor(lambda _: check_deadline()))
+        return self._gpu_widths.get(system, 0)
+
     def _run(self, tasks: Sequence[Work[Value]], monitor: Monitor) -> Generator[Value, None, None]:
         """The values, as the tasks end."""
         pending = set()
         try:
             for task in tasks:
-                pending.add(self.executor.submit(run_task, task, self.backend, time_left()))
+                pending.add(self.pool.submit(partial(_run_work, task, self.backend, time_left())))
             while pending:
-                for future in wait(pending, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                for future in self.pool.finished(pending):
                     pending.remove(future)
-                    used, value = future.result()
+                    used, value, messages = self.pool.result(future)
                     self.used |= used
+                    for message in set(messages) - self._warned:
+                        self._warned.add(message)
+                        warn(f"on a worker: {message}")
                     yield value
                 monitor.poll(1 - len(pending) / len(tasks))
-        except BrokenExecutor as error:
-            raise Undecided(f"the executor stopped working ({error})") from error
         finally:
-            for future in pending:
-                future.cancel()
+            self.pool.abandon(pending)

@@ -22,14 +22,24 @@ Support = tuple[tuple[Point, ...], ...]
 Sample = tuple[int, Array]
 
 
+# More samples than this are never taken ahead of need, since each also costs time on the host.
+_WIDEST = 512
+
+
 class Unlucky(Exception):
     """The samples at this prime do not fit together."""
 
 
 class Interpolator:
-    """`box` gives the vector at each of some points, or None at an unlucky one."""
+    """`box` gives the vector at each of some points, or None at an unlucky one.
 
-    def __init__(self, box: Callable[[list[Point]], list[Array | None]], count: int, p: int, rng: Random) -> None:
+    It takes `width` points in little more time than one. Where that is many, samples are taken ahead of need.
+    """
+
+    def __init__(
+        self, box: Callable[[list[Point]], list[Array | None]], count: int, p: int, rng: Random, width: int = 1
+    ) -> None:
+        self.width = min(width, _WIDEST)
         self.box = box
         self.count = count
         self.p = p
@@ -114,16 +124,21 @@ class Interpolator:
             raise Unlucky
         return [line.sum(axis=0) % self.p * pow(int(line[0, -1]), -1, self.p) % self.p for line in lines]
 
-    def _geometric(self, start: Point, ratio: Point, indices: range) -> list[Array]:
-        p = self.p
-        return self._evaluate([tuple(s * pow(r, j, p) % p for s, r in zip(start, ratio, strict=True)) for j in indices])
+    def _geometric(self, starts: Sequence[Point], ratio: Point, indices: range) -> list[Array]:
+        """Along the progression from each start in turn."""
+        steps = [[pow(r, j, self.p) for r in ratio] for j in indices]
+        return self._evaluate(
+            [tuple(s * r % self.p for s, r in zip(start, step, strict=True)) for start in starts for step in steps]
+        )
 
     def _unknown_terms(self) -> tuple[Support, list[int]]:
         p, ring = self.p, fmpz_mod_poly_ctx(self.p)
         start, ratio = (random_point(self.rng, p, self.count) for _ in range(2))
         values: list[Array] = []
+        samples_each = sum(self.degrees) + 2 if self.degrees[1] else 1
+        ahead = min(self.width // samples_each, 32)
         while True:
-            values += self._geometric(start, ratio, range(len(values), len(values) + max(4, len(values) // 4)))
+            values += self._geometric([start], ratio, range(len(values), len(values) + max(4, len(values) // 4, ahead)))
             sequences = np.transpose(values).tolist()
             recurrences = [ring.minpoly(sequence) for sequence in sequences]
             terms = max(recurrence.degree() for recurrence in recurrences)
@@ -140,9 +155,11 @@ class Interpolator:
         (g,) = random_point(self.rng, p, 1)
         logarithm = {pow(g, e, p): e for e in range(max(self.degrees) + 1)}
         exponents: list[list[list[int]]] = [[[] for _ in r] for r in roots]
+        moved = [(*start[:var], start[var] * g % p, *start[var + 1 :]) for var in range(self.count)]
+        batches = [moved] if ahead > terms else [[point] for point in moved]
+        scaled = [vector for starts in batches for vector in self._geometric(starts, ratio, range(terms))]
         for var in range(self.count):
-            moved = (*start[:var], start[var] * g % p, *start[var + 1 :])
-            for entry, sequence in enumerate(np.transpose(self._geometric(moved, ratio, range(terms))).tolist()):
+            for entry, sequence in enumerate(np.transpose(scaled[var * terms : (var + 1) * terms]).tolist()):
                 for term, weight in enumerate(self._weights(roots[entry], sequence)):
                     e = logarithm.get(weight * pow(weights[entry][term], -1, p) % p)
                     if e is None:
@@ -153,7 +170,7 @@ class Interpolator:
 
     def _known_terms(self, support: Support) -> tuple[Support, list[int]]:
         start, ratio = (random_point(self.rng, self.p, self.count) for _ in range(2))
-        sequences = np.transpose(self._geometric(start, ratio, range(max(map(len, support)) + 1))).tolist()
+        sequences = np.transpose(self._geometric([start], ratio, range(max(map(len, support)) + 1))).tolist()
         return support, self._coefficients(support, start, ratio, sequences)
 
     def _coefficients(self, support: Support, start: Point, ratio: Point, sequences: list[list[int]]) -> list[int]:

@@ -106,6 +106,8 @@ class Sampler:
     ) -> None:
         self.field = field
         self.F = F
+        # Those that go into a lane.
+        self.functions = [F, *integrands]
         self._F = _Reducer(F)
         self._integrands = [_Reducer(g) for g in integrands]
         self._others = {key: _Reducer(f) for key, f in (others or {}).items()}

@@ -138,8 +138,9 @@ class Lifter(Generic[Answer]):
         if not votes:
             return None
         shape = votes.most_common(1)[0][0]
+        interpolator = Interpolator(box, self.field.parameters, p, rng, self.source.width())
         try:
-            support, values = Interpolator(box, self.field.parameters, p, rng).run(self.supports.pop(shape, None))
+            support, values = interpolator.run(self.supports.pop(shape, None))
         except Unlucky:
             return None
         self.supports[shape] = support

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any, TypedDict
 
 from hybrid.errors import InputError
+from hybrid.modular.resources import core_count
 
 
 class Keywords(TypedDict, total=False):
@@ -27,10 +28,6 @@ class Options:
     progress: bool | None
     checkpoint: str | None
     executor: Any
-
-
-def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def whole_number(name: str, value: Any, least: int | None = None, most: int | None = None) -> int:

@@ -3,18 +3,23 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from random import Random
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
-from hybrid_kernels.interface import Lane, Relations, Series, System
+from hybrid_kernels.interface import Array, Lane, Relations, Series, System
 
 from hybrid.algebra.polynomial import Poly
 from hybrid.errors import Undecided
+from hybrid.modular.bulk import BulkSampler, Vectors, images_of
 from hybrid.modular.lanes import Place, Reduction, Sampler, primes, random_point
 from hybrid.modular.lifting import BARREN_PRIMES, PATIENCE, Answer, Image, Lifter, Refuted, Unliftable
 from hybrid.modular.session import Session
+
+# Fewer places are quicker one by one.
+_BULK_PLACES = 4
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,12 @@ class Question(Protocol[Answer]):
         """The answer, if the lifted image (parts over a denominator free of x and y) is one."""
 
 
+@runtime_checkable
+class InBulk(Protocol):
+    def normalise_in_bulk(self, relations: Array, p: int) -> list[Vectors]:
+        """What `normalise` gives at a place that is not special, from relations (places, points, series, monomials)."""
+
+
 class Sighting(NamedTuple):
     """The relations that a scan has met, in the lane of one of its attempts."""
 
@@ -65,13 +76,6 @@ def lift(session: Session, sampler: Sampler, question: Question[Answer], sightin
         return None
     except Unliftable as failure:
         raise Undecided(str(failure)) from None
-
-
-class _Prepared(NamedTuple):
-    """The lanes that make the image at one place."""
-
-    reduction: Reduction
-    lanes: list[Lane]
 
 
 class RelationImages:
@@ -96,38 +100,83 @@ class RelationImages:
         self.tag = f"{session.seed} lift {self.degree} {sighting.attempt}"
         self.successes = 0
         self.clues: list[Clue] = []
+        # The shapes of the images for which the two ways to normalise have agreed.
+        self.usual_shapes: set[tuple[int, ...]] = set()
 
     def width(self) -> int:
         return 1 if self.one_at_a_time else self.session.width(self.system) // self.question.points
 
     def images(self, places: Sequence[Place], label: str = "") -> list[Image | None]:
-        prepared = [self._lanes_at(place, label) for place in places]
-        lanes = [lane for each in prepared if each for lane in each.lanes]
-        relations = [found for found in self.session.relations(lanes, [self.system]) if found]
-        if len(relations) < len(lanes):
+        in_bulk = self._go_in_bulk(places)
+        prepared = self._lanes_in_bulk(places, label) if in_bulk else [[] for _ in places]
+        reductions = {i: self.sampler.reduce(places[i]) for i, lanes in enumerate(prepared) if not lanes}
+        for i, reduction in reductions.items():
+            prepared[i] = self._lanes_at(places[i], reduction, label)
+        found = iter(self.session.relations([lane for lanes in prepared for lane in lanes], [self.system]))
+        relations = [[own for own in islice(found, len(lanes)) if own] for lanes in prepared]
+        if list(map(len, relations)) != list(map(len, prepared)):
             raise Refuted
-        pending = iter(relations)
+        guesses = self._normalised_in_bulk(places[0].prime, relations) if in_bulk else {}
         images: list[Image | None] = []
-        for each in prepared:
-            outcome = None
-            if each:
-                outcome = self.question.normalise(each.reduction, each.lanes, list(islice(pending, len(each.lanes))))
-            if isinstance(outcome, Clue):
-                self._take(outcome)
-                outcome = None
-            if outcome is not None:
+        for i, lanes in enumerate(prepared):
+            image = guesses.get(i)
+            if lanes and not (image and tuple(map(len, image)) in self.usual_shapes):
+                image = self._normalised(
+                    reductions.get(i) or self.sampler.reduce(places[i]), lanes, relations[i], image
+                )
+            if image is not None:
                 self.successes += 1
-            images.append(outcome)
+            images.append(image)
         return images
 
-    def _lanes_at(self, place: Place, label: str) -> _Prepared | None:
-        reduction = self.sampler.reduce(place)
-        if reduction is None:
+    def _normalised(
+        self, reduction: Reduction | None, lanes: list[Lane], relations: list[Relations], guess: Image | None
+    ) -> Image | None:
+        image = self.question.normalise(reduction, lanes, relations) if reduction else None
+        if isinstance(image, Clue):
+            self._take(image)
             return None
-        rng = Random(f"{self.tag} {place} {label}")
-        attempts = [reduction.lane(rng) for _ in range(self.question.points)]
-        lanes = [lane for lane in attempts if lane]
-        return _Prepared(reduction, lanes) if len(lanes) == len(attempts) else None
+        if image and guess and all(map(np.array_equal, image, guess)):
+            self.usual_shapes.add(tuple(map(len, image)))
+        return image
+
+    def _lanes_at(self, place: Place, reduction: Reduction | None, label: str) -> list[Lane]:
+        """Those that make one image, or none."""
+        rng = self._rng(place, label)
+        lanes = [reduction.lane(rng) for _ in range(self.question.points)] if reduction else []
+        return [lane for lane in lanes if lane] if all(lanes) else []
+
+    def _rng(self, place: Place, label: str) -> Random:
+        return Random(f"{self.tag} {place} {label}")
+
+    @cached_property
+    def _bulk(self) -> BulkSampler:
+        return BulkSampler(self.sampler)
+
+    def _go_in_bulk(self, places: Sequence[Place]) -> bool:
+        many = len(places) >= _BULK_PLACES and len({place[:2] for place in places}) == 1
+        return many and isinstance(self.question, InBulk) and self._bulk.is_quicker
+
+    def _lanes_in_bulk(self, places: Sequence[Place], label: str) -> list[list[Lane]]:
+        """As `_lanes_at` makes them, where its first points will do."""
+        (p, root, _), count = places[0], self.question.points
+        roots = () if self.field.minimal is None else (root,)
+        constants = np.array([(*place.values, *roots) for place in places]).repeat(count, axis=0)
+        points = np.array([random_point(self._rng(place, label), p, 2 * count) for place in places]).reshape(-1, 2)
+        lanes = iter(self._bulk.lanes(p, constants, points))
+        groups = (list(islice(lanes, count)) for _ in places)
+        return [[lane for lane in group if lane] if all(group) else [] for group in groups]
+
+    def _normalised_in_bulk(self, p: int, relations: list[list[Relations]]) -> dict[int, Image]:
+        """By the index of the place, where its relations have the usual degree."""
+        assert isinstance(self.question, InBulk)
+        usual = [i for i, own in enumerate(relations) if {found.degree for found in own} == {self.degree}]
+        if not usual:
+            return {}
+        parts = self.question.normalise_in_bulk(
+            np.array([[found.basis[0] for found in relations[i]] for i in usual]), p
+        )
+        return dict(zip(usual, images_of(parts), strict=True))
 
     def _take(self, clue: Clue) -> None:
         self.clues.append(clue)

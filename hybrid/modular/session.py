@@ -12,7 +12,7 @@ from hybrid.errors import Undecided
 from hybrid.modular.backends import Backends, check_fits
 from hybrid.modular.checkpoint import Checkpoint, Identity, lane_key
 from hybrid.modular.curvature import Probe
-from hybrid.modular.executors import Remote, worker_count
+from hybrid.modular.executors import Remote
 from hybrid.modular.lanes import Place, Sampler, primes, random_point
 from hybrid.modular.options import Options
 from hybrid.modular.progress import Progress
@@ -26,8 +26,6 @@ _LARGE_PRIME = 2000
 class Session:
     def __init__(self, options: Options, checkpoint: Checkpoint | None, progress: Progress) -> None:
         self.seed = options.seed
-        # How many lanes can run at once on the CPU.
-        self.workers = options.threads if options.executor is None else worker_count(options.executor)
         self.checkpoint = checkpoint
         self.progress = progress
         self.runner: Remote | Backends = (

@@ -11,13 +11,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from hybrid_kernels.interface import Lane, Relations, Series
+from hybrid_kernels.interface import Array, Lane, Relations, Series
 
 from hybrid.algebra.field import Field, without_constant
 from hybrid.algebra.foliation import RATIONAL, Family, Foliation, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, Y, plane_degree
 from hybrid.certify.invariants import defect, holds
+from hybrid.modular.bulk import Vectors
 from hybrid.modular.lanes import Reduction, Sampler, to_polynomial, to_vector
 from hybrid.modular.lifting import Image
 from hybrid.modular.questions import Clue
@@ -51,6 +52,12 @@ class Rational:
         high[: len(low)] -= first[len(low) - 1] * low
         return [high % p, low]
 
+    def normalise_in_bulk(self, relations: Array, p: int) -> list[Vectors]:
+        first, difference = Vectors(relations[:, 0, 0], p), Vectors((relations[:, 0, 0] - relations[:, 1, 0]) % p, p)
+        last = difference.lengths() - 1
+        low = difference.over(difference.at(last))
+        return [Vectors((first.array - first.at(last)[:, None] * low.array) % p, p), low]
+
     def ambiguity(self, degree: int) -> None:
         return None
 
@@ -82,6 +89,10 @@ class Darbouxian:
             return Clue(0, plane_degree(left.num))
         return [to_vector(R.num), to_vector(R.den)]
 
+    def normalise_in_bulk(self, relations: Array, p: int) -> list[Vectors]:
+        P0, P1 = (Vectors(relations[:, 0, i], p) for i in range(2))
+        return [P1.over(P1.leading()), P0.over(P0.leading())]
+
     def ambiguity(self, degree: int) -> Clue:
         return Clue(0, 2 * degree)
 
@@ -112,6 +123,10 @@ class WithIntegral:
         if left:
             return differentiated_clue(left, foliation.derive(Frac(P0, P2)), self.weight)
         return [to_vector(R.num), to_vector(R.den)]
+
+    def normalise_in_bulk(self, relations: Array, p: int) -> list[Vectors]:
+        P1, P2 = (Vectors(relations[:, 0, i], p) for i in (1, 2))
+        return [P1.over(P2.leading() * (1 if self.weight == 1 else -2)), P2.over(P2.leading())]
 
     def ambiguity(self, degree: int) -> Clue:
         return Clue(self.weight, 2 * degree)

@@ -190,3 +190,9 @@ def reduced_basis(basis: Array, p: int) -> Array:
     for i, relation in enumerate(by_terms[:-1]):
         by_terms[i + 1 :] = (by_terms[i + 1 :] - by_terms[i + 1 :, np.flatnonzero(relation)[-1], None] * relation) % p
     return by_terms.reshape(len(basis), -1, basis.shape[1]).transpose(0, 2, 1)
+
+
+def fft_size(length: int) -> int:
+    """For a product of series of this length, which is at least 2. It has small prime factors, and is at most 2^20."""
+    unit = 1 << (length.bit_length() - 2)
+    return next(unit * k for k in (4, 5, 6, 8) if unit * k >= 2 * length)

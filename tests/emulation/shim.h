@@ -17,7 +17,15 @@ static pthread_barrier_t block_barrier;
 #define __global__
 #define __device__
 #define __shared__ static
-#define __syncthreads() pthread_barrier_wait(&block_barrier)
+#define __syncthreads() wait_at(&block_barrier)
+
+static void wait_at(pthread_barrier_t* barrier) {
+    if (blockDim.x > 1) pthread_barrier_wait(barrier);
+}
+
+[[maybe_unused]] static unsigned long long __umul64hi(unsigned long long a, unsigned long long b) {
+    return static_cast<unsigned __int128>(a) * b >> 64;
+}
 
 template <typename... Parameters, std::size_t... I>
 static void call(void (*kernel)(Parameters...), void** arguments, std::index_sequence<I...>) {
@@ -39,7 +47,7 @@ static void launch(void (*kernel)(Parameters...), const unsigned* grid, unsigned
             for (unsigned n = gridDim.x * gridDim.y * gridDim.z; n-- > 0;) {
                 blockIdx = {n % gridDim.x, n / gridDim.x % gridDim.y, n / gridDim.x / gridDim.y};
                 call(kernel, arguments, std::index_sequence_for<Parameters...>{});
-                pthread_barrier_wait(&between_blocks);
+                wait_at(&between_blocks);
             }
         });
     }

@@ -5,7 +5,6 @@ CuPy, and `test_cuda_static` holds the log against CuPy's own signatures.
 """
 
 import threading
-import weakref
 from collections import Counter
 from contextlib import contextmanager
 from types import SimpleNamespace
@@ -13,10 +12,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from emulation import compiler
-
-
-class OutOfMemoryError(MemoryError):
-    pass
+from emulation.memory import Card, OutOfMemoryError, Pool
 
 
 def logged(name):
@@ -31,13 +27,45 @@ def logged(name):
 
 
 class DeviceArray:
-    def __init__(self, cupy, host):
-        self.cupy, self.host, self.device = cupy, host, cupy.current
+    def __init__(self, cupy, host, pointer):
+        self.cupy, self.host, self.pointer, self.device = cupy, host, pointer, cupy.current
         self.shape, self.ndim = host.shape, host.ndim
 
     @logged("ndarray.transpose")
     def transpose(self, *axes):
-        return DeviceArray(self.cupy, self.host.transpose(*axes))
+        return DeviceArray(self.cupy, self.host.transpose(*axes), self.pointer)
+
+    @logged("ndarray.view")
+    def view(self, dtype):
+        return DeviceArray(self.cupy, self.host.view(dtype), self.pointer)
+
+
+class Device:
+    def __init__(self, cupy, number):
+        assert 0 <= number < cupy.devices
+        self.cupy, self.number = cupy, number
+
+    @logged("cuda.Device.use")
+    def use(self):
+        self.cupy.local.device = self.number
+        self.cupy.touched.add(self.number)
+
+
+class MemoryPool:
+    def __init__(self, cupy):
+        self.cupy, self.pool = cupy, Pool(cupy.cards[cupy.current])
+
+    @logged("cuda.MemoryPool.malloc")
+    def malloc(self, size):
+        return self.pool.malloc(size)
+
+    @logged("cuda.MemoryPool.total_bytes")
+    def total_bytes(self):
+        return self.pool.total_bytes()
+
+    @logged("cuda.MemoryPool.free_all_blocks")
+    def free_all_blocks(self):
+        self.pool.free_all_blocks()
 
 
 class Module:
@@ -51,7 +79,7 @@ class Module:
             cupy = self.cupy
             cupy.calls["RawKernel.__call__", 3, ()] += 1
             cupy.launches[cupy.current] += 1
-            cupy.kernels.add(name)
+            cupy.kernels[name] = tuple(map(max, grid, cupy.kernels.get(name, grid)))
             assert all(getattr(a, "device", "cpu") in ("cpu", cupy.current) for a in args), "an array of another device"
             compiler.launch(self.library, name, self.signatures[name], grid, block, args)
 
@@ -64,8 +92,12 @@ class StandIn:
     def __init__(self, devices=1, capacity=2**30, reported=2**30, sanitizer=None, edit=lambda code: code):
         self.devices, self.capacity, self.reported = devices, capacity, reported
         self.sanitizer, self.edit = sanitizer, edit
-        self.calls, self.launches, self.kernels = Counter(), Counter(), set()
-        self.allocated = self.downloaded = 0
+        self.calls, self.launches = Counter(), Counter()
+        # For each kernel, the largest extent of its grid along each axis.
+        self.kernels = {}
+        self.cards = [Card(capacity) for _ in range(devices)]
+        # The devices that have been opened, and the threads that have a cuBLAS handle.
+        self.touched, self.handles = set(), set()
         self.local = threading.local()
         runtime = SimpleNamespace(
             getDeviceCount=self.device_count,
@@ -74,22 +106,24 @@ class StandIn:
             deviceSynchronize=self.synchronise,
         )
         self.cuda = SimpleNamespace(
-            Device=self.device, runtime=runtime, memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError)
+            Device=self.device,
+            MemoryPool=self.memory_pool,
+            using_allocator=self.using_allocator,
+            runtime=runtime,
+            memory=SimpleNamespace(OutOfMemoryError=OutOfMemoryError),
         )
+        self.fft = SimpleNamespace(rfft=self.rfft, irfft=self.irfft, config=SimpleNamespace(get_plan_cache=self.plans))
 
     @property
     def current(self):
-        return getattr(self.local, "device", 0)
+        """As in CUDA, a thread that has chosen no device opens the first."""
+        number = getattr(self.local, "device", 0)
+        self.touched.add(number)
+        return number
 
     @logged("cuda.Device")
-    @contextmanager
     def device(self, number):
-        assert 0 <= number < self.devices
-        previous, self.local.device = self.current, number
-        try:
-            yield
-        finally:
-            self.local.device = previous
+        return Device(self, number)
 
     @logged("cuda.runtime.getDeviceCount")
     def device_count(self):
@@ -107,27 +141,42 @@ class StandIn:
     def synchronise(self):
         """Launches here are synchronous already."""
 
-    @logged("get_default_memory_pool")
-    def get_default_memory_pool(self):
-        return self
+    @logged("cuda.MemoryPool")
+    def memory_pool(self):
+        return MemoryPool(self)
 
-    @logged("cuda.MemoryPool.free_bytes")
-    def free_bytes(self):
-        return 0
-
-    @logged("cuda.MemoryPool.free_all_blocks")
-    def free_all_blocks(self):
-        """Nothing is pooled."""
+    @logged("cuda.using_allocator")
+    @contextmanager
+    def using_allocator(self, allocator):
+        self.local.allocator = allocator
+        try:
+            yield
+        finally:
+            del self.local.allocator
 
     def _place(self, host):
-        if self.allocated + host.nbytes > self.capacity:
-            raise OutOfMemoryError
-        self.allocated += host.nbytes
-        weakref.finalize(host, self._release, host.nbytes)
-        return DeviceArray(self, host)
+        """Outside a pool of the batch's own, the array would be left in the user's."""
+        return DeviceArray(self, host, self.local.allocator(host.nbytes))
 
-    def _release(self, size):
-        self.allocated -= size
+    @logged("fft.config.get_plan_cache")
+    def plans(self):
+        return vars(self.local).setdefault("plans", {})
+
+    def _planned(self, host):
+        """A plan keeps a work area until it leaves the cache of the last 16."""
+        plans = vars(self.local).setdefault("plans", {})
+        plans[host.shape] = plans.pop(host.shape, None) or self.local.allocator(host.nbytes)
+        if len(plans) > 16:
+            del plans[next(iter(plans))]
+        return self._place(host)
+
+    @logged("fft.rfft")
+    def rfft(self, a):
+        return self._planned(np.fft.rfft(a.host))
+
+    @logged("fft.irfft")
+    def irfft(self, a, n):
+        return self._planned(np.fft.irfft(a.host, n))
 
     @logged("empty")
     def empty(self, shape, dtype):
@@ -144,12 +193,12 @@ class StandIn:
 
     @logged("asnumpy")
     def asnumpy(self, a):
-        self.downloaded += a.host.nbytes
         return a.host.copy()
 
     @logged("matmul")
     def matmul(self, a, b):
         assert a.host.dtype == b.host.dtype == np.float64 and a.ndim == b.ndim == 3
+        self.handles.add(threading.current_thread())
         # CuPy promises no layout, so give the awkward one.
         return self._place(np.asfortranarray(a.host @ b.host))
 

@@ -37,7 +37,7 @@ def workload(cupy):
     for method, items in (("curvature_at_points", lanes), ("curvature_on_lines", lanes), ("least_degrees", systems)):
         found, expected = (getattr(b, method)(items, Monitor()) for b in (CudaBackend(cupy, [0], 3), SmallBackend()))
         assert all(map(np.array_equal, found, expected))
-    assert cupy.kernels == {name for module in MODULES for name in signatures(source(module))}
+    assert cupy.kernels.keys() == {name for module in MODULES for name in signatures(source(module))}
 
 
 def without_barrier(code, number):

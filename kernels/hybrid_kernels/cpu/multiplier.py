@@ -3,7 +3,7 @@
 import numpy as np
 
 from hybrid_kernels.cpu import series_kernels as kernels
-from hybrid_kernels.interface import Array
+from hybrid_kernels.interface import Array, fft_size
 
 # Below this length the direct product is quicker than four transforms.
 _FFT_LENGTH = 600
@@ -25,8 +25,7 @@ class Multiplier:
         length = rows.shape[1]
         if length < _FFT_LENGTH:
             return kernels.multiply_directly(rows, self.factor, self.prime)
-        unit = 1 << (length.bit_length() - 2)
-        size = next(unit * k for k in (4, 5, 6, 8) if unit * k >= 2 * length)
+        size = fft_size(length)
         known_size, transform = self._transformed
         if size != known_size:
             head = self.factor[: size // 2].astype(np.int64)

@@ -1,142 +1,214 @@
-"""Batches of lanes on one or several devices, each driven by its own thread."""
+"""Batches of lanes on one or several devices. Each takes more as it ends its last, so a quicker card does more."""
 
-import queue
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from contextlib import suppress
+from functools import partial
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from hybrid_kernels.cuda import curvature
+from hybrid_kernels.cuda import curvature, driver
+from hybrid_kernels.cuda.devices import DeviceError, note_fault
 from hybrid_kernels.cuda.launcher import BLOCK, Launcher
 from hybrid_kernels.cuda.order_basis import OrderBasis, stage
 from hybrid_kernels.cuda.series import Expansion
 from hybrid_kernels.interface import Array, Lane, LineSystem, Monitor, Relations, Series, System
 
+Value = TypeVar("Value")
+Report = Callable[[float], None]
+
 # The grid's second dimension holds at most 65,535.
 _MAX_BATCH = 4096
-# Of the free memory. The rest is for cuBLAS and for fragmentation in CuPy's pool.
-_MEMORY_SHARE = 0.7
+# Of the free memory. The rest is for cuBLAS and cuFFT.
+_MEMORY_SHARE = 0.8
+
+
+def lane_memory(system: System) -> int:
+    """Bytes on the device: the widest residuals three times, the recorded steps, a block's work, and the series."""
+    rows, length, steps = system.rows, system.length, min(system.degree, 64)
+    block = steps * rows * (80 * rows + 64 * min(length, 2048))
+    return 12 * rows * length + 3 * rows**2 * (system.degree + 16) + block + 1024 * length * len(system.series) + 2**15
+
+
+class _Task:
+    """Work on a device's thread. `result` raises MemoryError if it did not fit, and else only `DeviceError`."""
+
+    def __init__(
+        self,
+        backend: "CudaBackend",
+        device: int,
+        lanes: Sequence[Lane | LineSystem],
+        memory: int,
+        work: Callable[[Launcher, Report], Any],
+    ) -> None:
+        self.device = device
+        self.share = 0.0
+        self.cancelled = threading.Event()
+        self.future: Future[Any] = driver.submit(backend.cupy, device, partial(self._run, backend, lanes, memory, work))
+
+    def result(self) -> Any:
+        try:
+            value = self.future.result()
+        except Exception as error:  # A lost context, a library that is missing or cannot start, a failed launch.
+            fault = f"{type(error).__name__}: {error}"
+            note_fault(self.device, f"failed ({fault})")
+            raise DeviceError(f"CUDA device {self.device} failed ({fault})") from error
+        if value is None:
+            raise MemoryError(f"one lane does not fit on CUDA device {self.device}")
+        return value
+
+    def _run(
+        self,
+        backend: "CudaBackend",
+        lanes: Sequence[Lane | LineSystem],
+        memory: int,
+        work: Callable[[Launcher, Report], Any],
+    ) -> Any:
+        cupy, value = backend.cupy, None
+        arena = driver.Arena(cupy, memory)
+
+        def report(share: float) -> None:
+            self.share = share
+            if self.cancelled.is_set():
+                raise CancelledError
+            arena.trim()
+
+        # A traceback holds the arrays, so the exception must be gone before the memory can be released.
+        with suppress(CancelledError, cupy.cuda.memory.OutOfMemoryError), arena.in_use():
+            value = work(Launcher(cupy, self.device, lanes, backend.block), report)
+        arena.release()
+        return value
 
 
 class CudaBackend:
+    """A device that fails is dropped, and the others take its lanes. `faults` tells of those."""
+
     name = "cuda"
 
     def __init__(self, cupy: Any, devices: Sequence[int], block: int = BLOCK) -> None:
-        self.cupy, self.devices, self.block = cupy, devices, block
-
-    def _batch_size(self, device: int, system: System) -> int:
-        with self.cupy.cuda.Device(device):
-            free = self.cupy.cuda.runtime.memGetInfo()[0] + self.cupy.get_default_memory_pool().free_bytes()
-        return max(min(int(free * _MEMORY_SHARE) // system.memory, _MAX_BATCH), 1)
+        self.cupy = cupy
+        self.devices = list(devices)
+        self.block = block
+        self.faults: list[str] = []
 
     def width(self, system: System) -> int:
-        return sum(self._batch_size(device, system) for device in self.devices)
+        return sum(self._batch_sizes(system, Monitor()).values())
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
-        with self._first_device(lanes) as gpu:
+        def expand(gpu: Launcher, report: Report) -> Array:
             expansion = Expansion(gpu, lanes, length, lambda: None)
             rows = [expansion.u, *(expansion[series] for series in wanted)]
             return np.stack([self.cupy.asnumpy(row) for row in rows], axis=1).astype(np.int64)
 
+        return self.on_any_device(lanes, expand, Monitor())
+
     def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
-        with self._first_device(lanes) as gpu:
-            return curvature.at_points(gpu, lanes, monitor.poll)
+        return self.on_any_device(lanes, lambda gpu, report: curvature.at_points(gpu, lanes, report), monitor)
 
     def curvature_on_lines(self, lanes: Sequence[Lane], monitor: Monitor) -> list[Array]:
-        with self._first_device(lanes) as gpu:
-            return curvature.on_lines(gpu, lanes, monitor.poll)
+        return self.on_any_device(lanes, lambda gpu, report: curvature.on_lines(gpu, lanes, report), monitor)
 
     def least_degrees(self, systems: Sequence[LineSystem], monitor: Monitor) -> Array:
-        with self._first_device(systems) as gpu:
-            return curvature.least_degrees(gpu, systems, monitor.poll)
-
-    @contextmanager
-    def _first_device(self, lanes: Sequence[Lane | LineSystem]) -> Iterator[Launcher]:
-        with self.cupy.cuda.Device(self.devices[0]):
-            yield Launcher(self.cupy, self.devices[0], lanes, self.block)
+        return self.on_any_device(systems, lambda gpu, report: curvature.least_degrees(gpu, systems, report), monitor)
 
     def relations(
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
     ) -> Generator[tuple[int, Relations | None], None, None]:
-        finished: queue.SimpleQueue[tuple[int, Relations | None] | BaseException] = queue.SimpleQueue()
-        cancelled, shares = threading.Event(), dict.fromkeys(self.devices, 0.0)
-
-        def drive(device: int, indices: deque[int]) -> None:
-            def report(share: float) -> None:
-                shares[device] = share * min(size, len(indices))
-                if cancelled.is_set():
-                    raise CancelledError
-
-            try:
-                size = self._batch_size(device, max(systems, key=lambda system: system.memory))
-                while indices:
-                    batch = list(indices)[:size]
-                    found = self._attempt(device, [lanes[i] for i in batch], systems, report, monitor)
-                    shares[device], size = 0.0, size if found else len(batch) // 2
-                    if not size:
-                        raise MemoryError(f"one lane does not fit on CUDA device {device}")
-                    for relations in found:
-                        finished.put((indices.popleft(), relations))
-            except BaseException as error:
-                finished.put(error)
-
-        pool, done = ThreadPoolExecutor(len(self.devices)), 0
+        largest = max(systems, key=lane_memory)
+        sizes, waiting = self._batch_sizes(largest, monitor), deque(range(len(lanes)))
+        running: dict[_Task, list[int]] = {}
         try:
-            for position, device in enumerate(self.devices):
-                pool.submit(drive, device, deque(range(position, len(lanes), len(self.devices))))
-            while done < len(lanes):
-                monitor.poll((done + sum(shares.values())) / len(lanes))
-                try:
-                    item = finished.get(timeout=0.1)
-                except queue.Empty:
-                    continue
-                if isinstance(item, BaseException):
-                    raise item
-                done += 1
-                yield item
+            while waiting or running:
+                for device in sorted(sizes.keys() - {task.device for task in running}):
+                    # With several devices, batches shrink toward the end, so that they all finish together.
+                    part = len(waiting) if len(sizes) == 1 else -(-len(waiting) // (2 * len(sizes)))
+                    batch = [waiting.popleft() for _ in range(min(sizes[device], part))]
+                    if batch:
+                        own = [lanes[index] for index in batch]
+                        solve = partial(_solve, own, systems, monitor)
+                        running[_Task(self, device, own, len(own) * lane_memory(largest), solve)] = batch
+                wait([task.future for task in running], timeout=0.1, return_when=FIRST_COMPLETED)
+                for task in [task for task in running if task.future.done()]:
+                    batch = running.pop(task)
+                    found = self._outcome(task, len(batch), sizes)
+                    if found is None:
+                        waiting.extendleft(batch)
+                    else:
+                        yield from zip(batch, found, strict=True)
+                unfinished = len(waiting) + sum((1 - task.share) * len(batch) for task, batch in running.items())
+                monitor.poll(1 - unfinished / len(lanes))
         finally:
-            cancelled.set()
-            pool.shutdown(wait=False)
+            for task in running:
+                task.cancelled.set()
 
-    def _attempt(
-        self,
-        device: int,
-        lanes: list[Lane],
-        systems: Sequence[System],
-        report: Callable[[float], None],
-        monitor: Monitor,
-    ) -> list[Relations | None]:
-        """An empty list if the batch ran out of memory."""
-        with self.cupy.cuda.Device(device):
+    def _outcome(self, task: _Task, count: int, sizes: dict[int, int]) -> list[Relations | None] | None:
+        """None if the batch must run again, with the sizes as they are then. Raises if no device is left."""
+        try:
+            return list(task.result())
+        except MemoryError:
+            sizes[task.device] = count // 2
+            if not any(sizes.values()):
+                raise
+        except DeviceError as error:
+            sizes[task.device] = 0
+            self._drop(task.device, error)
+            if not any(sizes.values()):
+                raise
+        if not sizes[task.device]:
+            del sizes[task.device]
+        return None
+
+    def _batch_sizes(self, system: System, monitor: Monitor) -> dict[int, int]:
+        sizes = {}
+        for device in list(self.devices):
+            future = driver.submit(self.cupy, device, self.cupy.cuda.runtime.memGetInfo)
+            while not wait([future], timeout=0.1).done:  # Another caller's batch is running.
+                monitor.poll(0.0)
+            if future.exception():
+                self._drop(device, DeviceError(f"CUDA device {device} failed ({future.exception()})"))
+            else:
+                sizes[device] = max(min(int(future.result()[0] * _MEMORY_SHARE) // lane_memory(system), _MAX_BATCH), 1)
+        return sizes
+
+    def on_any_device(
+        self, lanes: Sequence[Lane | LineSystem], work: Callable[[Launcher, Report], Value], monitor: Monitor
+    ) -> Value:
+        while True:
+            task = _Task(self, self.devices[0], lanes, 0, work)
             try:
-                return self._solve(Launcher(self.cupy, device, lanes, self.block), lanes, systems, report, monitor)
-            except self.cupy.cuda.memory.OutOfMemoryError:
-                pass
-            # Only here has the traceback let go of the arrays.
-            self.cupy.get_default_memory_pool().free_all_blocks()
-            return []
+                while not wait([task.future], timeout=0.1).done:
+                    monitor.poll(task.share)
+                return cast(Value, task.result())
+            except DeviceError as error:
+                self._drop(task.device, error)
+            finally:
+                task.cancelled.set()
 
-    def _solve(
-        self,
-        gpu: Launcher,
-        lanes: list[Lane],
-        systems: Sequence[System],
-        report: Callable[[float], None],
-        monitor: Monitor,
-    ) -> list[Relations | None]:
+    def _drop(self, device: int, error: DeviceError) -> None:
+        """Raises the error if this is the last device."""
+        if self.devices == [device]:
+            raise error
+        self.devices.remove(device)
+        self.faults.append(str(error))
+
+
+def _solve(
+    lanes: list[Lane], systems: Sequence[System], monitor: Monitor, gpu: Launcher, report: Report
+) -> list[Relations | None]:
+    with stage(gpu, monitor, "series"):
+        expansion = Expansion(gpu, lanes, max(system.length for system in systems), lambda: report(0.0))
+    results: list[Relations | None] = [None] * len(lanes)
+    for index, system in enumerate(systems):
         with stage(gpu, monitor, "series"):
-            expansion = Expansion(gpu, lanes, max(system.length for system in systems), lambda: report(0.0))
-        results: list[Relations | None] = [None] * len(lanes)
-        for index, system in enumerate(systems):
-            with stage(gpu, monitor, "series"):
-                series = [expansion[each] for each in system.series]
-            basis = OrderBasis(gpu, lanes, expansion.u, series, system.length, system.degree)
-            for lane, found in enumerate(basis.least_relations(report, monitor)):
-                results[lane] = results[lane] or (found and Relations(index, *found))
-            if all(results):
-                break
-        return results
+            series = [expansion[each] for each in system.series]
+        outcomes = OrderBasis(gpu, lanes, expansion.u, series, system.length, system.degree).least_relations(
+            report, monitor
+        )
+        for lane, found in enumerate(outcomes):
+            results[lane] = results[lane] or (found and Relations(index, *found))
+        if all(results):
+            break
+    return results

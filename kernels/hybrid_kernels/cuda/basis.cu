@@ -24,14 +24,24 @@ __device__ inline double centred(long long value, int p) {
     return 2 * residue > p ? residue - p : residue;
 }
 
-__device__ inline int reciprocal(long long value, int p) {
-    long long result = 1;
-    for (int exponent = p - 2; exponent > 0; exponent >>= 1) {
-        if (exponent & 1) result = result * value % p;
-        value = value * value % p;
+// Reduction by a reciprocal, for the loops that would otherwise divide at every entry. With scaled = 2^64 / p rounded
+// down, the quotient comes out right or one too small.
+struct Modulus {
+    unsigned long long p, scaled;
+    __device__ explicit Modulus(int prime) : p(prime), scaled(~0ULL / prime) {}
+    __device__ int reduce(unsigned long long value) const {
+        const unsigned long long rest = value - __umul64hi(value, scaled) * p;
+        return (int)(rest < p ? rest : rest - p);
     }
-    return (int)result;
-}
+    __device__ int reciprocal(long long value) const {
+        long long result = 1;
+        for (int exponent = (int)p - 2; exponent > 0; exponent >>= 1) {
+            if (exponent & 1) result = reduce(result * value);
+            value = reduce(value * value);
+        }
+        return (int)result;
+    }
+};
 
 __device__ inline int smaller(int a, int b) { return a < b ? a : b; }
 
@@ -39,8 +49,13 @@ __device__ inline int smaller(int a, int b) { return a < b ? a : b; }
 __device__ inline int block_minimum(int value, int* scratch) {
     scratch[threadIdx.x] = value;
     __syncthreads();
-    int least = NONE;
-    for (int i = 0; i < (int)blockDim.x; ++i) least = smaller(least, scratch[i]);
+    // A tree: each round folds the upper half of what is left onto the lower.
+    for (int count = blockDim.x; count > 1; count = (count + 1) / 2) {
+        const int other = threadIdx.x + (count + 1) / 2;
+        if (other < count) scratch[threadIdx.x] = smaller(scratch[threadIdx.x], scratch[other]);
+        __syncthreads();
+    }
+    const int least = scratch[0];
     __syncthreads();
     return least;
 }
@@ -125,8 +140,10 @@ extern "C" __global__ void eliminate_strip(int* panel, int* pivots, int* state, 
                                            int lines, int rows, int all_rows, int width, int first) {
     __shared__ int scratch[BLOCK];
     __shared__ int factors[STRIP];
+    __shared__ int unit;
     const long long lane = blockIdx.y;
     const int columns = 2 * rows + width, p = primes[lane], size = smaller(STRIP, lines - first);
+    const Modulus modulus(p);
     state += lane * STATE_SIZE;
     degrees += lane * all_rows;
     pivots += lane * lines;
@@ -143,16 +160,18 @@ extern "C" __global__ void eliminate_strip(int* panel, int* pivots, int* state, 
         if (key == NONE || (degree >= 0 && key / rows != degree)) break;
         degree = key / rows;
         const int pivot = key % rows;
-        for (int i = threadIdx.x; i < size; i += blockDim.x) factors[i] = panel[(long long)i * columns + pivot];
-        if (threadIdx.x == 0) pivots[first + count] = pivot;
+        for (int i = threadIdx.x; i < size; i += blockDim.x) factors[i] = p - panel[(long long)i * columns + pivot];
+        if (threadIdx.x == 0) {
+            pivots[first + count] = pivot;
+            unit = modulus.reciprocal(line[pivot]);
+        }
         __syncthreads();
-        const long long unit = reciprocal(factors[count], p);
         // A thread keeps the same columns throughout, so it reads only what it wrote itself.
         for (int column = threadIdx.x; column < columns; column += blockDim.x) {
-            const long long value = line[column] * unit % p;
+            const long long value = modulus.reduce((long long)line[column] * unit);
             for (int i = 0; i < size; ++i) {
                 int* entry = panel + (long long)i * columns + column;
-                *entry = i == count ? (int)value : canonical(*entry - factors[i] * value, p);
+                *entry = i == count ? (int)value : modulus.reduce(*entry + factors[i] * value);
             }
         }
     }
@@ -169,12 +188,13 @@ extern "C" __global__ void update_panel(int* panel, const int* pivots, const int
     if (count <= 0 || (own >= first && own < first + STRIP)) return;
     const int* strip = panel + (lane * lines + first) * columns;
     int* line = panel + (lane * lines + own) * columns;
-    for (int i = threadIdx.x; i < count; i += blockDim.x) factors[i] = line[pivots[lane * lines + first + i]];
+    const Modulus modulus(primes[lane]);
+    for (int i = threadIdx.x; i < count; i += blockDim.x) factors[i] = primes[lane] - line[pivots[lane * lines + first + i]];
     __syncthreads();
     for (int column = threadIdx.x; column < columns; column += blockDim.x) {
         long long total = line[column];
-        for (int i = 0; i < count; ++i) total -= (long long)factors[i] * strip[(long long)i * columns + column];
-        line[column] = canonical(total, primes[lane]);
+        for (int i = 0; i < count; ++i) total += (long long)factors[i] * strip[(long long)i * columns + column];
+        line[column] = modulus.reduce(total);
     }
 }
 

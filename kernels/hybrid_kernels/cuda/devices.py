@@ -4,9 +4,10 @@ import ctypes
 import sys
 from importlib import import_module
 from importlib.util import find_spec
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from hybrid_kernels.interface import Backend
+if TYPE_CHECKING:
+    from hybrid_kernels.cuda.backend import CudaBackend
 
 
 class DeviceError(Exception):
@@ -24,7 +25,7 @@ class Device(NamedTuple):
     memory: int
 
 
-# The outcome of each device's self-test: what went wrong, or None.
+# For each device that has been tested: what went wrong then or since, or None.
 _faults: dict[int, str | None] = {}
 
 
@@ -66,28 +67,45 @@ def find_devices() -> list[Device]:
     ]
 
 
+def note_fault(number: int, fault: str) -> None:
+    """After most errors a device stays unusable in this process."""
+    _faults[number] = fault
+
+
 def fault_of(number: int) -> str | None:
     """A wrong "absent" cannot be caught by certification, so a device must first agree with the CPU."""
     if number not in _faults:
         from hybrid_kernels.cuda.self_test import self_test
 
         try:
-            _faults[number] = self_test(load_cupy(), number)
+            fault = self_test(load_cupy(), number)
         except Exception as error:  # A missing compiler or library, an unsupported architecture, a lost context.
-            _faults[number] = f"{type(error).__name__}: {error}"
+            fault = f"{type(error).__name__}: {error}"
+        _faults[number] = fault and f"failed its self-test ({fault})"
     return _faults[number]
 
 
-def open_backend(number: int | None) -> Backend:
-    """On one device, or on all of them."""
+def open_backend(number: int | None, slot: int | None = None) -> "CudaBackend":
+    """On the device of this number, or on all that work. One of several processes takes only the one at its slot."""
     numbers = [device.number for device in find_devices()]
-    if number is not None and number not in numbers:
-        raise NoDevice(f"there is no CUDA device {number}; the devices are numbered 0 to {numbers[-1]}")
-    chosen = numbers if number is None else [number]
-    for each in chosen:
+    if number is not None:
+        if number not in numbers:
+            raise NoDevice(f"there is no CUDA device {number}; the devices are numbered 0 to {numbers[-1]}")
+        numbers = [number]
+    first = (slot or 0) % len(numbers)
+    working, faults = [], []
+    for each in numbers[first:] + numbers[:first]:
         fault = fault_of(each)
         if fault:
-            raise DeviceError(f"CUDA device {each} failed its self-test ({fault})")
+            faults.append(f"CUDA device {each} {fault}")
+        else:
+            working.append(each)
+        if working and slot is not None:
+            break
+    if not working:
+        raise DeviceError("; ".join(faults))
     from hybrid_kernels.cuda.backend import CudaBackend
 
-    return CudaBackend(load_cupy(), chosen)
+    backend = CudaBackend(load_cupy(), working)
+    backend.faults = faults
+    return backend

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_kernels.interface import Lane, LineSystem
+from hybrid_kernels.interface import Lane, LineSystem, fft_size
 
 # The most that the kernels' shared arrays allow.
 BLOCK = 256
+# Series of so many tiles are multiplied by cuFFT.
+_FFT_TILES = 4
 DeviceArray = Any
 
 
@@ -55,8 +57,23 @@ class Launcher:
     def multiply(self, a: DeviceArray, b: DeviceArray, length: int) -> DeviceArray:
         """a is (lanes, terms) or (lanes, groups, terms), and b is (lanes, terms)."""
         out, groups = self.empty(*a.shape[1:-1], length), a.shape[1] if a.ndim == 3 else 1
-        self.threads("series.multiply", length, out, a, b, self.primes, length, a.shape[-1], b.shape[-1], groups=groups)
+        if min(length, a.shape[-1], b.shape[-1]) < _FFT_TILES * self.block:
+            sizes = length, a.shape[-1], b.shape[-1]
+            self.threads("series.multiply", length, out, a, b, self.primes, *sizes, groups=groups)
+            return out
+        # The product of `cpu.multiplier`, which has the bound on the rounding error.
+        size = fft_size(length)
+        halves, factor = self._transform(a, length, size, groups, 0), self._transform(b, length, size, 2, 1)
+        bins = size // 2 + 1
+        self.threads("series.mix", bins, halves.view(np.float64), factor.view(np.float64), bins, groups=groups)
+        parts = self.cupy.ascontiguousarray(self.cupy.fft.irfft(halves, size))
+        self.threads("series.join", length, out, parts, self.primes, length, size, groups=groups)
         return out
+
+    def _transform(self, a: DeviceArray, length: int, size: int, groups: int, is_factor: int) -> DeviceArray:
+        halves = self.empty(groups, 2, size, dtype=np.float64)
+        self.threads("series.split", size, halves, a, self.primes, size, length, a.shape[-1], is_factor, groups=groups)
+        return self.cupy.ascontiguousarray(self.cupy.fft.rfft(halves))
 
     def matmul(self, a: DeviceArray, b: DeviceArray) -> DeviceArray:
         """Batched cuBLAS. CuPy may lay out the result as an operand is, and kernels ignore strides."""

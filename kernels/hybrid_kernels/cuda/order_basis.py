@@ -17,6 +17,9 @@ from hybrid_kernels.cuda.recovery import Block, Recovery, Step
 from hybrid_kernels.cuda.transitions import Layout, Transitions
 from hybrid_kernels.interface import MAX_PANEL, Array, Lane, Monitor, monomial_count, reduced_basis
 
+# Takes the arguments of `blocks.block_steps`.
+BlockSteps = Callable[[int, int, int, int], int]
+
 
 @contextmanager
 def stage(gpu: Launcher, monitor: Monitor, name: str) -> Iterator[None]:
@@ -49,7 +52,9 @@ class OrderBasis:
         self.transitions = Transitions(gpu, lanes)
         self.history: list[Step | Block] = []
 
-    def least_relations(self, report: Callable[[float], None], monitor: Monitor) -> list[tuple[int, Array] | None]:
+    def least_relations(
+        self, report: Callable[[float], None], monitor: Monitor, block_steps: BlockSteps | None = None
+    ) -> list[tuple[int, Array] | None]:
         gpu, scratch = self.gpu, self.gpu.empty(self.all_rows)
         while True:
             _, orders, rows = self.residuals.shape
@@ -60,7 +65,7 @@ class OrderBasis:
             if not remaining:
                 break
             report(1 - remaining / self.length)
-            steps = self._block_steps(state)
+            steps = self._block_steps(state, block_steps or blocks.block_steps)
             if steps:
                 self._block(state[0], steps, monitor)
             else:
@@ -76,9 +81,9 @@ class OrderBasis:
         frontier = np.tile(np.arange(len(degrees) - self.width, len(degrees)), (gpu.count, 1))
         return Rows(gpu.upload(state), gpu.upload(padded), gpu.upload(frontier))
 
-    def _block_steps(self, state: Array) -> int:
+    def _block_steps(self, state: Array, choose: BlockSteps) -> int:
         length, bound, start, least = map(int, state[0, [LENGTH, BOUND, START, LEAST]])
-        steps = blocks.block_steps(self.width, least, bound, length)
+        steps = choose(self.width, least, bound, length)
         if not steps or start or (state[:, : LEAST + 1] != state[0, : LEAST + 1]).any():
             return 0
         degrees = self.gpu.cupy.asnumpy(self.known.degrees)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from hybrid_kernels.cuda.launcher import DeviceArray, Launcher
 
 # As in basis.cu.
-_STRIP = 32
+STRIP = 32
 LENGTH, BOUND, START, LEAST, PIVOTS = range(5)
 STATE_SIZE = 6
 
@@ -28,9 +28,9 @@ def plan_step(
     panel, pivots = gpu.empty(lines, 2 * rows + width), gpu.empty(lines)
     sizes = rows, all_rows, width
     gpu.blocks("basis.open_panel", lines, panel, residuals, spawned, degrees, state, primes, orders, *sizes)
-    for first in range(0, lines, _STRIP):
+    for first in range(0, lines, STRIP):
         gpu.blocks("basis.eliminate_strip", 1, panel, pivots, state, degrees, primes, lines, *sizes, first)
-        if lines > _STRIP:
+        if lines > STRIP:
             gpu.blocks("basis.update_panel", lines, panel, pivots, state, primes, rows, width, first)
     actions, matrix = gpu.empty(new_rows), gpu.zeros(rows, new_rows)
     gpu.blocks("basis.close_panel", 1, actions, degrees, frontier, state, pivots, lines, new_rows, all_rows, width)

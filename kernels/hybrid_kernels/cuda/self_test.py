@@ -1,30 +1,119 @@
-"""What a device must get right before it is trusted."""
+"""What a device must get right before it is trusted.
 
+The sizes follow that of a thread block, so that every kernel runs, on several lanes, and over several blocks and tiles
+wherever it can.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
 
-from hybrid_kernels.cuda.backend import CudaBackend
-from hybrid_kernels.interface import MAX_PANEL, Lane, Monitor, Series, System
+from hybrid_kernels.cuda.backend import CudaBackend, Report
+from hybrid_kernels.cuda.launcher import Launcher
+from hybrid_kernels.cuda.order_basis import OrderBasis
+from hybrid_kernels.cuda.panels import STRIP
+from hybrid_kernels.cuda.series import Expansion
+from hybrid_kernels.interface import (
+    MARGIN,
+    MAX_PANEL,
+    Lane,
+    LineSystem,
+    Monitor,
+    Series,
+    System,
+    monomial_count,
+    monomial_index,
+)
 from hybrid_kernels.small.backend import SmallBackend
+from hybrid_kernels.small.series import product
 
-_PRIME = 4194301
+_PRIMES = 4194301, 4194287
+# 1, and an integral that is transcendental.
+_SERIES = Series(0), Series(0, 1)
 
 
 def self_test(cupy: Any, device: int) -> str | None:
     """What went wrong, or None."""
-    # Odd residues of the largest size, over the longest inner dimension: a product that rounds anywhere is caught.
-    residues = (_PRIME // 2 - 1) - 2 * np.random.default_rng(0).integers(0, 64, (2, 40, MAX_PANEL))
-    left, right = residues, np.ascontiguousarray(residues.transpose(0, 2, 1))
-    with cupy.cuda.Device(device):
-        product = cupy.asnumpy(cupy.matmul(*(cupy.asarray(part.astype(np.float64)) for part in (left, right))))
-    if not np.array_equal(product.astype(np.int64), left @ right):
-        return "its float64 matrix product is not exact"
-    # y' = 3y/(2x) through (5, 7) lies on 125·y² = 49·x³. Adding u² to the numerator leaves no such relation.
-    den = np.array([[10, 2]])
-    lanes = [Lane(_PRIME, (5, 7), ((np.array([[21], [3], [extra]]), den),)) for extra in (0, 1)]
-    systems = [System((Series(0),), 3)]
-    ours, theirs = (dict(b.relations(lanes, systems, Monitor())) for b in (CudaBackend(cupy, [device]), SmallBackend()))
-    if ours[0] is None or theirs[0] is None or not np.array_equal(ours[0].basis, theirs[0].basis):
-        return "it did not find a planted relation as the CPU does"
-    return None if ours[1] is None else "it found a relation where there is none"
+    backend = CudaBackend(cupy, [device])
+    degree = next(n for n in count(5) if System(_SERIES, n).length > 5 * backend.block)
+    # y' = n·y/((n − 1)·x) through (1, 1) lies on x^n = y^(n − 1). With u² in the numerator there is no such curve.
+    fractions = [(np.array([[degree], [degree], [extra]]), np.full((1, 2), degree - 1)) for extra in (0, 1)]
+    integrand = np.array([[1], [2]]), np.array([[3, 1, 5], [7, 0, 0]])
+    lanes = [Lane(p, (1, 1), (fraction, integrand)) for p, fraction in zip(_PRIMES, fractions, strict=True)]
+    checks: dict[str, Callable[[Launcher, Report], bool]] = {
+        "its float64 matrix product is not exact": lambda gpu, _: _multiplies_matrices(gpu),
+        "its products of series are not exact": lambda gpu, _: _multiplies_series(gpu),
+        "it did not find a planted curve alone": lambda gpu, report: _finds_curve(gpu, lanes, degree, report),
+        "it did not find a planted combination": lambda gpu, report: _finds_combination(gpu, lanes, report),
+    }
+    for fault, check in checks.items():
+        if not backend.on_any_device(lanes, check, Monitor()):
+            return fault
+    return None if _agrees_on_curvature(backend) else "its p-curvature is not the CPU's"
+
+
+def _multiplies_matrices(gpu: Launcher) -> bool:
+    """Odd residues of the largest size, over the longest inner dimension: a product that rounds anywhere is caught."""
+    left = (_PRIMES[0] // 2 - 1) - 2 * np.random.default_rng(0).integers(0, 64, (2, 40, MAX_PANEL))
+    right = np.ascontiguousarray(left.transpose(0, 2, 1))
+    on_device = gpu.matmul(*(gpu.cupy.asarray(part.astype(np.float64)) for part in (left, right)))
+    return np.array_equal(gpu.cupy.asnumpy(on_device).astype(np.int64), left @ right)
+
+
+def _multiplies_series(gpu: Launcher) -> bool:
+    """Directly over three tiles, and by the FFT with both halves of each residue near their largest."""
+    for length in (3 * gpu.block, 32 * gpu.block):
+        f, g = 1023 * 2049 - np.random.default_rng(0).integers(0, 4, (2, len(_PRIMES), length))
+        found = gpu.cupy.asnumpy(gpu.multiply(gpu.upload(np.stack([f, g], axis=1)), gpu.upload(g), length))
+        if not np.array_equal(
+            found, [(product(a, b, p), product(b, b, p)) for a, b, p in zip(f, g, _PRIMES, strict=True)]
+        ):
+            return False
+    return True
+
+
+def _finds_curve(gpu: Launcher, lanes: Sequence[Lane], degree: int, report: Report) -> bool:
+    """By plain steps and blocks in turn."""
+
+    def block_steps(width: int, least: int, bound: int, orders: int) -> int:
+        return min(3, bound - least) if least % 4 == 1 else 0
+
+    length = System(_SERIES, degree).length
+    expansion = Expansion(gpu, lanes, length, lambda: None)
+    basis = OrderBasis(gpu, lanes, expansion.u, [expansion[series] for series in _SERIES], length, degree)
+    curve, other = basis.least_relations(report, Monitor(), block_steps)
+    if curve is None or other is not None:
+        return False
+    # The curve times each series is a relation.
+    planted = np.zeros(monomial_count(degree), np.int64)
+    planted[[monomial_index(0, degree - 1), monomial_index(degree, 0)]] = lanes[0].prime - 1, 1
+    return np.array_equal(curve[1], np.eye(2)[:, :, None] * planted)
+
+
+def _finds_combination(gpu: Launcher, lanes: Sequence[Lane], report: Report) -> bool:
+    """Among more random series than a panel has strips, and than a block has threads."""
+    width, rng = max(2 * STRIP, gpu.block) + 3, np.random.default_rng(0)
+    series = rng.integers(0, min(_PRIMES), (width, len(lanes), width + MARGIN))
+    weights = np.append(rng.integers(0, min(_PRIMES), width - 1), 1)
+    series[-1] = -np.tensordot(weights[:-1], series[:-1], 1) % np.array(_PRIMES)[:, None]
+    on_device = list(map(gpu.upload, series))
+    found = OrderBasis(gpu, lanes, on_device[0], on_device, width + MARGIN, 0).least_relations(report, Monitor())
+    return all(own is not None and np.array_equal(own[1].ravel(), weights) for own in found)
+
+
+def _agrees_on_curvature(backend: CudaBackend) -> bool:
+    rng = np.random.default_rng(0)
+    large = next(n for n in count(3 * backend.block) if all(n % d for d in range(2, n)))
+    lanes = [Lane(p, (0, 0), ((rng.integers(1, p, (3, 2)), rng.integers(1, p, (2, 2))),)) for p in (large, 7)]
+    systems = [LineSystem(lane.prime, rng.integers(0, lane.prime, (3, lane.prime))) for lane in lanes]
+    ours, theirs = (
+        [
+            *own.curvature_on_lines(lanes, Monitor()),
+            own.curvature_at_points(lanes, Monitor()),
+            own.least_degrees(systems, Monitor()),
+        ]
+        for own in (backend, SmallBackend())
+    )
+    return all(map(np.array_equal, ours, theirs))

@@ -42,6 +42,46 @@ extern "C" __global__ void multiply(int* out, const int* a, const int* b, const 
     if (first + own < length) out[row * length + first + own] = (int)(total % primes[blockIdx.y]);
 }
 
+// out[lane][group] holds r0 and r1 with a = r0 + 2^11 r1 mod p, both at most 2^10 in size, to `length` terms and then
+// zeros. A factor has one series for each lane, and its two groups are that series and 2^11 times it.
+extern "C" __global__ void split(double* out, const int* a, const int* primes, int size, int length, int a_length,
+                                 int is_factor) {
+    const long long lane = blockIdx.y, row = lane * gridDim.z + blockIdx.z;
+    const int n = blockIdx.x * blockDim.x + threadIdx.x, p = primes[lane];
+    if (n >= size) return;
+    int value = n < length && n < a_length ? a[(is_factor ? lane : row) * a_length + n] : 0;
+    if (is_factor && blockIdx.z) value = canonical(2048LL * value, p);
+    const int raised = (2 * value > p ? value - p : value) + 1024;
+    out[2 * row * size + n] = (raised & 2047) - 1024;
+    out[(2 * row + 1) * size + n] = raised >> 11;
+}
+
+// Transforms as `split` lays them out, of `bins` complex numbers each. Half h becomes r0 * factor[0][h] + r1 * factor[1][h].
+extern "C" __global__ void mix(double* halves, const double* factor, int bins) {
+    const long long lane = blockIdx.y, row = lane * gridDim.z + blockIdx.z, step = 2LL * bins;
+    const int n = blockIdx.x * blockDim.x + threadIdx.x;
+    if (n >= bins) return;
+    halves += 2 * row * step + 2 * n;
+    factor += 4 * lane * step + 2 * n;
+    const double a = halves[0], b = halves[1], c = halves[step], d = halves[step + 1];
+    for (int half = 0; half < 2; ++half) {
+        const double *first = factor + half * step, *second = first + 2 * step;
+        halves[half * step] = a * first[0] - b * first[1] + c * second[0] - d * second[1];
+        halves[half * step + 1] = a * first[1] + b * first[0] + c * second[1] + d * second[0];
+    }
+}
+
+__device__ inline long long nearest(double value) { return (long long)(value < 0 ? value - 0.5 : value + 0.5); }
+
+// out[lane][group] = low + 2^11 high mod p, from halves that are near integers below 2^42.
+extern "C" __global__ void join(int* out, const double* halves, const int* primes, int length, int size) {
+    const long long row = (long long)blockIdx.y * gridDim.z + blockIdx.z;
+    const int n = blockIdx.x * blockDim.x + threadIdx.x;
+    if (n >= length) return;
+    halves += 2 * row * size + n;
+    out[row * length + n] = canonical(nearest(halves[0]) + 2048 * nearest(halves[size]), primes[blockIdx.y]);
+}
+
 // out = a + sign * b, truncated. Operands are padded with zeros.
 extern "C" __global__ void combine(int* out, const int* a, const int* b, const int* primes, int length, int a_length,
                                    int b_length, int sign) {

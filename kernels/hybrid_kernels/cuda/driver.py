@@ -1,0 +1,60 @@
+"""One thread for each device, for the life of the process. Nothing else touches the device.
+
+CuPy keeps a cuBLAS handle for each thread, and on a full card a new one cannot be made. And a thread that has never
+chosen a device is on device 0, so leaving `with Device(n)` would open that one too.
+"""
+
+import os
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+_threads: dict[int, ThreadPoolExecutor] = {}
+_lock = threading.Lock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_threads.clear)
+
+
+def submit(cupy: Any, device: int, function: Callable[[], Value]) -> Future[Value]:
+    def run() -> Value:
+        cupy.cuda.Device(device).use()
+        return function()
+
+    with _lock:
+        if device not in _threads:
+            _threads[device] = ThreadPoolExecutor(1, f"hybrid cuda:{device}")
+        return _threads[device].submit(run)
+
+
+class Arena:
+    """The memory of one batch: a pool of its own, which takes one block from the device and gives it all back.
+
+    A pool reuses a freed block only for an array that fits in it, and the residuals grow at every step. But it splits
+    a large block as needed, and joins the pieces again when they are freed.
+    """
+
+    def __init__(self, cupy: Any, size: int) -> None:
+        self.cupy = cupy
+        self.size = size
+        self.pool = cupy.cuda.MemoryPool()
+
+    @contextmanager
+    def in_use(self) -> Iterator[None]:
+        with suppress(self.cupy.cuda.memory.OutOfMemoryError):  # The size is an estimate, and less may do.
+            self.pool.malloc(self.size)
+        with self.cupy.cuda.using_allocator(self.pool.malloc):
+            yield
+
+    def trim(self) -> None:
+        """Give back what was taken beyond the block, and is free again."""
+        if self.size and self.pool.total_bytes() > self.size:
+            self.pool.free_all_blocks()
+
+    def release(self) -> None:
+        """Once the arrays are gone. Each plan of cuFFT holds one too."""
+        self.cupy.fft.config.get_plan_cache().clear()
+        self.pool.free_all_blocks()
