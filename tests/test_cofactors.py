@@ -16,7 +16,7 @@ from sympy import Rational, log, sqrt
 import hybrid
 from hybrid.algebra.fraction import Frac
 from hybrid.modular.lanes import Quotient, Reduction
-from hybrid.search import first_integrals
+from hybrid.search import fibres, first_integrals
 from hybrid.symbolic.printing import stored
 from hybrid.symbolic.space import convert
 from hybrid.text.parser import Parser
@@ -117,3 +117,10 @@ def test_a_product_of_curves_is_checked_in_that_form():
     result = record["result"]
     for edit in ({"degree": 28}, {"R": result["R"] + "*(x + y)"}, {"R": "1"}):
         assert not hybrid.check(record | {"result": result | {"expr": None} | edit})
+
+
+def test_only_the_likeliest_fibres_are_taken_apart(monkeypatch):
+    every = hybrid.first_integral(paper.cubic(7, 11), 29, "rational")
+    monkeypatch.setattr(fibres, "_RANKED_DEGREE", 0)
+    ranked = hybrid.first_integral(paper.cubic(7, 11), 29, "rational")
+    assert degree_of_first_integral(ranked.R, paper.cubic(7, 11)) == 29 and len(str(ranked.R)) < 1.1 * len(str(every.R))

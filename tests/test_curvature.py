@@ -158,6 +158,11 @@ def test_high_bounds_need_no_elimination(monkeypatch):
     assert hybrid.check(hybrid.first_integral(VAN_DER_POL, 30_000, "rational"))
 
 
+def test_an_equation_too_large_for_a_quick_line_is_still_tested_at_a_point():
+    absent = hybrid.first_integral("x^300 + y^3")
+    assert (absent.bounds["degree"], absent.bounds["rational_degree"], absent.proof) == (20, 10000, None)
+
+
 def test_bounds_stop_below_an_integral_that_is_too_dear():
     absent = hybrid.integrating_factor("2*x*y + y^2 + 196")
     assert absent.bounds["degree"] == 98 and hybrid.check(absent)

@@ -12,10 +12,12 @@ from hybrid_kernels.interface import MAX_LENGTH, System
 
 from hybrid.algebra.field import Field
 from hybrid.algebra.foliation import RATIONAL, Family, Foliation
+from hybrid.algebra.polynomial import X, Y
 from hybrid.algebra.primes import primes_with_roots
 from hybrid.modular.curvature import MAX_LINE_DEGREE, MAX_POINT_DEGREE, Probe, least_line_prime, probe_on_line
 from hybrid.modular.lanes import Place, Sampler, random_point
 from hybrid.modular.session import Session
+from hybrid.search.growth import WORK_BEFORE_REFUSAL
 
 # A test to this degree takes a few milliseconds, and its primes are seldom special. None is smaller.
 SMALL_DEGREE = 100
@@ -106,11 +108,13 @@ class CurvatureTests:
                 return
             if self.closed_in_a_row and not self.floor(RATIONAL):
                 progress = self._for_any_curvature(max(caps.values()), budget)
-            elif on_line:
-                degree = _next_degree(max(needed[f] for f in on_line), max(caps[f] for f in on_line))
-                progress = self._on_line(degree, on_line, budget)
             else:
-                progress = self._at_points(caps[RATIONAL] if self.floor(RATIONAL) else SMALL_DEGREE, budget, 1)
+                progress = False
+                if on_line:
+                    degree = _next_degree(max(needed[f] for f in on_line), max(caps[f] for f in on_line))
+                    progress = self._on_line(degree, on_line, budget)
+                if not progress and RATIONAL in open_families:
+                    progress = self._at_points(caps[RATIONAL] if self.floor(RATIONAL) else SMALL_DEGREE, budget, 1)
             if not progress:
                 return
 
@@ -127,7 +131,7 @@ class CurvatureTests:
     def _at_points(self, degree: int, budget: int, count: int) -> bool:
         """Whether a test was run."""
         least = max(degree, SMALL_DEGREE) + 1
-        terms, products = (self.F.degree + 1) ** 2, self.F.degree_in(1) + 8
+        terms, products = (self.F.degree_in(X) + 1) * (self.F.degree_in(Y) + 1), self.F.degree_in(Y) + 8
         if least * (2 * terms + 40 * least.bit_length() * products) > budget:
             return False
         places, probes = [], []
@@ -199,6 +203,9 @@ class CurvatureGuide:
     def ask(self, systems: Mapping[int, System]) -> None:
         needed = {self.families[i]: system.degree for i, system in systems.items()}
         work = sum(system.work for system in systems.values())
+        if work > WORK_BEFORE_REFUSAL:
+            # No search is refused for a cap that a test could have reached.
+            work = sum(system._replace(degree=self.caps[self.families[i]]).work for i, system in systems.items())
         if max(needed.values(), default=0) > _TINY_DEGREE:
             self.tests.ask(needed, self.caps, spared=work, patient=work > _PATIENT_WORK)
 

@@ -5,6 +5,7 @@ counterpart in x, so the factors of these lead to the fibres that are products o
 quicker, to factor them on one line.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from hybrid.algebra.field import plane_factors, primitive
@@ -19,6 +20,8 @@ Product = list[tuple[Poly, int]]
 _SHORT = 4
 # Past this degree, proving that a squarefree polynomial is irreducible takes longer than the search did.
 _FACTORED_DEGREE = 24
+# Past this degree, the squarefree parts of a fibre take seconds, so only two fibres are taken apart.
+_RANKED_DEGREE = 100
 # Any line will do that passes through no special point. At one that does, the result is only longer.
 _LINE = 7
 
@@ -32,8 +35,19 @@ def compact_fibres(R: Frac) -> tuple[Product, Product]:
             if level and level not in levels:
                 levels.append(level)
         fibres += [R.num * level.den - R.den * level.num for level in levels]
+    if R.degree > _RANKED_DEGREE:
+        fibres = sorted(fibres, key=_likely_terms)[:2]
     shorter, longer = sorted(map(_factored, fibres), key=lambda product: sum(len(p) for p, _ in product))[:2]
     return (longer, shorter) if _degree(longer) >= _degree(shorter) else (shorter, longer)
+
+
+def _likely_terms(fibre: Poly) -> int:
+    """Of its squarefree parts, judged by their degrees on two lines."""
+    sizes: dict[int, int] = defaultdict(lambda: 1)
+    for var in (X, Y):
+        for part, power in fibre.subs({1 - var: _LINE}).factor_squarefree()[1]:
+            sizes[int(power)] *= degree_in(part, var) + 1
+    return min(sum(sizes.values()) // 2, len(fibre))
 
 
 def _degree(product: Product) -> int:

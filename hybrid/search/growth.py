@@ -15,7 +15,7 @@ Answer = TypeVar("Answer", covariant=True)
 
 _ATTEMPTS = 12
 # A cap that cannot be reached by elimination is refused once a question is still open after about a second of it.
-_WORK_BEFORE_REFUSAL = 10**10
+WORK_BEFORE_REFUSAL = 10**10
 
 
 class NamedQuestion(Question[Answer], Protocol[Answer]):
@@ -127,7 +127,7 @@ class _Scan:
     def _require_caps(self, systems: dict[int, System]) -> None:
         """These questions need the elimination, up to their caps unless an answer comes first."""
         for i, system in systems.items():
-            if system.work > _WORK_BEFORE_REFUSAL:
+            if system.work > WORK_BEFORE_REFUSAL:
                 self.session.require(system._replace(degree=self.caps[i]))
 
     def _eliminate(self, systems: dict[int, System]) -> None:

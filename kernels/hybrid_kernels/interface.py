@@ -76,7 +76,7 @@ class System(NamedTuple):
     def memory(self) -> int:
         """Bytes for one lane: the widest residuals, the recorded steps, the work of a block, and the series."""
         steps = self.rows**2 * (2 * self.degree + 48)
-        block = min(self.degree, 64) * self.rows * (40 * self.rows + 16 * min(self.length, 1024))
+        block = min(self.degree, 64) * self.rows * (24 * self.rows + 12 * min(self.length, 1024))
         return 8 * self.rows * self.length + steps + block + 1024 * self.length
 
 
