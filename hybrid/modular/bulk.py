@@ -1,11 +1,12 @@
 """Many lanes over one prime at once, in NumPy. With parameters a lift takes thousands, and each is tiny."""
 
 from collections.abc import Sequence
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
 from hybrid_kernels.blocks import shift_table
-from hybrid_kernels.interface import Array, Lane
+from hybrid_kernels.interface import Array, Lane, exponent_arrays
 
 from hybrid.algebra.field import over_rationals
 from hybrid.algebra.polynomial import Poly
@@ -96,8 +97,8 @@ class Vectors(NamedTuple):
 
     def leading(self) -> Array:
         """As FLINT has it: of the highest degree, and then of the highest power of x."""
-        total, b = np.tril_indices(int(np.sqrt(2 * self.array.shape[1])))
-        ranks = (total * (total + 1) // 2 + total - b + 1)[: self.array.shape[1]]
+        a, b = exponent_arrays(isqrt(2 * self.array.shape[1]) - 1)
+        ranks = (a + b) * (a + b + 1) // 2 + a + 1
         return self.at((ranks * (self.array != 0)).argmax(axis=1))
 
     def over(self, divisors: Array) -> "Vectors":

@@ -14,7 +14,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from flint import fmpq
-from hybrid_kernels.interface import Array
+from hybrid_kernels.interface import Array, exponent_arrays
 
 from hybrid.algebra.field import Field
 from hybrid.algebra.polynomial import Exponents, Poly
@@ -172,9 +172,9 @@ class Lifter(Generic[Answer]):
 def _keys(shape: Shape, support: Support | None, field: Field) -> Array:
     """For each residue, the number of its part and its exponents. With parameters the last part is the denominator."""
     sizes = [*shape, 1] if support else shape
-    total, b = np.tril_indices(isqrt(2 * max(shape)) + 1)
+    a, b = exponent_arrays(isqrt(2 * max(shape)))
     indices = np.concatenate([np.arange(size) for size in sizes])
-    keys = np.column_stack([np.repeat(np.arange(len(sizes)), sizes), (total - b)[indices], b[indices]])
+    keys = np.column_stack([np.repeat(np.arange(len(sizes)), sizes), a[indices], b[indices]])
     if support:
         terms = np.array([term for entry in support for term in entry], np.int64).reshape(-1, field.parameters)
         keys = np.column_stack([np.repeat(keys, [len(entry) for entry in support], axis=0), terms])

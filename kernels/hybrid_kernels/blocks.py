@@ -14,7 +14,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from hybrid_kernels.interface import MAX_PANEL, Array, centred, monomial_count
+from hybrid_kernels.interface import MAX_PANEL, Array, centred, exponent_arrays, monomial_count
 
 Matrix = TypeVar("Matrix")
 
@@ -161,8 +161,8 @@ def shift_table(p: int, degree: int, offset: int) -> Array:
 
 def by_powers_of_x(degree: int) -> Array:
     """The place of each monomial of at most this degree, if they are laid out as one series for each power of y."""
-    total, b = np.tril_indices(degree + 1)
-    return b * (degree + 1) - b * (b - 1) // 2 + total - b
+    a, b = exponent_arrays(degree)
+    return b * (degree + 1) - b * (b - 1) // 2 + a
 
 
 @lru_cache(maxsize=64)

@@ -157,6 +157,17 @@ def monomials(degree: int) -> list[tuple[int, int]]:
     return [(d - b, b) for d in range(degree + 1) for b in range(d + 1)]
 
 
+def exponent_arrays(degree: int) -> tuple[Array, Array]:
+    """The a and the b of `monomials`."""
+    total, b = np.tril_indices(degree + 1)
+    return total - b, b
+
+
+def resized(series: Array, length: int) -> Array:
+    """Truncated, or padded with zeros."""
+    return series[:length] if len(series) >= length else np.append(series, np.zeros(length - len(series), series.dtype))
+
+
 def derivative_in_u(polynomial: Array, prime: int) -> Array:
     return np.roll(polynomial * np.arange(len(polynomial))[:, None] % prime, -1, axis=0)
 

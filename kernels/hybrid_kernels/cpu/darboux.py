@@ -14,7 +14,7 @@ from hybrid_kernels.cpu import basis_kernels
 from hybrid_kernels.cpu.darboux_kernels import advance_row
 from hybrid_kernels.cpu.panels import eliminate
 from hybrid_kernels.cpu.team import Team
-from hybrid_kernels.interface import MARGIN, MAX_PANEL, Array, Lane, centred
+from hybrid_kernels.interface import MARGIN, MAX_PANEL, Array, Lane, centred, exponent_arrays
 
 # With so few unknowns, every row of the recurrence can be kept.
 _FEW_UNKNOWNS = 8
@@ -40,8 +40,8 @@ def with_cofactor(lane: Lane, degree: int, height: int, team: Team) -> Array:
     solutions = _product(rows, _null_space(conditions, p, team), p).transpose(2, 0, 1)
     in_x, in_y = (centred(shift_table(p, n, -start), p) for n, start in zip((degree, height), lane.point, strict=True))
     shifted = _product(in_x, _product(solutions, in_y.T, p), p).astype(np.int64) % p
-    total, b = np.tril_indices(degree + 1)
-    return _echelon(np.where(b <= height, shifted[:, total - b, np.minimum(b, height)], 0), p)
+    a, b = exponent_arrays(degree)
+    return _echelon(np.where(b <= height, shifted[:, a, np.minimum(b, height)], 0), p)
 
 
 class _Recurrence:

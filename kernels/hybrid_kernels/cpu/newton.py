@@ -6,7 +6,7 @@ import numpy as np
 
 from hybrid_kernels.cpu import series_kernels as kernels
 from hybrid_kernels.cpu.multiplier import Multiplier
-from hybrid_kernels.interface import Array, derivative_in_u
+from hybrid_kernels.interface import Array, derivative_in_u, resized
 
 
 class Newton:
@@ -29,7 +29,7 @@ class Newton:
         over_den = np.array([pow(int(den[0, 0]), -1, p)])
         for n in _doubling(length):
             known = len(u)
-            powers = self._powers(_resized(u, n), max(len(num), len(den), 2))
+            powers = self._powers(resized(u, n), max(len(num), len(den), 2))
             top, bottom = (kernels.evaluate(part, powers, p) for part in (num, den))
             over_den = self._refined_inverse(over_den, bottom, known)
             if known > 1:
@@ -59,8 +59,8 @@ class Newton:
     def _refined_variation(self, v: Array, over_v: Array, F_y: Array, n: int) -> tuple[Array, Array]:
         """v and 1/v to n terms, from at least half of them. v gains v·∫(F_y − v'/v)."""
         p = self.p
-        error = self._times((self._times(F_y, v, n - 1) - _resized(self._derivative(v), n - 1)) % p, over_v, n - 1)
-        v = (_resized(v, n) + self._times(np.append(0, error * self.reciprocals[1:n] % p), v, n)) % p
+        error = self._times((self._times(F_y, v, n - 1) - resized(self._derivative(v), n - 1)) % p, over_v, n - 1)
+        v = (resized(v, n) + self._times(np.append(0, error * self.reciprocals[1:n] % p), v, n)) % p
         return v, self._refined_inverse(over_v, v, n)
 
     def _refined_inverse(self, inverse: Array, f: Array, n: int) -> Array:
@@ -82,14 +82,10 @@ class Newton:
 
     def _times(self, a: Array, b: Array, n: int) -> Array:
         self.poll()
-        a, b = (_resized(f, n).astype(np.int32) for f in (a, b))
+        a, b = (resized(f, n).astype(np.int32) for f in (a, b))
         return Multiplier(b, self.p)(a[None])[0].astype(np.int64)
 
 
 def _doubling(length: int) -> list[int]:
     """From 2 up to the length, each at most twice the one before."""
     return [*_doubling((length + 1) // 2), length] if length > 1 else []
-
-
-def _resized(f: Array, n: int) -> Array:
-    return f[:n] if len(f) >= n else np.append(f, np.zeros(n - len(f), f.dtype))

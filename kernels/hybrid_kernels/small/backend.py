@@ -12,7 +12,7 @@ from hybrid_kernels.interface import (
     Relations,
     Series,
     System,
-    monomials,
+    exponent_arrays,
     reduced_basis,
     transport_terms,
 )
@@ -85,7 +85,7 @@ def _relations(expansion: Expansion, position: int, system: System) -> Relations
     coefficients = np.zeros((count, degree + 1, count), np.int64)
     coefficients[:, 0] = np.eye(count)
     _, found = _order_basis(np.array(rows[:count]), degrees[:count], degree, p, coefficients, x0)
-    a, b = np.transpose(monomials(degree))
+    a, b = exponent_arrays(degree)
     basis = found.reshape(len(found), degree + 1, degree + 1, width)[:, a, b].transpose(0, 2, 1)
     return Relations(position, degree, reduced_basis(basis, p))
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybrid_kernels.interface import Array, Lane, Series, derivative_in_u
+from hybrid_kernels.interface import Array, Lane, Series, derivative_in_u, resized
 
 _FFT_LENGTH = 400
 
@@ -29,7 +29,7 @@ class Expansion:
         num, den = lane.fractions[0]
         self.u, self.v = np.zeros(1, np.int64), np.ones(1, np.int64)
         while len(self.u) < length:
-            self.u, self.v = (_resized(f, min(2 * len(f), length)) for f in (self.u, self.v))
+            self.u, self.v = (resized(f, min(2 * len(f), length)) for f in (self.u, self.v))
             over_v = self._inverse(self.v)
             self.u = (self.u + self._correction(self.along_solution(0) - self._derivative(self.u), over_v)) % p
             num_u, den_u = (self._evaluate(derivative_in_u(part, p)) for part in (num, den))
@@ -42,7 +42,7 @@ class Expansion:
         return product(num, self._inverse(den), self.p)
 
     def series(self, wanted: Series) -> Array:
-        f = _resized(np.ones(1, np.int64), len(self.u))
+        f = resized(np.ones(1, np.int64), len(self.u))
         for _ in range(wanted.power):
             f = product(f, self.v, self.p)
         if wanted.integrand is None:
@@ -53,9 +53,9 @@ class Expansion:
         return product(self.v, self._integral(product(error % self.p, over_v, self.p)), self.p)
 
     def _evaluate(self, polynomial: Array) -> Array:
-        total = _resized(polynomial[-1], len(self.u))
+        total = resized(polynomial[-1], len(self.u))
         for row in polynomial[-2::-1]:
-            total = (product(total, self.u, self.p) + _resized(row, len(self.u))) % self.p
+            total = (product(total, self.u, self.p) + resized(row, len(self.u))) % self.p
         return total
 
     def _inverse(self, f: Array) -> Array:
@@ -70,7 +70,3 @@ class Expansion:
 
     def _integral(self, f: Array) -> Array:
         return np.append(0, f[:-1]) * self.reciprocals[: len(f)] % self.p
-
-
-def _resized(f: Array, n: int) -> Array:
-    return np.append(f[:n], np.zeros(max(n - len(f), 0), np.int64))
