@@ -19,6 +19,10 @@ DEGREE_BOUND = 10**9
 # Of a proof of absence that is checked. The searches write none larger.
 PROOF_TESTS = 128
 PROOF_PRIME = 2**19
+# Of invariant curves, of a field whose curves are sought, and of the prime in a proof about them.
+CURVE_DEGREE = 1_000
+CURVE_FIELD_DEGREE = 40
+CURVE_PRIME = 2**13
 ORDER = 100
 MAX_K = 100
 ROOT_INDEX = 10_000

@@ -6,11 +6,22 @@ Risch's differential equation, solved by Hermite reduction at the poles and an a
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import lcm
 
 from hybrid.algebra.field import as_rational, plane_factors
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, X, Y, common_multiple, degree_in
-from hybrid.algebra.univariate import combination, growth, leading, modulo, pole_order, remainders, residue_at
+from hybrid.algebra.univariate import (
+    coefficients,
+    combination,
+    growth,
+    leading,
+    modulo,
+    pole_order,
+    polynomial_part,
+    remainders,
+    residue_at,
+)
 
 
 @dataclass(frozen=True)
@@ -72,6 +83,19 @@ def integer_value(f: Frac) -> int | None:
     return int(value.p) if value is not None and value.q == 1 else None
 
 
+def whole_powers(omega: Form) -> list[tuple[Poly, int]] | None:
+    """If ∫ω is a multiple of the logarithm of a rational function, its factors with their powers."""
+    residues = exponents(omega)
+    values = (as_rational(e / residues[0][1]) for _, e in residues)
+    ratios = [ratio for ratio in values if ratio is not None]
+    for p, e in residues:
+        omega -= Form.logarithmic(Frac(p)) * e
+    if omega or len(ratios) < len(residues):
+        return None
+    scale = lcm(*(int(ratio.q) for ratio in ratios))
+    return [(p, int((ratio * scale).p)) for ratio, (p, _) in zip(ratios, residues, strict=True)]
+
+
 def rational_factor(kappa: Frac, var: int) -> Frac:
     """The rational W such that κ − W'/W has no simple pole with an integer residue."""
     W = kappa.constant(1)
@@ -97,6 +121,14 @@ def lower_poles(f: Frac, operator: Callable[[Frac], Frac], kappa: Frac, var: int
             r, f = r + term, f - operator(term)
             order = pole_order(f, p)
     return r, f
+
+
+def hermite(f: Frac, var: int) -> tuple[Frac, Frac]:
+    """(r, f − r'), where the second has only simple poles and no polynomial part."""
+    r, rest = lower_poles(f, lambda g: g.derivative(var), f * 0, var)
+    polynomial, z = polynomial_part(rest, var), f.variable(var)
+    r = sum((c * z ** (j + 1) / (j + 1) for j, c in enumerate(coefficients(polynomial, var))), r)
+    return r, rest - polynomial
 
 
 def solve_risch(f: Frac, kappa: Frac, var: int, spare: Sequence[Frac] = ()) -> tuple[Frac, list[Frac]] | None:

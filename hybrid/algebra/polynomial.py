@@ -70,6 +70,11 @@ def plane_degree(poly: Poly) -> int:
     return int(max((exponents[X] + exponents[Y] for exponents in poly.monoms()), default=-1))
 
 
+def plane_monomials(degree: int) -> list[tuple[int, int]]:
+    """The exponents of x and y up to this total degree, by increasing degree and then by that in x."""
+    return [(i, total - i) for total in range(degree + 1) for i in range(total + 1)]
+
+
 def coefficients_in(poly: Poly, var: int) -> list[Poly]:
     """By increasing power of the variable."""
     z, out = generator(poly, var), []

@@ -1,13 +1,15 @@
 """Primes, and the images of a number field in F_p."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_poly, fmpz, nmod_mat, nmod_poly
+from flint import fmpq, fmpq_poly, fmpz, nmod_mat, nmod_mpoly, nmod_mpoly_ctx, nmod_poly
 from numpy.typing import NDArray
 
+from hybrid.algebra.polynomial import Exponents, Poly
 from hybrid.deadline import check_deadline
 
 
@@ -17,6 +19,35 @@ def residue(value: fmpq, p: int) -> int:
     if not denominator:
         raise ZeroDivisionError(f"{p} divides a denominator")
     return int(value.p % p) * pow(denominator, -1, p) % p
+
+
+def residues(poly: Poly, modulus: int, constants: Sequence[int]) -> dict[Exponents, int]:
+    """The terms, with these values for the last variables. The modulus is a prime or its power."""
+    terms: dict[Exponents, int] = defaultdict(int)
+    kept = poly.context().nvars() - len(constants)
+    for exponents, coefficient in poly.terms():
+        value = residue(coefficient, modulus)
+        for constant, exponent in zip(constants, exponents[kept:], strict=True):
+            value = value * pow(constant, int(exponent), modulus) % modulus
+        terms[exponents[:kept]] += value
+    return {exponents: value % modulus for exponents, value in terms.items() if value % modulus}
+
+
+def plane_ring(p: int) -> nmod_mpoly_ctx:
+    return nmod_mpoly_ctx.get(("z", 2), modulus=p, ordering="lex")
+
+
+def image(poly: Poly, p: int, constants: Sequence[int]) -> nmod_mpoly:
+    """In x and y. `constants` are the images of the other variables."""
+    return plane_ring(p).from_dict(residues(poly, p, constants))
+
+
+def by_powers(poly: nmod_mpoly, var: int) -> list[nmod_poly]:
+    """The coefficients of the powers of one of two variables, as polynomials in the other."""
+    rows = [nmod_poly([], poly.context().modulus()) for _ in range(max(poly.degrees()[var], 0) + 1)]
+    for exponents, coefficient in poly.terms():
+        rows[exponents[var]][int(exponents[1 - var])] = int(coefficient)
+    return rows
 
 
 def split_primes(minimal: fmpq_poly | None, start: int, low: int, high: int) -> Iterator[tuple[int, list[int]]]:

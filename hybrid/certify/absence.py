@@ -4,15 +4,14 @@ This is written on FLINT alone, and is slower than the kernels, with which it sh
 one variable, and on a line they are kept mod ε^p, where the derivative still makes sense.
 """
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-from flint import nmod_mpoly, nmod_mpoly_ctx, nmod_poly
+from flint import nmod_mpoly, nmod_poly
 
 from hybrid.algebra.foliation import RATIONAL, Family
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Poly, X, Y
-from hybrid.algebra.primes import residue
+from hybrid.algebra.polynomial import X, Y
+from hybrid.algebra.primes import by_powers, image
 from hybrid.algebra.series import curvature_at_point
 
 
@@ -25,7 +24,7 @@ def excluded_families(
     """
     x0, y0 = point
     try:
-        A, B = _image(F.den, p, constants), _image(F.num, p, constants)
+        A, B = image(F.den, p, constants), image(F.num, p, constants)
     except ZeroDivisionError:
         return set()
     claims = {family: degree for family, degree in claims.items() if degree < p}
@@ -33,7 +32,7 @@ def excluded_families(
         return set()
     t, y = A.context().gens()
     if slope is None:
-        num, den = (_by_powers(part.compose(t + x0, y), Y) for part in (B, A))
+        num, den = (by_powers(part.compose(t + x0, y), Y) for part in (B, A))
         return claims.keys() & {RATIONAL} if curvature_at_point(num, den, nmod_poly([y0], p), p) != 0 else set()
     if A(x0, y0) == B(x0, y0) * slope:
         return set()
@@ -41,25 +40,6 @@ def excluded_families(
     if line.psi.is_zero():
         return set()
     return {f for f, degree in claims.items() if f == RATIONAL or not _has_relation(line.series_of(f), degree, p - 2)}
-
-
-def _image(poly: Poly, p: int, constants: Sequence[int]) -> nmod_mpoly:
-    terms: dict[tuple[int, ...], int] = defaultdict(int)
-    for exponents, coefficient in poly.terms():
-        value = residue(coefficient, p)
-        for constant, exponent in zip(constants, exponents[2:], strict=True):
-            value = value * pow(constant, int(exponent), p) % p
-        terms[exponents[:2]] += value
-    ring = nmod_mpoly_ctx.get(("z", 2), modulus=p, ordering="lex")
-    return ring.from_dict({exponents: value % p for exponents, value in terms.items() if value % p})
-
-
-def _by_powers(poly: nmod_mpoly, var: int) -> list[nmod_poly]:
-    """The coefficients of the powers of one variable, as polynomials in the other."""
-    rows = [nmod_poly([], poly.context().modulus()) for _ in range(max(poly.degrees()[var], 0) + 1)]
-    for exponents, coefficient in poly.terms():
-        rows[exponents[var]][int(exponents[1 - var])] = int(coefficient)
-    return rows
 
 
 class _Line:
@@ -97,7 +77,7 @@ class _Line:
         return f.mul_low(above, self.p).mul_low(below.inverse_series_trunc(self.p), self.p)
 
     def _by_powers_of_t(self, poly: nmod_mpoly) -> list[nmod_poly]:
-        return _by_powers(poly.compose(*self.coordinates), X)
+        return by_powers(poly.compose(*self.coordinates), X)
 
     def _obstruction(self) -> nmod_poly:
         """Solve a·h_t + b·h_ε = 0 for h = ε + Σ h_k·t^k. The term k = p has no solution: p·h_p comes out as ψ."""

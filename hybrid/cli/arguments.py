@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from hybrid import __version__
 
-TASKS = ("first-integral", "integrating-factor", "telescoper", "integrate", "dsolve", "solve")
+TASKS = ("first-integral", "integrating-factor", "telescoper", "integrate", "dsolve", "solve", "curves")
 _EPILOG = """An expression may also be - for standard input, or @FILE.
 Exit codes: 0 found, 1 proved absent, 2 bad input, 3 undecided, 70 internal error."""
 _OPTIONS = {
@@ -64,6 +64,11 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     task("dsolve", "solve a first-order equation", "F", equation, "--ics --degree")
     solve = task("solve", "solve x' = A, y' = B", "A", "A, or the whole system", "--degree")
     solve.add_argument("B", nargs="?")
+    curves = task("curves", "the invariant algebraic curves", "A", "A, the whole system, or an equation", "--degree")
+    curves.add_argument("B", nargs="?")
+    curves.add_argument(
+        "--components", action="store_true", help="also print each curve's factors over the algebraic numbers"
+    )
 
     check = command("check", "verify saved records exactly, without a search")
     check.add_argument("file", help="a JSON record, the output of a batch, or - for standard input")

@@ -15,14 +15,15 @@ from hybrid.cli.output import check_distinct, show
 from hybrid.errors import InputError, Undecided
 from hybrid.files.text_files import check_writable, read_text, write_text
 from hybrid.modular.resources import core_count
-from hybrid.results import Result
+from hybrid.results import InvariantCurves, Result
 from hybrid.results.records import parse_json
+from hybrid.symbolic.printing import brief, text
 from hybrid.text.problems import is_system, read_equation, read_system
 
 _CONNECT_SECONDS = 10
 _PLOT_TIMEOUT = 30
 _VERDICTS = {True: "valid", False: "INVALID: the certificate does not hold", None: "no certificate to check"}
-_NOT_PROBLEM = ("command", "json", "latex", "output", "scheduler", "file", "xlim", "ylim")
+_NOT_PROBLEM = ("command", "json", "latex", "output", "scheduler", "file", "xlim", "ylim", "components")
 
 
 def _source(argument: str) -> str | None:
@@ -89,17 +90,25 @@ def run_task(arguments: Namespace) -> int:
             show(whole)
             raise InputError(f"cannot write {arguments.output} ({error.strerror}), so the result is printed") from None
     show(json.dumps(result.to_dict()) if arguments.json else format(result, style))
+    if isinstance(result, InvariantCurves) and arguments.components and not (arguments.json or style):
+        _show_components(result)
     return 0 if result else 1
 
 
+def _show_components(result: InvariantCurves) -> None:
+    for curve, factors in zip(result.curves, result.components, strict=True):
+        if len(factors) > 1:
+            show(f"  components of {brief(curve.polynomial)}: {', '.join(map(text, factors))}")
+
+
 def check(arguments: Namespace) -> int:
-    text = read_text(arguments.file).strip()
+    source = read_text(arguments.file).strip()
     try:
-        records = parse_json(text)
+        records = parse_json(source)
     except InputError:
-        if not re.match(r"\{.*\}\s*\n\s*\{", text):
+        if not re.match(r"\{.*\}\s*\n\s*\{", source):
             raise
-        records = [parse_json(line) for line in text.split("\n") if line.strip()]
+        records = [parse_json(line) for line in source.split("\n") if line.strip()]
     records, verdicts = records if isinstance(records, list) and records else [records], []
     for number, record in enumerate(records, 1):
         valid = None if len(records) > 1 and _has_no_certificate(record) else hybrid.check(record)

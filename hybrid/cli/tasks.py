@@ -20,6 +20,7 @@ _FIELDS = {
     "integrate": {"F", "G", "integrand", "order", "degree"},
     "dsolve": {"F", "ics", "degree"},
     "solve": {"F", "A", "B", "degree"},
+    "curves": {"F", "A", "B", "degree"},
 }
 INTERNAL_ERROR = "internal error"
 _WHOLE_NUMBERS = ("degree", "order", "max_k", "threads", "seed")
@@ -57,7 +58,7 @@ def unused_fields(problem: Mapping[str, Any]) -> list[str]:
     used = _FIELDS.get(task, set(problem))
     if task == "integrate" and "integrand" in problem:
         used = used - {"F", "G"}
-    if task == "solve" and "A" in problem:
+    if task in ("solve", "curves") and "A" in problem:
         used = used - {"F"}
     return sorted((problem.keys() & set().union(*_FIELDS.values())) - used)
 
@@ -75,6 +76,9 @@ def solve(problem: Mapping[str, Any]) -> Result:
             raise InputError(f"the task {task} needs {name}{flag}")
         return given[name]
 
+    def field() -> tuple[Any, Any]:
+        return given["F"] if "F" in given and "A" not in given else need("A"), given.get("B")
+
     def keywords(*names: str) -> dict[str, Any]:
         return {name: given[name] for name in (*names, *_RUNNING) if name in given}
 
@@ -87,7 +91,9 @@ def solve(problem: Mapping[str, Any]) -> Result:
     if task == "dsolve":
         return hybrid.dsolve(need("F"), **keywords("ics", "degree"))
     if task == "solve":
-        return hybrid.plane_dsolve(given.get("A", given.get("F")) or need("A"), given.get("B"), **keywords("degree"))
+        return hybrid.plane_dsolve(*field(), **keywords("degree"))
+    if task == "curves":
+        return hybrid.invariant_curves(*field(), **keywords("degree"))
     if task != "integrate":
         raise InputError(f"task must be one of {', '.join(TASKS)}, not {task[:40]!r}")
     if "integrand" in given:

@@ -63,7 +63,7 @@ class Session:
             known = {i: self.checkpoint.get(key) for i, key in enumerate(keys) if key in self.checkpoint}
         todo = [i for i in range(len(lanes)) if i not in known]
         if todo:
-            with closing(self.runner.relations([lanes[i] for i in todo], systems, Monitor(self._poll))) as finished:
+            with closing(self.runner.relations([lanes[i] for i in todo], systems, Monitor(self.poll))) as finished:
                 for position, found in finished:
                     known[todo[position]] = found
                     if self.checkpoint:
@@ -72,7 +72,7 @@ class Session:
 
     def floors(self, probes: Sequence[Probe]) -> list[list[int]]:
         """As `run_probes` gives them. A checkpoint holds them in the place of a basis."""
-        checkpoint, monitor = self.checkpoint, Monitor(self._poll)
+        checkpoint, monitor = self.checkpoint, Monitor(self.poll)
         if not checkpoint:
             return self.runner.floors(probes, monitor)
         keys = [lane_key(lane, ["p-curvature", *asked]) for lane, *asked in probes]
@@ -87,7 +87,7 @@ class Session:
 
     def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int) -> list[Array]:
         """In each lane, a basis of the polynomials whose cofactor is its integrand. These are not checkpointed."""
-        return self.runner.with_cofactor(lanes, degree, height, Monitor(self._poll)) if lanes else []
+        return self.runner.with_cofactor(lanes, degree, height, Monitor(self.poll)) if lanes else []
 
     def scan(self, lane: Lane, systems: Sequence[System]) -> Iterator[Relations | None]:
         """The relations of each system in turn, in one lane, up to the first that has some.
@@ -103,7 +103,7 @@ class Session:
                 yield found
                 return
 
-    def _poll(self, share: float) -> None:
+    def poll(self, share: float) -> None:
         check_deadline()
         self.progress.update(share)
 

@@ -1,4 +1,4 @@
-"""The picture: flow lines, level sets of the first integral, invariant curves and singular points."""
+"""The picture: flow lines, level sets of the first integral, invariant curves, limit cycles and singular points."""
 
 from collections.abc import Mapping, Sequence
 from importlib.util import find_spec
@@ -10,9 +10,12 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, X, Y
+from hybrid.algebra.vector_field import VectorField
 from hybrid.errors import InputError
 from hybrid.files.text_files import check_writable
+from hybrid.plotting.curves import small_curves
+from hybrid.plotting.cycles import limit_cycles
 from hybrid.plotting.numerics import Grid, Interval, Values, rounded, singular_points
 from hybrid.symbolic.expressions import substitute
 from hybrid.symbolic.printing import brief, text
@@ -21,6 +24,7 @@ from hybrid.text.problems import read_expression
 
 _LEVELS = 24
 _FLOW, _LEVEL, _CURVE = "0.78", "tab:blue", "tab:red"
+_CYCLE = "tab:green"
 
 
 def check_target(path: str | PathLike[str] | None) -> None:
@@ -59,7 +63,10 @@ def portrait(
     if A is None or B is None or common is None:
         raise InputError("a picture needs real coefficients")
     points = singular_points(A, B)
-    grid = Grid(*(_window(given, [point[axis] for point in points]) for axis, given in enumerate((xlim, ylim))))
+    cycles = limit_cycles(A, B, points)
+    on_cycles = [(z.real, z.imag) for cycle in cycles for z in cycle]
+    grid = Grid(_window(xlim, X, points, on_cycles), _window(ylim, Y, points, on_cycles))
+    polys = [space.fraction(curve).num for curve in curves] + small_curves(space.field, VectorField.of(a, b))
 
     figure = _figure(path is None)
     axes, legend = figure.add_subplot(), []
@@ -73,8 +80,12 @@ def portrait(
             steps = np.unique(np.quantile(heights.compressed(), np.linspace(0, 1, _LEVELS + 2)[1:-1]))
             axes.contour(grid.xs, grid.ys, heights, steps, colors=_LEVEL, linewidths=0.8, linestyles="solid")
             legend += axes.plot([], [], color=_LEVEL, linewidth=0.8, label="level sets")
-        if sum(_draw_curve(axes, grid, space, space.fraction(curve)) for curve in curves):
+        if sum(_draw_curve(axes, grid, space, poly) for poly in polys):
             legend += axes.plot([], [], color=_CURVE, label="invariant curves")
+    for cycle in cycles:
+        axes.plot(np.real(cycle), np.imag(cycle), color=_CYCLE, linewidth=4, alpha=0.6, zorder=2)
+    if cycles:
+        legend += axes.plot([], [], color=_CYCLE, linewidth=4, alpha=0.6, label="limit cycles (numerical)")
     if points:
         legend += axes.plot(
             *zip(*points, strict=True), "o", color="black", markersize=5, zorder=5, label="singular points"
@@ -91,7 +102,7 @@ def portrait(
     axes.set_ylabel(names[1], parse_math=False)
     axes.set(xlim=grid.xs[[0, -1]], ylim=grid.ys[[0, -1]])
     if legend:
-        figure.legend(handles=legend, loc="outside lower center", ncols=3, frameon=False)
+        figure.legend(handles=legend, loc="outside lower center", ncols=3 if len(legend) < 4 else 2, frameon=False)
     if path is not None:
         try:
             figure.savefig(path, dpi=120)
@@ -111,10 +122,12 @@ def _figure(shown: bool) -> Any:
     return Figure(figsize=(6, 6.3), layout="constrained")
 
 
-def _window(given: Any, coordinates: list[float]) -> Interval:
+def _window(given: Any, axis: int, points: Sequence[Sequence[float]], on_cycles: Sequence[Sequence[float]]) -> Interval:
+    """By default round the singular points and the cycles."""
     if given is None:
+        coordinates = [point[axis] for point in (*points, *on_cycles)]
         low, high = min(coordinates, default=0.0), max(coordinates, default=0.0)
-        margin = max(2.0, (high - low) / 3, abs(high) / 100)
+        margin = (high - low) / 4 if on_cycles else max(2.0, (high - low) / 3, abs(high) / 100)
         return low - margin, high + margin
     try:
         low, high = map(float, given)
@@ -125,8 +138,8 @@ def _window(given: Any, coordinates: list[float]) -> Interval:
     return low, high
 
 
-def _draw_curve(axes: Any, grid: Grid, space: Space, curve: Frac) -> bool:
-    poly = rounded(space, curve.num)
+def _draw_curve(axes: Any, grid: Grid, space: Space, curve: Poly) -> bool:
+    poly = rounded(space, curve)
     if poly is None:
         return False
     sign, size = grid.signed_log(poly)

@@ -15,17 +15,19 @@ from hybrid.certify.derivatives import has_derivative
 from hybrid.certify.levels import lies_on_level, vanishes_at
 from hybrid.certify.zero_test import proved_zero
 from hybrid.closed_forms.integrals.transcendentals import recognise
-from hybrid.errors import Undecided
+from hybrid.errors import InputError, Undecided
 from hybrid.results import (
     Absent,
     Antiderivative,
     FirstIntegral,
     IntegratingFactor,
+    InvariantCurves,
     PlaneSolution,
     Result,
     Solution,
     Telescoper,
 )
+from hybrid.results.curve_claims import curves_hold, no_curve_holds
 from hybrid.results.identities import (
     form_of,
     invariant_holds,
@@ -43,7 +45,11 @@ _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 def check_result(result: Result) -> bool:
     if isinstance(result, Absent):
-        return absence_holds(result)
+        if result.proof is None:
+            raise InputError(
+                "this absence has no certificate to check; run the search again, with another seed if you wish"
+            )
+        return no_curve_holds(result) if result.task == "curves" else absence_holds(result)
     return _other_claims_hold(result) and closed_forms_hold(result) and _conditions_hold(result)
 
 
@@ -84,6 +90,8 @@ def _other_claims_hold(result: Result) -> bool:
             return solution_curves_hold(result)
         case PlaneSolution():
             return system_curves_hold(result)
+        case InvariantCurves(first_integral=inner):
+            return (inner is None or check_result(inner)) and curves_hold(result)
     return True
 
 

@@ -264,3 +264,32 @@ class PlaneSolution(Result):
     @property
     def expr(self) -> Expr:
         return self.first_integral
+
+
+@dataclass(frozen=True)
+class ExponentialFactor:
+    """exp(E), where A·E_x + B·E_y = cofactor for the rational `exponent` E."""
+
+    exponent: Expr
+    cofactor: Expr
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class InvariantCurves(Result):
+    """The curves, each irreducible over the coefficient field, and a basis of the exponential factors.
+
+    `complete` says that there is no other curve within the bound. `proof` shows it, or else the first integral.
+    """
+
+    curves: tuple[Curve, ...]
+    exponential_factors: tuple[ExponentialFactor, ...]
+    first_integral: FirstIntegral | None
+    complete: bool
+    proof: tuple[CurvatureTest, ...] | None = None
+
+    @property
+    def components(self) -> tuple[tuple[Expr, ...], ...]:
+        """For each curve, its irreducible factors over the algebraic numbers."""
+        from hybrid.results.curve_claims import components
+
+        return components(self)

@@ -11,6 +11,7 @@ from hybrid.results import (
     Antiderivative,
     FirstIntegral,
     IntegratingFactor,
+    InvariantCurves,
     PlaneSolution,
     Result,
     Solution,
@@ -44,6 +45,8 @@ def heading(result: Result) -> str:
             return f"Telescoper of order {result.order}, certified"
         case Antiderivative():
             return "Antiderivative, verified by differentiation"
+        case InvariantCurves():
+            return _curves_heading(result)
         case PlaneSolution(time=None):
             return "First integral without the time, certified"
     return "Solution, certified"
@@ -53,6 +56,13 @@ def _class_heading(result: FirstIntegral | IntegratingFactor, noun: str) -> str:
     name = f"{result.k}-Darbouxian" if result.k and result.k != 1 else result.kind.title()
     degree = "" if result.degree is None else f" of degree {result.degree}"
     return f"{name} {noun}{degree}, certified"
+
+
+def _curves_heading(result: InvariantCurves) -> str:
+    if result.first_integral and result.first_integral.kind == "rational":
+        return "Infinitely many invariant curves, certified"
+    bound = f" of degree at most {result.bounds['degree']}" if "degree" in result.bounds else ""
+    return f"{'All invariant' if result.complete else 'Invariant'} curves{bound}, certified"
 
 
 def _problem(result: Result) -> Iterator[Row]:
@@ -152,3 +162,13 @@ def _plane_solution(result: PlaneSolution) -> Iterator[Row]:
     yield Formula(result.first_integral, Symbol("c1"))
     if result.time is not None:
         yield Formula(result.time, fresh_symbol("t", *result.variables, *result.parameters) + Symbol("c2"))
+
+
+@_answer.register
+def _invariant_curves(result: InvariantCurves) -> Iterator[Row]:
+    for curve in result.curves:
+        yield Formula(curve.polynomial, _ZERO, "curve", cofactor=curve.cofactor)
+    for factor in result.exponential_factors:
+        yield Formula(Symbol("E"), factor.exponent, "exponential factor exp(E)", cofactor=factor.cofactor)
+    if result.first_integral and result.first_integral.expr is not None:
+        yield Formula("first integral", result.first_integral.expr)

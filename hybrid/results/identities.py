@@ -1,6 +1,6 @@
 """The claims of a result that are about rational functions. A search certifies these by itself, and `check` again."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy
 from sympy import Expr
@@ -53,7 +53,7 @@ def telescoper_holds(T: Telescoper) -> bool:
 
 def invariant_holds(result: FirstIntegral | IntegratingFactor) -> bool:
     """With its degree and its curves."""
-    space = Space(result.variables, [result.problem["F"], result.R, *_parts(result.curves)])
+    space = Space(result.variables, [result.problem["F"], result.R, *curve_parts(result.curves)])
     foliation = Foliation(space.fraction(result.problem["F"], "F"))
     if _is_product_of_curves(space, foliation, result):
         return True
@@ -63,7 +63,7 @@ def invariant_holds(result: FirstIntegral | IntegratingFactor) -> bool:
     return (
         (holds(foliation, invariant) or (not trivial and _is_zero(space, defect(foliation, invariant))))
         and result.degree in (None, R.degree)
-        and _are_invariant(space, *_field_of(foliation), result.curves)
+        and are_invariant(space, *_field_of(foliation), result.curves)
     )
 
 
@@ -75,7 +75,7 @@ def _is_product_of_curves(space: Space, foliation: Foliation, result: FirstInteg
         return False
     if not all(base in curves and n.is_Integer for base, n in powers.items()):
         return False
-    if not _are_invariant(space, *_field_of(foliation), result.curves):
+    if not are_invariant(space, *_field_of(foliation), result.curves):
         return False
     if space.fraction(sympy.Add(*(n * curves[base].cofactor for base, n in powers.items()))):
         return False
@@ -86,12 +86,12 @@ def _is_product_of_curves(space: Space, foliation: Foliation, result: FirstInteg
 
 
 def system_curves_hold(result: PlaneSolution) -> bool:
-    space = Space(result.variables, [*result.problem.values(), *_parts(result.curves)])
+    space = Space(result.variables, [*result.problem.values(), *curve_parts(result.curves)])
     A, B = (space.fraction(result.problem[name], name) for name in "AB")
-    if _are_invariant(space, A, B, result.curves):
+    if are_invariant(space, A, B, result.curves):
         return True
     # Records of release 1.0.0 give the cofactors for the field of B/A in lowest terms.
-    return bool(A) and _are_invariant(space, *_field_of(Foliation(B / A)), result.curves)
+    return bool(A) and are_invariant(space, *_field_of(Foliation(B / A)), result.curves)
 
 
 def solution_curves_hold(result: Solution) -> bool:
@@ -132,8 +132,13 @@ def form_of(result: IntegratingFactor | Solution) -> tuple[Expr, Expr]:
     return result.form[0], result.form[1]
 
 
-def _parts(curves: Sequence[Curve]) -> list[Expr]:
+def curve_parts(curves: Sequence[Curve]) -> list[Expr]:
     return [part for curve in curves for part in (curve.polynomial, curve.cofactor)]
+
+
+def field_of(problem: Mapping[str, Frac]) -> tuple[Frac, Frac]:
+    """A and B, of a system or of an equation."""
+    return (problem["A"], problem["B"]) if "A" in problem else _field_of(Foliation(problem["F"]))
 
 
 def _field_of(foliation: Foliation) -> tuple[Frac, Frac]:
@@ -146,7 +151,7 @@ def _is_polynomial(f: Frac) -> bool:
     return Frac(f.den).is_constant()
 
 
-def _are_invariant(space: Space, A: Frac, B: Frac, curves: Sequence[Curve]) -> bool:
+def are_invariant(space: Space, A: Frac, B: Frac, curves: Sequence[Curve]) -> bool:
     # A rational field has rational cofactors, which must not cancel the curve.
     common = Frac(A.den * B.den)
     for curve in curves:

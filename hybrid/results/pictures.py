@@ -8,13 +8,15 @@ from sympy import Expr
 
 from hybrid.errors import InputError
 from hybrid.plotting import portrait
-from hybrid.results import FirstIntegral, IntegratingFactor, PlaneSolution, Result, Solution
+from hybrid.results import FirstIntegral, IntegratingFactor, InvariantCurves, PlaneSolution, Result, Solution
 
 
 def level_and_curves(result: Result | None) -> tuple[Expr | None, list[Expr]]:
     """A first integral and some invariant curves."""
     if isinstance(result, Solution):
         return level_and_curves(result.first_integral) if result.first_integral else (result.expr, [])
+    if isinstance(result, InvariantCurves):
+        return level_and_curves(result.first_integral)[0], [curve.polynomial for curve in result.curves]
     if not isinstance(result, FirstIntegral | IntegratingFactor | PlaneSolution):
         return None, []
     level = None if isinstance(result, IntegratingFactor) else result.expr

@@ -16,10 +16,7 @@ from hybrid.symbolic.space import Space
 
 
 def absence_holds(result: Absent) -> bool:
-    if result.proof is None:
-        raise InputError(
-            "this absence has no certificate to check; run the search again, with another seed if you wish"
-        )
+    assert result.proof is not None
     claims = claims_of(result.task, result.bounds)
     if len(result.proof) > limits.PROOF_TESTS:
         raise InputError(f"the proof has {len(result.proof)} tests, and the limit is {limits.PROOF_TESTS}")
@@ -31,29 +28,55 @@ def absence_holds(result: Absent) -> bool:
     return not claims and result.pole is None
 
 
+def whole_bound(bounds: Mapping[str, int | str], name: str, most: int) -> int:
+    value = bounds.get(name)
+    if not isinstance(value, int) or not 0 <= value <= most:
+        raise InputError(f"the bounds must give {name} as a whole number from 0 to {most:,}")
+    return value
+
+
 def claims_of(task: str, bounds: Mapping[str, int | str]) -> dict[Family, int]:
     """For each family, the degree up to which an absence with these bounds says that it is empty."""
-
-    def bound(name: str, most: int) -> int:
-        value = bounds.get(name)
-        if not isinstance(value, int) or not 0 <= value <= most:
-            raise InputError(f"the bounds must give {name} as a whole number from 0 to {most:,}")
-        return value
 
     if task not in ("first-integral", "integrating-factor", "dsolve", "solve"):
         raise InputError(f"an absence of the task {task} has no certificate to check")
     kind = "liouvillian" if task == "integrating-factor" else bounds.get("kind")
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"the bounds must give kind as one of {', '.join(KINDS)}")
-    degree = bound("degree", limits.DEGREE_BOUND)
+    degree = whole_bound(bounds, "degree", limits.DEGREE_BOUND)
     if kind == "rational":
         return {
-            RATIONAL: max(degree, bound("rational_degree", limits.DEGREE_BOUND) if "rational_degree" in bounds else 0)
+            RATIONAL: max(
+                degree,
+                whole_bound(bounds, "rational_degree", limits.DEGREE_BOUND) if "rational_degree" in bounds else 0,
+            )
         }
-    claims = dict.fromkeys(families_within(kind, bound("max_k", limits.MAX_K)), degree)
+    claims = dict.fromkeys(families_within(kind, whole_bound(bounds, "max_k", limits.MAX_K)), degree)
     if task != "integrating-factor":
-        claims[RATIONAL] = bound("rational_degree", limits.DEGREE_BOUND)
+        claims[RATIONAL] = whole_bound(bounds, "rational_degree", limits.DEGREE_BOUND)
     return claims
+
+
+def place_of(test: CurvatureTest, space: Space, may_assume: bool) -> list[int] | None:
+    """The images of the parameters and of α, or None if the test is at no place of this space.
+
+    `may_assume` allows constants that are not known to be independent.
+    """
+    p, independence = test.prime, space.constants.independence
+    if p < 3 or not fmpz(p).is_prime() or len(test.point) != 2:
+        return None
+    if independence is Independence.REFUTED or (independence is Independence.UNKNOWN and not may_assume):
+        return None
+    names = [stored(parameter) for parameter in space.parameters]
+    if not set(names) <= test.values.keys():
+        return None
+    constants = [test.values[name] % p for name in names]
+    minimal = space.field.minimal
+    if minimal is None:
+        return constants
+    if test.root is None or minimal.denom() % p == 0 or residue(minimal(test.root % p), p):
+        return None
+    return [*constants, test.root % p]
 
 
 def _excluded_by(test: CurvatureTest, result: Absent, claims: dict[Family, int]) -> set[Family] | None:
@@ -61,23 +84,10 @@ def _excluded_by(test: CurvatureTest, result: Absent, claims: dict[Family, int])
     p = test.prime
     if p > limits.PROOF_PRIME:
         raise InputError(f"the primes of a proof are limited to {limits.PROOF_PRIME:,}")
-    if p < 3 or not fmpz(p).is_prime() or len(test.point) != 2:
-        return None
     space = Space(result.variables, result.problem.values(), adjoined=test.numbers)
-    independence = space.constants.independence
-    if independence is Independence.REFUTED or (
-        independence is Independence.UNKNOWN and "assuming" not in result.reason
-    ):
+    constants = place_of(test, space, may_assume="assuming" in result.reason)
+    if constants is None:
         return None
-    names = [stored(parameter) for parameter in space.parameters]
-    if not set(names) <= test.values.keys():
-        return None
-    constants = [test.values[name] % p for name in names]
-    minimal = space.field.minimal
-    if minimal is not None:
-        if test.root is None or minimal.denom() % p == 0 or residue(minimal(test.root % p), p):
-            return None
-        constants.append(test.root % p)
     problem = {name: space.fraction(expr, name) for name, expr in result.problem.items()}
     if "A" in problem and not problem["A"]:
         return None

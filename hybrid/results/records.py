@@ -16,6 +16,7 @@ from hybrid.results import (
     FirstIntegral,
     FrozenMap,
     IntegratingFactor,
+    InvariantCurves,
     PlaneSolution,
     Result,
     Solution,
@@ -34,6 +35,7 @@ _TASKS: dict[str, tuple[type[Result], list[set[str]]]] = {
     "integrate": (Antiderivative, [{"F", "G"}, {"f"}]),
     "dsolve": (Solution, [{"F"}]),
     "solve": (PlaneSolution, [{"A", "B"}]),
+    "curves": (InvariantCurves, [{"A", "B"}, {"F"}]),
 }
 _hints = cache(get_type_hints)
 

@@ -8,6 +8,7 @@ from sympy import Expr
 from hybrid.symbolic.printing import latex, latex_words, text
 
 _LONGEST = 3000
+_WITH_COFACTOR = ", with cofactor "
 _POINTER = "use --output FILE or to_dict() for all of it"
 
 
@@ -18,6 +19,7 @@ class Formula(NamedTuple):
     right: Expr
     label: str = ""
     relation: str = "="
+    cofactor: Expr | None = None
 
 
 # A string is a sentence.
@@ -29,7 +31,8 @@ def plain_rows(heading: str, rows: Iterable[Row], whole: bool) -> str:
     for row in rows:
         if isinstance(row, Formula):
             left, right = (side if isinstance(side, str) else text(side) for side in row[:2])
-            row = f"{row.label + ': ' if row.label else ''}{left} {row.relation} {right}"
+            cofactor = "" if row.cofactor is None else f"{_WITH_COFACTOR}{text(row.cofactor)}"
+            row = f"{row.label + ': ' if row.label else ''}{left} {row.relation} {right}{cofactor}"
         if len(row) > _LONGEST and not whole:
             row = f"{row[:400]} ... [{len(row):,} characters; {_POINTER}]"
         lines.append(f"  {row}")
@@ -46,7 +49,8 @@ def latex_rows(heading: str, rows: Iterable[Row], whole: bool) -> str:
     for row in rows:
         if isinstance(row, Formula):
             label, sign = typeset(f"{row.label}: ") if row.label else "", row.relation.replace("!=", r"\ne")
-            lines.append(f"{label}{typeset(row.left)} {sign} {typeset(row.right)}")
+            cofactor = "" if row.cofactor is None else typeset(_WITH_COFACTOR) + typeset(row.cofactor)
+            lines.append(f"{label}{typeset(row.left)} {sign} {typeset(row.right)}{cofactor}")
         else:
             lines.append(typeset(row))
     return "\\begin{aligned}\n&" + " \\\\\n&".join(lines) + "\n\\end{aligned}"

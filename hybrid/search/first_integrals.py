@@ -2,16 +2,14 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from math import lcm
 from random import Random
 from typing import NamedTuple
 
 from hybrid_kernels.interface import System
 
-from hybrid.algebra.field import Field, as_rational, without_constant
+from hybrid.algebra.field import Field, without_constant
 from hybrid.algebra.foliation import KINDS, RATIONAL, Family, Foliation, Invariant, families_within
-from hybrid.algebra.forms import Form, exponents
-from hybrid.algebra.fraction import Frac
+from hybrid.algebra.forms import Form, whole_powers
 from hybrid.algebra.polynomial import Y, plane_degree
 from hybrid.certify.invariants import holds
 from hybrid.errors import Undecided
@@ -200,13 +198,5 @@ def _if_within(kind: str, found: Invariant | None) -> Invariant | None:
 
 def _degree_of_product(omega: Form) -> int:
     """If ∫ω is a multiple of the logarithm of a rational function, the degree of that function, and else 0."""
-    residues = exponents(omega)
-    values = (as_rational(e / residues[0][1]) for _, e in residues)
-    ratios = [ratio for ratio in values if ratio is not None]
-    for p, e in residues:
-        omega -= Form.logarithmic(Frac(p)) * e
-    if omega or len(ratios) < len(residues):
-        return 0
-    scale = lcm(*(int(ratio.q) for ratio in ratios))
-    degrees = [int((ratio * scale).p) * plane_degree(p) for ratio, (p, _) in zip(ratios, residues, strict=True)]
+    degrees = [n * plane_degree(p) for p, n in whole_powers(omega) or ()]
     return max(sum(n for n in degrees if n > 0), -sum(n for n in degrees if n < 0))

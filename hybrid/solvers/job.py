@@ -105,10 +105,10 @@ class Job:
         if assumption:
             reason += f", assuming that {assumption}"
             notes.append(f"this absence assumes that {assumption}, which is not known")
-        proof = None if tests is None else tuple(map(self._recorded, tests))
+        proof = None if tests is None else tuple(map(self.recorded, tests))
         return Absent(reason=reason, pole=pole, proof=proof, **self.common_fields(notes=notes))
 
-    def _recorded(self, test: Test) -> CurvatureTest:
+    def recorded(self, test: Test) -> CurvatureTest:
         space, place = self.space, test.place
         return CurvatureTest(
             prime=place.prime,

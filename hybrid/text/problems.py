@@ -165,6 +165,16 @@ def read_typed_equation(value: Any, variables: Any = None, *companions: Any, fun
     return _solve_for_rate(expr, pair[1].name, pair) if differential else TypedEquation(expr, pair)
 
 
+def read_field(A: Any, B: Any, variables: Any = None) -> PlaneSystem | Equation:
+    """A system or an equation. One that is typed as M dx + N dy is the system x' = N, y' = −M."""
+    if B is not None or isinstance(A, list | tuple) or (isinstance(A, str) and is_system(A)):
+        return read_system(A, B, variables)
+    typed = read_typed_equation(A, variables)
+    if typed.form is None:
+        return Equation(typed.F, typed.variables)
+    return PlaneSystem(typed.form[1], -typed.form[0], typed.variables)
+
+
 def read_system(A: Any, B: Any, variables: Any = None) -> PlaneSystem:
     """The two components, or equations for the two rates."""
     if B is None and isinstance(A, list | tuple) and len(A) == 2:

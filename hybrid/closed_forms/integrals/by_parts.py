@@ -8,13 +8,12 @@ from sympy import Expr
 
 from hybrid.algebra.field import plane_factors
 from hybrid.algebra.foliation import Foliation
-from hybrid.algebra.forms import Form
+from hybrid.algebra.forms import Form, hermite
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, Y, degree_in
 from hybrid.algebra.univariate import coefficients, combination, modulo, pole_order
 from hybrid.closed_forms.one_forms.hyperexponential import exponential
 from hybrid.closed_forms.one_forms.one_variable import hermite_remainder
-from hybrid.closed_forms.one_forms.rational import hermite
 from hybrid.closed_forms.one_forms.twisted import integrate_twisted
 from hybrid.closed_forms.quadratures import line_integral
 from hybrid.closed_forms.terms import sum_over_poles

@@ -4,13 +4,12 @@ from collections.abc import Iterable, Iterator
 from math import prod
 
 from hybrid.algebra.field import as_rational, plane_factors
-from hybrid.algebra.forms import Form, exponents, solve_risch
+from hybrid.algebra.forms import Form, exponents, hermite, solve_risch
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import degree_in
 from hybrid.algebra.univariate import coefficients, growth, invert_mobius, polynomial_part
 from hybrid.closed_forms.one_forms.hyperexponential import exponential
 from hybrid.closed_forms.one_forms.radicals import by_substitution
-from hybrid.closed_forms.one_forms.rational import hermite
 from hybrid.closed_forms.one_forms.special_functions import Entry, Tables
 from hybrid.closed_forms.quadratures import line_integral
 from hybrid.closed_forms.terms import Sum, radical_roots

@@ -14,7 +14,7 @@ import sympy
 from sympy import Expr
 
 from hybrid.algebra.field import plane_factors, primitive
-from hybrid.algebra.forms import Form, lower_poles
+from hybrid.algebra.forms import Form, hermite
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, X, Y, common_multiple, degree_in
 from hybrid.algebra.univariate import (
@@ -22,7 +22,6 @@ from hybrid.algebra.univariate import (
     combination,
     leading,
     modulo,
-    polynomial_part,
     remainders,
     residue_at,
     trace,
@@ -42,14 +41,6 @@ class _Conjugates(NamedTuple):
     mean: Frac
     minimal: Frac
     parts: list[Frac]
-
-
-def hermite(f: Frac, var: int) -> tuple[Frac, Frac]:
-    """(r, f − r'), where the second has only simple poles and no polynomial part."""
-    r, rest = lower_poles(f, lambda g: g.derivative(var), f * 0, var)
-    polynomial, z = polynomial_part(rest, var), f.variable(var)
-    r = sum((c * z ** (j + 1) / (j + 1) for j, c in enumerate(coefficients(polynomial, var))), r)
-    return r, rest - polynomial
 
 
 def integrate_rational(space: Space, omega: Form) -> Sum:
@@ -72,7 +63,7 @@ def _integrate_in(space: Space, f: Frac, var: int) -> tuple[Sum, list[_Conjugate
             continue
         residue = remainders(rest * Frac(p, p.derivative(var)), p, var)
         if not residue.is_constant():
-            conjugates = _conjugates(rest, p, var)
+            conjugates = conjugate_factors(rest, p, var)
             sums.append(conjugates)
             total += Sum.of(f.constant(1), _conjugate_logs(space, conjugates, var))
             residue = conjugates.mean
@@ -81,7 +72,7 @@ def _integrate_in(space: Space, f: Frac, var: int) -> tuple[Sum, list[_Conjugate
     return total, sums, slope
 
 
-def _conjugates(f: Frac, p: Poly, var: int) -> _Conjugates:
+def conjugate_factors(f: Frac, p: Poly, var: int) -> _Conjugates:
     """Newton's interpolation in the other variable. Times the leading coefficient of p, S has at most p's degree."""
     other, zero = f.variable(1 - var), f * 0
     parts, basis = list[Frac](), zero + 1

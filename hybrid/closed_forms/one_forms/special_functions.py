@@ -12,10 +12,10 @@ import sympy
 from sympy import Expr
 
 from hybrid.algebra.field import plane_factors
+from hybrid.algebra.forms import hermite
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import degree_in
 from hybrid.algebra.univariate import coefficients, growth, leading, modulo, pole_order
-from hybrid.closed_forms.one_forms.rational import hermite
 from hybrid.closed_forms.terms import looks_negative, square_root, sum_over_poles
 from hybrid.symbolic.space import Space
 

@@ -9,13 +9,13 @@ from itertools import combinations, islice
 from math import gcd, prod
 
 from hybrid.algebra.field import plane_factors
-from hybrid.algebra.forms import Form, exponents, integer_value, integrate_along, rational_factor
+from hybrid.algebra.forms import Form, exponents, hermite, integer_value, integrate_along, rational_factor
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, Y
 from hybrid.algebra.univariate import invert_mobius
 from hybrid.closed_forms.one_forms import one_variable
 from hybrid.closed_forms.one_forms.radicals import by_substitution, inverse_tangents, rational_exponential
-from hybrid.closed_forms.one_forms.rational import hermite, integrate_rational
+from hybrid.closed_forms.one_forms.rational import integrate_rational
 from hybrid.closed_forms.terms import Sum
 from hybrid.symbolic.space import Space
 

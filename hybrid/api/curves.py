@@ -1,0 +1,31 @@
+"""`invariant_curves`."""
+
+from typing import Any, Unpack
+
+from hybrid import limits
+from hybrid.api.arguments import time_limited
+from hybrid.modular.options import Keywords, resolve, whole_number
+from hybrid.results import Absent, InvariantCurves
+from hybrid.search.curves import DEFAULT_DEGREE
+from hybrid.solvers.curves import all_curves
+from hybrid.text.problems import read_field
+
+
+@time_limited
+def invariant_curves(
+    A: Any, B: Any = None, degree: int | None = None, *, variables: Any = None, **keywords: Unpack[Keywords]
+) -> InvariantCurves | Absent:
+    """The invariant algebraic curves of x' = A, y' = B or of an equation, whose components have at most this degree.
+
+    They come with the exponential factors, and with the first integral if Darboux's theory gives one. `complete` says
+    whether it is proved that there are no more. With no curve, this returns `Absent` if that is proved, and else raises
+    `Undecided`.
+
+    >>> found = invariant_curves("x*(2 - y)", "y*(x - 3)")
+    >>> [curve.polynomial for curve in found.curves], found.complete
+    ([x, y], True)
+    >>> [factor.exponent for factor in found.exponential_factors]
+    [x + y]
+    """
+    bound = DEFAULT_DEGREE if degree is None else whole_number("degree", degree, 0, limits.CURVE_DEGREE)
+    return all_curves(read_field(A, B, variables), bound, resolve(keywords))

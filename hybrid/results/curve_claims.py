@@ -1,0 +1,136 @@
+"""The claims of a list of invariant curves, and of its absence."""
+
+from collections.abc import Sequence
+
+from sympy import Expr
+
+from hybrid import limits
+from hybrid.algebra.components import Line
+from hybrid.algebra.field import plane_factors, primitive
+from hybrid.algebra.forms import Form
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.linear_equations import Operator, Unknown, solutions
+from hybrid.algebra.polynomial import Poly, plane_degree
+from hybrid.algebra.vector_field import VectorField
+from hybrid.certify.completeness import Count, KnownCurve, count_at, curves_of_integral, singular_curves
+from hybrid.certify.divisor import Divisor, SpecialLine
+from hybrid.certify.zero_test import proved_zero
+from hybrid.closed_forms.components import components_of
+from hybrid.errors import InputError
+from hybrid.results import Absent, Curve, FirstIntegral, InvariantCurves, Result
+from hybrid.results.identities import are_invariant, curve_parts, field_of
+from hybrid.results.proofs import place_of, whole_bound
+from hybrid.symbolic.constants import Independence
+from hybrid.symbolic.space import Space
+
+
+def curves_hold(result: InvariantCurves) -> bool:
+    """All but the identities of its first integral."""
+    exponentials = [part for factor in result.exponential_factors for part in (factor.exponent, factor.cofactor)]
+    space = Space(result.variables, [*result.problem.values(), *curve_parts(result.curves), *exponentials])
+    A, B = given_field(space, result)
+    if not (A or B) or not are_invariant(space, A, B, result.curves):
+        return False
+    if result.first_integral and not is_integral_of(result.first_integral, result):
+        return False
+    return _exponential_factors_hold(space, A, B, result) and (not result.complete or _is_complete(result))
+
+
+def no_curve_holds(result: Absent) -> bool:
+    space = _proof_space(result)
+    D = VectorField.of(*given_field(space, result))
+    degree = whole_bound(result.bounds, "degree", limits.CURVE_DEGREE)
+    return _count(result, space, D, [], degree) is not None and not singular_curves(space.field, D, degree)
+
+
+def components(result: InvariantCurves) -> tuple[tuple[Expr, ...], ...]:
+    space = Space(result.variables, [*result.problem.values(), *curve_parts(result.curves)])
+    D = VectorField.of(*given_field(space, result))
+    return tuple(tuple(components_of(space, D, space.fraction(curve.polynomial).num)) for curve in result.curves)
+
+
+def given_field(space: Space, result: Result) -> tuple[Frac, Frac]:
+    return field_of({name: space.fraction(expr, name) for name, expr in result.problem.items()})
+
+
+def is_integral_of(integral: FirstIntegral, result: Result) -> bool:
+    """Whether its equation is that of the field. Where x is constant, its variables are exchanged."""
+    problem = result.problem
+    rates = dict(zip(result.variables, (problem.get("A", 1), problem.get("B", problem.get("F"))), strict=True))
+    if set(integral.variables) != set(rates):
+        return False
+    along, across = (rates[variable] for variable in integral.variables)
+    return proved_zero(along * integral.problem["F"] - across)
+
+
+def _exponential_factors_hold(space: Space, A: Frac, B: Frac, result: InvariantCurves) -> bool:
+    """Each has its cofactor, which is a polynomial of low degree for the polynomial field, and they are independent."""
+    D = VectorField.of(A, B)
+    scale = Frac(D.A) / A if A else Frac(D.B) / B
+    cofactors = []
+    for factor in result.exponential_factors:
+        slopes, L = Form.of(space.fraction(factor.exponent)), space.fraction(factor.cofactor)
+        if A * slopes.dx + B * slopes.dy != L or plane_degree((L * scale).den) > 0 or (L * scale).degree >= D.degree:
+            return False
+        cofactors.append(Unknown(0, [Operator((L * scale).num)]))
+    return not cofactors or not solutions(space.field, cofactors)
+
+
+def _is_complete(result: InvariantCurves) -> bool:
+    space = _proof_space(result)
+    if space.constants.independence is not Independence.PROVED:
+        return False
+    degree = whole_bound(result.bounds, "degree", limits.CURVE_DEGREE)
+    field, D = space.field, VectorField.of(*given_field(space, result))
+    listed = _factors(space, result.curves)
+    if listed is None or any(f not in listed for f in singular_curves(field, D, degree)):
+        return False
+    if result.proof is not None:
+        known = [KnownCurve.of(field, D.reduced, f) for f in listed if D.reduced.cofactor(f) is not None]
+        count = _count(result, space, D, known, degree)
+        return count is not None and len(count.exponents) <= len(result.exponential_factors)
+    integral = result.first_integral
+    if integral is None or integral.k != 1 or integral.variables != result.variables:
+        return False
+    every = curves_of_integral(D.reduced, space.fraction(integral.R))
+    if every is None:
+        return False
+    return all(primitive(f) in listed or not KnownCurve.of(field, D.reduced, f).is_within(degree) for f in every)
+
+
+def _factors(space: Space, curves: Sequence[Curve]) -> list[Poly] | None:
+    """None if a curve is not over the field of the problem."""
+    try:
+        return [primitive(f) for curve in curves for f, _ in plane_factors(space.fraction(curve.polynomial).num)]
+    except InputError:
+        return None
+
+
+def _proof_space(result: InvariantCurves | Absent) -> Space:
+    return Space(result.variables, result.problem.values(), adjoined=result.proof[0].numbers if result.proof else ())
+
+
+def _count(
+    result: InvariantCurves | Absent, space: Space, D: VectorField, known: Sequence[KnownCurve], degree: int
+) -> Count | None:
+    """That of the proof, if it shows that there is no further curve."""
+    if result.proof is None or len(result.proof) != 1:
+        return None
+    (test,) = result.proof
+    if test.prime > limits.CURVE_PRIME or D.degree > limits.CURVE_FIELD_DEGREE:
+        raise InputError(
+            f"a proof about curves is limited to the prime {limits.CURVE_PRIME:,} and fields of degree "
+            f"{limits.CURVE_FIELD_DEGREE}"
+        )
+    constants = place_of(test, space, may_assume=isinstance(result, Absent) and "assuming" in result.reason)
+    if constants is None or test.slope is None or D.degree < 1 or not all(curve.is_within(degree) for curve in known):
+        return None
+    p = test.prime
+    try:
+        divisor = Divisor(D.reduced.image(p, constants), Line(test.point[0] % p, test.point[1] % p, test.slope % p))
+        if not divisor.delta:
+            return None
+        count = count_at(space.field, D.reduced, known, degree, constants, divisor, divisor.curves(degree))
+    except (ZeroDivisionError, SpecialLine):
+        return None
+    return count if count and count.is_complete else None

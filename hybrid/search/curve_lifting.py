@@ -1,0 +1,138 @@
+"""From the invariant curves at one place to those over K.
+
+Each curve is lifted p-adically, and only its cofactor is read back, since that is small. The cofactors of conjugate
+curves add up to one over K. With parameters this is done at several integer points with the same reduction, and the
+cofactor is interpolated. The curve then solves a linear equation.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, islice
+from math import prod
+from random import Random
+
+from flint import fmpq, fmpq_mat
+
+from hybrid.algebra.field import Field
+from hybrid.algebra.linear_equations import Operator, Unknown, solutions
+from hybrid.algebra.p_adic import SLACK_BITS, field_element, lifted_root
+from hybrid.algebra.polynomial import Exponents, Poly, plane_degree, plane_monomials
+from hybrid.algebra.primes import residues
+from hybrid.algebra.vector_field import VectorField
+from hybrid.certify.divisor import ModularCurve
+from hybrid.deadline import check_deadline
+from hybrid.modular.hensel import Hensel
+from hybrid.modular.lanes import Place
+
+# The points of the parameters are spread over so many multiples of p.
+_SPREAD = 2**16
+# A cofactor with more possible terms in the parameters is not interpolated.
+_MOST_TERMS = 1000
+
+
+def lift_curves(field: Field, D: VectorField, place: Place, curves: Sequence[ModularCurve], rng: Random) -> list[Poly]:
+    """Certified and irreducible. Those that exist only mod p are left out."""
+    support = list(islice(_parameter_terms(field, D), _MOST_TERMS + 1))
+    if not curves or len(support) > _MOST_TERMS:
+        return []
+    points = [tuple(value + place.prime * rng.randrange(_SPREAD) for value in place.values) for _ in support]
+    first = _Sample(field, D, place, points[0])
+    lifters = [Hensel(first.field, curve.polynomial, curve.cofactor, D.degree - 1) for curve in curves]
+    lifts = {i: lift for i, lifter in enumerate(lifters) if (lift := first.cofactor(lifter)) is not None}
+    found = []
+    for orbit in _possible_orbits(curves, list(lifts)):
+        if not lifts.keys() >= set(orbit):
+            continue
+        values = [first.recognised([lifts[i] for i in orbit])]
+        if values[0] is None:
+            continue
+        for point in points[1:]:
+            sample = _Sample(field, D, place, point)
+            values.append(sample.recognised([sample.cofactor(lifters[i]) for i in orbit]))
+        K = _interpolated(field, D, support, points, values)
+        degree = sum(plane_degree(curves[i].polynomial) for i in orbit)
+        solved = [] if K is None else solutions(field, [Unknown(degree, [Operator(-K, D)])])
+        if solved and plane_degree(solved[0][0]) > 0 and D.cofactor(solved[0][0]) is not None:
+            found.append(solved[0][0])
+            for i in orbit:
+                del lifts[i]
+    return found
+
+
+def _possible_orbits(curves: Sequence[ModularCurve], indices: Sequence[int]) -> Iterator[tuple[int, ...]]:
+    """Sets of curves whose components have one degree, the smallest sets first."""
+    for size in range(1, len(indices) + 1):
+        for orbit in combinations(indices, size):
+            check_deadline()
+            if len({plane_degree(curves[i].polynomial) // curves[i].components for i in orbit}) == 1:
+                yield orbit
+
+
+class _Sample:
+    """The field at integer values of the parameters, to as many p-adic digits as a cofactor should need."""
+
+    def __init__(self, field: Field, D: VectorField, place: Place, point: Sequence[int]) -> None:
+        terms = [*D.A.terms(), *D.B.terms()]
+        bits = max(
+            c.height_bits() + sum(e * v.bit_length() for e, v in zip(m[2:], point, strict=False)) for m, c in terms
+        )
+        size = 1
+        if field.minimal is not None:
+            size = field.minimal.degree()
+            bits += 2 * size * field.minimal.numer().height_bits()
+        self.digits = int((size + 1) * (bits + 2 * D.degree + 16) + SLACK_BITS) // (place.prime.bit_length() - 1) + 1
+        self.modulus = place.prime**self.digits
+        roots = [] if field.minimal is None else [lifted_root(field.minimal, place.root, self.modulus)]
+        self.basis = [1, *(pow(root, j, self.modulus) for root in roots for j in range(1, size))]
+        self.field = residues(D.A, self.modulus, [*point, *roots]), residues(D.B, self.modulus, [*point, *roots])
+
+    def cofactor(self, lifter: Hensel) -> list[int] | None:
+        lift = lifter.lift(self.field, self.digits)
+        return lift and lift.cofactor
+
+    def recognised(self, cofactors: Sequence[list[int] | None]) -> list[fmpq] | None:
+        """The coordinates of each coefficient of their sum, if that is over the number field."""
+        if None in cofactors:
+            return None
+        coordinates = []
+        for column in zip(*filter(None, cofactors), strict=True):
+            element = field_element(sum(column), self.basis, self.modulus)
+            if element is None:
+                return None
+            coordinates += element
+        return coordinates
+
+
+def _parameter_terms(field: Field, D: VectorField) -> Iterator[Exponents]:
+    """Those that a cofactor may have. In each parameter, and in all together, it has at most the field's degree."""
+    terms = [tuple(map(int, m[2 : 2 + field.parameters])) for m in (*D.A.monoms(), *D.B.monoms())]
+
+    def within(tops: Sequence[int], total: int) -> Iterator[Exponents]:
+        if not tops:
+            yield ()
+            return
+        for e in range(min(tops[0], total) + 1):
+            yield from ((e, *rest) for rest in within(tops[1:], total - e))
+
+    return within([max(column) for column in zip(*terms, strict=True)], max(map(sum, terms)))
+
+
+def _interpolated(
+    field: Field,
+    D: VectorField,
+    support: Sequence[Exponents],
+    points: Sequence[Sequence[int]],
+    values: Sequence[list[fmpq] | None],
+) -> Poly | None:
+    powers = fmpq_mat([[prod(map(pow, point, term)) for term in support] for point in points])
+    if None in values or powers.rank() < len(support):
+        return None
+    in_alpha = [()] if field.minimal is None else [(j,) for j in range(field.minimal.degree())]
+    columns = [(monomial, power) for monomial in plane_monomials(D.degree - 1) for power in in_alpha]
+    rows = powers.solve(fmpq_mat([row for row in values if row])).tolist()
+    return field.polynomial(
+        {
+            (*monomial, *term, *power): c
+            for term, row in zip(support, rows, strict=True)
+            for (monomial, power), c in zip(columns, row, strict=True)
+        }
+    )

@@ -1,0 +1,161 @@
+"""The invariant curves of a field: find them mod p, lift them, and go on to other primes until a count agrees."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from dataclasses import field as default
+from itertools import count, islice
+from random import Random
+from typing import cast
+
+from flint import nmod_mpoly, nmod_poly
+
+from hybrid.algebra.components import Line
+from hybrid.algebra.field import Field
+from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
+from hybrid.algebra.primes import by_powers, image, primes_with_roots
+from hybrid.algebra.series import curvature_at_point
+from hybrid.algebra.vector_field import VectorField
+from hybrid.certify.completeness import LEAST_ORDER, Count, KnownCurve, count_at
+from hybrid.certify.divisor import Divisor, ModularCurve, SpecialLine
+from hybrid.modular.lanes import Place, random_point
+from hybrid.modular.session import Session
+from hybrid.search.curvature import Test
+from hybrid.search.curve_lifting import lift_curves
+
+DEFAULT_DEGREE = 30
+# After so many p-closed places in a row, the rest are taken to be so too.
+_CLOSED_PLACES = 24
+# With no proof, the search looks at the first number of places, and at up to the second while that is cheap.
+_LEAST_PLACES = 3
+_MOST_PLACES = 16
+# In units of `_work`, of which a core does about 10^8 a second.
+_CHEAP_WORK = 3 * 10**8
+_LINES = 3
+_POINTS = 3
+
+
+@dataclass
+class Survey:
+    """What is known of the curves within the bound."""
+
+    curves: list[KnownCurve] = default(default_factory=list)
+    # The last that held for these curves.
+    count: Count | None = None
+    test: Test | None = None
+    # The primes at which the divisor was read, and those at which it vanished.
+    primes: list[int] = default(default_factory=list)
+    closed: list[int] = default(default_factory=list)
+
+
+def survey_curves(session: Session, field: Field, D: VectorField, degree: int) -> Survey:
+    """For a field with no curve of singular points."""
+    survey, rng = Survey(), Random(f"{session.seed} curves")
+    session.runner.used.add("cpu")
+    least, spent, idle = _first_prime(degree), 0, 0
+    while idle < _CLOSED_PLACES and len(survey.primes) < _MOST_PLACES:
+        place = next(places_from(field, least, rng))
+        p, constants = place.prime, constants_at(field, place)
+        if len(survey.primes) >= _LEAST_PLACES and spent + _work(D, p) > _CHEAP_WORK:
+            break
+        least, idle = p + 1, idle + 1
+        try:
+            reduced = D.image(p, constants)
+        except ZeroDivisionError:
+            continue
+        if seems_closed(reduced, rng):
+            survey.closed.append(p)
+            continue
+        session.announce(f"invariant curves, mod {p}")
+        read = read_divisor(reduced, degree, rng, session.poll)
+        if read is None:
+            continue
+        divisor, small = read
+        survey.primes.append(p)
+        # What exists only mod p has a degree that grows with p, so the primes grow too.
+        least, spent, idle = p + 1 + min(p // 6, 20), spent + _work(D, p), 0
+        session.announce(f"lifting curves from {p}")
+        _add_lifts(survey, field, D, degree, place, small, rng)
+        if survey.curves:
+            session.proved["curves"] = f"there are {len(survey.curves)} invariant curve(s) of degree at most {degree}"
+        counted = count_at(field, D, survey.curves, degree, constants, divisor, small)
+        if counted:
+            survey.count = counted
+            survey.test = Test(place, (divisor.line.x0, divisor.line.y0), divisor.line.slope)
+            if counted.is_complete:
+                break
+    return survey
+
+
+def _first_prime(degree: int) -> int:
+    """Beside a curve of degree n there is often one of degree p − n. A prime that clears it is taken if it is cheap."""
+    return max(degree, LEAST_ORDER) + min(degree, 40) + 8 if degree <= 100 else degree + 16
+
+
+def _work(D: VectorField, p: int) -> int:
+    return p * p * (p * max(D.degree - 1, 1) + 100) * max(D.degree, 1)
+
+
+def places_from(field: Field, least: int, rng: Random) -> Iterator[Place]:
+    for p, roots in primes_with_roots(field.minimal, count(least)):
+        yield Place(p, rng.choice(roots), random_point(rng, p, field.parameters))
+
+
+def constants_at(field: Field, place: Place) -> tuple[int, ...]:
+    """The images of the variables after x and y."""
+    return place.values if field.minimal is None else (*place.values, place.root)
+
+
+def seems_closed(D: VectorField, rng: Random) -> bool:
+    """Whether the p-curvature of a field mod p vanishes at a few points. That is much quicker than its divisor."""
+    p = D.prime
+    A, B = cast(nmod_mpoly, D.A), cast(nmod_mpoly, D.B)
+    t, y = A.context().gens()
+    points = (random_point(rng, p, 2) for _ in range(10 * _POINTS))
+    for x0, y0 in islice((point for point in points if A(*point)), _POINTS):
+        num, den = (by_powers(part.compose(t + x0, y), Y) for part in (B, A))
+        if curvature_at_point(num, den, nmod_poly([y0], p), p):
+            return False
+    return True
+
+
+def read_divisor(
+    D: VectorField, degree: int, rng: Random, report: Callable[[float], None]
+) -> tuple[Divisor, list[ModularCurve]] | None:
+    """With its curves within the degree. None if it vanishes, or the lines are all special."""
+    lines = (Line.random(D.prime, rng) for _ in range(10 * _LINES))
+    for line in islice((line for line in lines if _misses_singular_points(D, line)), _LINES):
+        divisor = Divisor(D, line, report)
+        if divisor.delta:
+            with suppress(SpecialLine):
+                return divisor, divisor.curves(degree)
+    return None
+
+
+def _misses_singular_points(D: VectorField, line: Line) -> bool:
+    """At infinity too, where they lower the degree of the tangency x·B − y·A."""
+    ring = D.A.context()
+    tangency = ring.gen(X) * D.B - ring.gen(Y) * D.A
+    generic_end = line.restrict(tangency).degree() == plane_degree(tangency)
+    return generic_end and line.restrict(D.A).gcd(line.restrict(D.B)).degree() == 0
+
+
+def _add_lifts(
+    survey: Survey, field: Field, D: VectorField, degree: int, place: Place, small: Sequence[ModularCurve], rng: Random
+) -> None:
+    known = [curve.polynomial for curve in survey.curves]
+    new = [curve for curve in small if not divides_one_of(curve.polynomial, known, field, place)]
+    for f in lift_curves(field, D, place, new, rng):
+        curve = KnownCurve.of(field, D, f)
+        if curve.is_within(degree) and curve.polynomial not in known:
+            survey.curves.append(curve)
+            survey.count = survey.test = None
+
+
+def divides_one_of(h: Poly, curves: Sequence[Poly], field: Field, place: Place) -> bool:
+    for f in curves:
+        with suppress(ZeroDivisionError):
+            reduced: Poly = image(f, place.prime, constants_at(field, place))
+            if not reduced.is_zero() and divmod(reduced, h)[1].is_zero():
+                return True
+    return False

@@ -1,0 +1,211 @@
+"""Invariant curves and exponential factors, with the first integral that they give."""
+
+from dataclasses import dataclass, replace
+from math import prod
+
+from hybrid import limits
+from hybrid.algebra.darboux import Poles, darboux_invariant, exponents_within
+from hybrid.algebra.field import Field, plane_factors
+from hybrid.algebra.foliation import Foliation, Invariant
+from hybrid.algebra.forms import Form, whole_powers
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, common_multiple, plane_degree
+from hybrid.algebra.vector_field import VectorField
+from hybrid.certify.completeness import LEAST_ORDER, KnownCurve, curves_of_integral, singular_curves
+from hybrid.certify.invariants import holds
+from hybrid.errors import InputError, Undecided
+from hybrid.modular.options import Options
+from hybrid.results import Absent, Curve, ExponentialFactor, FirstIntegral, InvariantCurves
+from hybrid.results.identities import field_of
+from hybrid.search.curvature import Test
+from hybrid.search.curves import Survey, survey_curves
+from hybrid.search.first_integrals import caps_for
+from hybrid.search.minimal_factor import simplest_factor
+from hybrid.solvers.conditions import assumption_of
+from hybrid.solvers.first_integrals import first_integral_result
+from hybrid.solvers.invariants import find_invariant
+from hybrid.solvers.job import Job, open_job
+from hybrid.symbolic.printing import text
+from hybrid.symbolic.space import Space, convert
+from hybrid.text.problems import Equation, PlaneSystem
+
+# Where no prime bounds their poles, exponents are sought as far as their numerators have about this degree.
+_EXPONENT_DEGREE = 30
+# A curve of a first integral is factored up to this degree, or the bound.
+_FACTORED_DEGREE = 60
+_INFINITELY_MANY = "there is a rational first integral, so the invariant curves are infinitely many: its level curves"
+
+
+@dataclass
+class _Findings:
+    """For the field without its curves of singular points."""
+
+    curves: list[KnownCurve]
+    exponents: list[Frac]
+    order: int
+    integral: FirstIntegral | None
+    is_complete: bool = False
+    test: Test | None = None
+
+
+def all_curves(given: PlaneSystem | Equation, degree: int, options: Options) -> InvariantCurves | Absent:
+    space, problem = field_problem(given)
+    with open_job("curves", space, problem, options) as job:
+        return curves_in(job, *field_of(problem), degree)
+
+
+def field_problem(given: PlaneSystem | Equation) -> tuple[Space, dict[str, Frac]]:
+    named = {"F": given.F} if isinstance(given, Equation) else {"A": given.A, "B": given.B}
+    space, functions = convert(given.variables, named)
+    problem = dict(zip(named, functions, strict=True))
+    A, B = field_of(problem)
+    if not A and not B:
+        raise InputError("A and B are both zero, so every curve is invariant")
+    degree = VectorField.of(A, B).degree
+    if degree > limits.CURVE_FIELD_DEGREE:
+        raise InputError(f"the field has degree {degree}, and the limit for its curves is {limits.CURVE_FIELD_DEGREE}")
+    return space, problem
+
+
+def curves_in(job: Job, A: Frac, B: Frac, degree: int) -> InvariantCurves | Absent:
+    space, field, whole = job.space, job.space.field, VectorField.of(A, B)
+    job.bounds = {"degree": degree}
+    survey = survey_curves(job.session, field, whole.reduced, degree)
+    found = _findings(job, whole.reduced, survey, degree)
+    curves = [curve.polynomial for curve in found.curves]
+    curves += [f for f in singular_curves(field, whole, degree) if f not in curves]
+    curves.sort(key=lambda f: (plane_degree(f), len(f), text(space.polynomial(f))))
+    is_rational = found.integral is not None and found.integral.kind == "rational"
+    if plane_degree(whole.common_factor) > 0 and not is_rational:
+        found.exponents, found.order = _low_exponents(field, whole, curves, found.exponents)
+    if not curves and not is_rational:
+        return _no_curve(job, found, survey, degree)
+    if is_rational:
+        job.notes.append(_INFINITELY_MANY)
+    else:
+        job.bounds["order"] = found.order
+        if found.is_complete and assumption_of(space):
+            found.is_complete = False
+            job.notes.append(f"the list is complete if {assumption_of(space)}, which is not known")
+        elif not found.is_complete:
+            job.notes.append(f"the list is not proved complete: {_primes_tried(survey)}")
+
+    def along(f: Frac) -> Frac:
+        slopes = Form.of(f)
+        return A * slopes.dx + B * slopes.dy
+
+    functions = [*map(Frac, curves), *found.exponents]
+    return InvariantCurves(
+        curves=tuple(Curve(space.polynomial(f), space.expr(along(Frac(f)) / Frac(f))) for f in curves),
+        exponential_factors=tuple(ExponentialFactor(space.expr(E), space.expr(along(E))) for E in found.exponents),
+        first_integral=found.integral,
+        complete=found.is_complete,
+        proof=(job.recorded(found.test),) if found.is_complete and found.test else None,
+        **job.common_fields(fractions=functions, exprs=[found.integral and found.integral.expr]),
+    )
+
+
+def _findings(job: Job, D: VectorField, survey: Survey, degree: int) -> _Findings:
+    field, curves, count = job.space.field, list(survey.curves), survey.count
+    if D.A.is_zero():
+        return _Findings([], [], 0, _vertical_integral(job))
+    own = Job("first-integral", job.space, {"F": D.foliation.F}, job.session)
+
+    def add(polys: list[Poly]) -> None:
+        for curve in (KnownCurve.of(field, D, f) for f in polys if D.cofactor(f) is not None):
+            if curve.is_within(degree) and curve.polynomial not in [known.polynomial for known in curves]:
+                curves.append(curve)
+
+    invariant = None if survey.primes else _searched_invariant(own, D.foliation, degree)
+    if invariant and invariant.kind == "rational":
+        integral = first_integral_result(own, D.foliation, invariant)
+        fibres = [job.space.fraction(curve.polynomial).num for curve in integral.curves]
+        add(
+            [
+                f
+                for fibre in fibres
+                if plane_degree(fibre) <= max(degree, _FACTORED_DEGREE)
+                for f, _ in plane_factors(fibre)
+            ]
+        )
+        return _Findings(curves, [], 0, integral)
+    if invariant:
+        zeros = [invariant.R.num] if invariant.k else []
+        add([f for f, _ in plane_factors(common_multiple([invariant.R.den, D.A, *zeros]))])
+    elif not survey.primes:
+        job.notes += own.notes
+
+    def exponents() -> tuple[list[Frac], int]:
+        if count and len(curves) == len(survey.curves):
+            return count.exponents, count.order
+        return _low_exponents(field, D, [curve.polynomial for curve in curves], [])
+
+    found = _Findings(curves, *exponents(), None, bool(count and count.is_complete), survey.test)
+    invariant = invariant or _darboux_invariant(field, D, found)
+    if invariant is None:
+        return found
+    found.integral = first_integral_result(own, D.foliation, invariant)
+    every = curves_of_integral(D, invariant.R) if invariant.k == 1 and not found.is_complete else None
+    if every is None:
+        return found
+    known = len(curves)
+    add(every)
+    if len(curves) > known:
+        found.exponents, found.order = exponents()
+    return replace(found, is_complete=True, test=None)
+
+
+def _vertical_integral(job: Job) -> FirstIntegral:
+    """x is constant, which a first integral can say only with the variables exchanged."""
+    space, (F,) = convert(job.variables[::-1], {"F": job.problem["A"]})
+    own = Job("first-integral", space, {"F": F}, job.session)
+    return first_integral_result(own, Foliation(F), Invariant("rational", None, F.variable(1)))
+
+
+def _searched_invariant(job: Job, foliation: Foliation, degree: int) -> Invariant | None:
+    """For a field that is p-closed wherever it was tried."""
+    caps = caps_for(None)
+    found = find_invariant(job, foliation, "liouvillian", replace(caps, rational=max(caps.rational, degree)))
+    if isinstance(found, Absent):
+        return None
+    powers = whole_powers(foliation.form * found.R) if found.k == 1 else None
+    if powers and sum(plane_degree(f) * abs(n) for f, n in powers) <= 2 * limits.DEGREE:
+        job.notes.clear()
+        return Invariant("rational", None, prod((Frac(f) ** n for f, n in powers), start=found.R.constant(1)))
+    return found
+
+
+def _darboux_invariant(field: Field, D: VectorField, found: _Findings) -> Invariant | None:
+    forms = [*(form for curve in found.curves for form in curve.forms), *map(Form.of, found.exponents)]
+    invariant = darboux_invariant(field, D, forms)
+    if invariant is None:
+        return None
+    if not holds(D.foliation, invariant):
+        raise AssertionError("the first integral of the cofactors failed its check")
+    return simplest_factor(D.foliation, invariant)
+
+
+def _low_exponents(field: Field, D: VectorField, curves: list[Poly], known: list[Frac]) -> tuple[list[Frac], int]:
+    """A basis, with the order up to which it is whole. It takes in the known ones, whatever their orders."""
+    order = max(1, min(LEAST_ORDER, _EXPONENT_DEGREE // (1 + sum(map(plane_degree, curves)))))
+    on_curves, at_infinity = Poles.of(known, curves)
+    poles = Poles([max(k, order) for k in on_curves], max(at_infinity, order))
+    return exponents_within(field, D, curves, poles), order
+
+
+def _no_curve(job: Job, found: _Findings, survey: Survey, degree: int) -> Absent:
+    reason = f"no invariant curve of degree at most {degree}"
+    if not found.is_complete or not found.test:
+        raise Undecided(
+            f"{reason} was found, but that is no proof: {_primes_tried(survey)}", first_integral=found.integral
+        )
+    job.notes += [f"there is the exponential factor exp({text(job.space.expr(E))})" for E in found.exponents]
+    if found.integral:
+        job.notes.append(f"there is the first integral {text(found.integral.expr)}")
+    return job.absent(reason, tests=[found.test])
+
+
+def _primes_tried(survey: Survey) -> str:
+    if not survey.primes:
+        return f"the p-curvature vanishes at the primes {', '.join(map(str, survey.closed))}"
+    return f"there was no other at the primes {', '.join(map(str, survey.primes))}"
