@@ -257,3 +257,13 @@ def test_a_picture_shows_curves_and_cycles_with_no_first_integral(tmp_path):
     # For a = 3 the cycle reaches 2.02 in x and 5.07 in y.
     cycle = max((line.get_xydata() for line in figure.axes[0].lines), key=len)
     assert cycle.max(axis=0) == pytest.approx([2.02, 5.07], abs=0.02) and 5.1 < figure.axes[0].get_ylim()[1] < 9
+
+
+def test_a_large_first_integral_is_given_by_its_factor():
+    u, v = x + y + 1, x - y
+    rate = v**2 + 2 * u * v + 60
+    found = hybrid.invariant_curves((1 + rate) / 2, (1 - rate) / 2, 31)
+    assert [sympy.total_degree(curve.polynomial) for curve in found.curves] == [31]
+    assert (found.first_integral.kind, found.first_integral.expr) == ("liouvillian", None)
+    assert "integrating factor alone" in str(found)
+    assert hybrid.check(found)

@@ -42,11 +42,13 @@ class _Derivation:
         if expr.is_Add:
             return sympy.Add(*map(self, args))
         if expr.is_Mul:
-            return sympy.Add(*(sympy.Mul(*args[:i], self(arg), *args[i + 1 :]) for i, arg in enumerate(args)))
+            # Before it multiplies by zero, SymPy asks whether each factor is finite, which is slow.
+            moving = (i for i, arg in enumerate(args) if self(arg) != 0)
+            return sympy.Add(*(sympy.Mul(*args[:i], self(args[i]), *args[i + 1 :]) for i in moving))
         if expr.is_Pow:
             base, exponent = args
             varying = expr * sympy.log(base) * self(exponent) if self(exponent) != 0 else 0
-            return exponent * base ** (exponent - 1) * self(base) + varying
+            return varying + (exponent * base ** (exponent - 1) * self(base) if self(base) != 0 else sympy.S.Zero)
         if isinstance(expr, sympy.RootSum):
             polynomial, root, body = root_sum_parts(expr)
             if self(polynomial) != 0 and not proved_zero(self(polynomial)):

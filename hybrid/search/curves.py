@@ -73,7 +73,7 @@ def survey_curves(session: Session, field: Field, D: VectorField, degree: int) -
         divisor, small = read
         survey.primes.append(p)
         # What exists only mod p has a degree that grows with p, so the primes grow too.
-        least, spent, idle = p + 1 + min(p // 6, 20), spent + _work(D, p), 0
+        least, spent, idle = p + p // (6 if p < 100 else 3), spent + _work(D, p), 0
         session.announce(f"lifting curves from {p}")
         _add_lifts(survey, field, D, degree, place, small, rng)
         if survey.curves:

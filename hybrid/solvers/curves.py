@@ -33,6 +33,8 @@ from hybrid.text.problems import Equation, PlaneSystem
 _EXPONENT_DEGREE = 30
 # A curve of a first integral is factored up to this degree, or the bound.
 _FACTORED_DEGREE = 60
+# With more terms in R, the closed form of a first integral takes far longer than its curves.
+_INTEGRATED_TERMS = 500
 _INFINITELY_MANY = "there is a rational first integral, so the invariant curves are infinitely many: its level curves"
 
 
@@ -144,7 +146,12 @@ def _findings(job: Job, D: VectorField, survey: Survey, degree: int) -> _Finding
     invariant = invariant or _darboux_invariant(field, D, found)
     if invariant is None:
         return found
-    found.integral = first_integral_result(own, D.foliation, invariant)
+    is_simple = invariant.k == 1 or len(invariant.R.num) + len(invariant.R.den) <= _INTEGRATED_TERMS
+    if is_simple:
+        invariant = simplest_factor(D.foliation, invariant)
+    else:
+        job.notes.append("the first integral is large, and is given by the R of its integrating factor alone")
+    found.integral = first_integral_result(own, D.foliation, invariant, integrated=is_simple)
     every = curves_of_integral(D, invariant.R) if invariant.k == 1 and not found.is_complete else None
     if every is None:
         return found
@@ -182,7 +189,7 @@ def _darboux_invariant(field: Field, D: VectorField, found: _Findings) -> Invari
         return None
     if not holds(D.foliation, invariant):
         raise AssertionError("the first integral of the cofactors failed its check")
-    return simplest_factor(D.foliation, invariant)
+    return invariant
 
 
 def _low_exponents(field: Field, D: VectorField, curves: list[Poly], known: list[Frac]) -> tuple[list[Frac], int]:
@@ -200,7 +207,7 @@ def _no_curve(job: Job, found: _Findings, survey: Survey, degree: int) -> Absent
             f"{reason} was found, but that is no proof: {_primes_tried(survey)}", first_integral=found.integral
         )
     job.notes += [f"there is the exponential factor exp({text(job.space.expr(E))})" for E in found.exponents]
-    if found.integral:
+    if found.integral and found.integral.expr is not None:
         job.notes.append(f"there is the first integral {text(found.integral.expr)}")
     return job.absent(reason, tests=[found.test])
 

@@ -65,7 +65,11 @@ def simplest_integrating_factor(equation: TypedEquation, caps: Caps, options: Op
 
 
 def first_integral_result(
-    job: Job, foliation: Foliation, invariant: Invariant, start: dict[Symbol, Expr] | None = None
+    job: Job,
+    foliation: Foliation,
+    invariant: Invariant,
+    start: dict[Symbol, Expr] | None = None,
+    integrated: bool = True,
 ) -> FirstIntegral:
     """For a certified invariant. The closed form is defined at `start`, unless that is on an invariant curve."""
     space = job.space
@@ -89,7 +93,7 @@ def first_integral_result(
 
     if invariant.kind == "rational":
         return result_with(R)
-    if invariant.kind == "riccati":
+    if invariant.kind == "riccati" or not integrated:
         return result_with(None)
     U = factor_expr(space, foliation, invariant)
     if not start or any(vanishes_at(curve.polynomial, start) for curve in curves):
