@@ -8,7 +8,7 @@ from hybrid.errors import InputError
 from hybrid.modular.options import Keywords, resolve
 from hybrid.results import Absent, FirstIntegral, IntegratingFactor
 from hybrid.search.first_integrals import DEFAULT_MAX_K
-from hybrid.solvers.first_integrals import simplest_first_integral, simplest_integrating_factor
+from hybrid.solvers.any_equation import first_integral_of, integrating_factor_of
 from hybrid.text.problems import read_equation, read_typed_equation
 
 
@@ -36,7 +36,7 @@ def first_integral(
     if not isinstance(kind, str) or kind.lower() not in KINDS:
         raise InputError(f"kind must be one of {', '.join(KINDS)}, not {kind!r}")
     equation = read_equation(F, variables)
-    return simplest_first_integral(equation, kind.lower(), search_caps(degree, max_k), resolve(keywords))
+    return first_integral_of(equation, kind.lower(), search_caps(degree, max_k), resolve(keywords))
 
 
 @time_limited
@@ -56,4 +56,4 @@ def integrating_factor(
     exp(-x**2)
     """
     equation = read_typed_equation(F, variables)
-    return simplest_integrating_factor(equation, search_caps(degree, max_k), resolve(keywords))
+    return integrating_factor_of(equation, search_caps(degree, max_k), resolve(keywords))

@@ -3,10 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Unpack
 
-from sympy import Symbol
-
 from hybrid.api.arguments import degree_bound, order_bound, time_limited
-from hybrid.errors import InputError
 from hybrid.modular.options import Keywords, resolve
 from hybrid.results import Absent, Antiderivative, Telescoper
 from hybrid.results.records import as_telescoper
@@ -17,8 +14,14 @@ from hybrid.solvers.antiderivatives import (
     antiderivative_in_logarithm,
 )
 from hybrid.solvers.telescopers import TelescoperBounds
-from hybrid.symbolic.printing import brief
-from hybrid.text.problems import own_symbols, read_equation, read_expression, read_integrand, variable_names
+from hybrid.text.problems import (
+    check_indefinite,
+    own_symbols,
+    read_equation,
+    read_expression,
+    read_integrand,
+    variable_names,
+)
 
 
 @time_limited
@@ -41,8 +44,7 @@ def integrate(
     -x**3/log(x) + 3*Ei(3*log(x))
     """
     bounds = TelescoperBounds(order_bound(order), degree_bound(degree))
-    if x is not None and not isinstance(x, str | Symbol):
-        raise InputError(f"x must be a symbol or its name, not {brief(x)}")
+    check_indefinite(f, x)
     if ode is None:
         integrand, variable = read_integrand(f, x)
         return antiderivative(integrand, variable, bounds, resolve(keywords))

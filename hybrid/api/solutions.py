@@ -9,14 +9,22 @@ from sympy import Expr
 from hybrid import limits
 from hybrid.api.arguments import degree_bound, search_caps, time_limited
 from hybrid.errors import InputError
-from hybrid.modular.options import Keywords, resolve, whole_number
+from hybrid.modular.options import Keywords, Options, resolve, whole_number
 from hybrid.results import Absent, PlaneSolution, Solution
 from hybrid.solvers.odes import solve_equation
 from hybrid.solvers.series import taylor_coefficients
-from hybrid.solvers.systems import solve_system
+from hybrid.solvers.systems import solve_system, with_motion
 from hybrid.symbolic.printing import brief
-from hybrid.text.initial_conditions import read_initial_point
-from hybrid.text.problems import read_equation, read_expression, read_system, read_typed_equation
+from hybrid.text.initial_conditions import is_system_start, read_initial_point, read_start, split_conditions
+from hybrid.text.problems import (
+    PlaneSystem,
+    is_plain_system,
+    is_system,
+    read_equation,
+    read_expression,
+    read_system,
+    read_typed_equation,
+)
 
 
 @time_limited
@@ -28,32 +36,55 @@ def dsolve(
     degree: int | None = None,
     variables: Any = None,
     **keywords: Unpack[Keywords],
-) -> Solution | Absent:
-    """Solve a first-order equation that is rational, and linear in the derivative, by its simplest first integral.
+) -> Solution | PlaneSolution | Absent:
+    """Solve a first-order equation that is linear in the derivative, by its simplest first integral.
 
-    `ics` is {y(x0): y0}, the pair (x0, y0), or the text "y(x0) = y0".
+    `ics` is {y(x0): y0}, the pair (x0, y0), or the text "y(x0) = y0", which may also follow the equation.
 
-    >>> dsolve("y' = 1 + y^2", ics="y(0) = 0").equations
+    A system, or an autonomous equation of second order, goes to `plane_dsolve`. But for a text that holds only
+    "x' = ..., y' = ...", the result is the orbits, as y in terms of x.
+
+    >>> dsolve("y' = 1 + y^2, y(0) = 0").equations
     (Eq(y(x), tan(x)),)
     """
+    options, is_orbit = resolve(keywords), is_plain_system(equation) and not is_system_start(ics)
+    equation, ics = split_conditions(equation, ics)
+    if is_system(equation) and not is_orbit:
+        return _solve_system(read_system(equation, None, variables), ics, degree, options)
     problem = read_typed_equation(equation, variables, function=func)
-    point = None if ics is None else read_initial_point(ics, problem.variables)
-    return solve_equation(problem, point, search_caps(degree), resolve(keywords))
+    point = None if ics is None else read_initial_point(ics, problem.variables, problem.F)
+    solution = solve_equation(problem, point, search_caps(degree), options)
+    return with_motion(solution, read_system(equation, None, variables), options) if is_orbit else solution
 
 
 @time_limited
 def plane_dsolve(
-    A: Any, B: Any = None, degree: int | None = None, *, variables: Any = None, **keywords: Unpack[Keywords]
+    A: Any,
+    B: Any = None,
+    degree: int | None = None,
+    *,
+    ics: Any = None,
+    variables: Any = None,
+    **keywords: Unpack[Keywords],
 ) -> PlaneSolution | Absent:
-    """Solve x' = A, y' = B as first_integral = c1 and time = t + c2.
+    """Solve x' = A, y' = B as first_integral = c1 and time = t + c2, and as x(t) and y(t) where they can be isolated.
 
-    The system may also be given as one text, "x' = ..., y' = ...", or as two equations.
+    The system may also be given as one text, "x' = ..., y' = ...", as two equations, or as x'' = f(x, x'). `ics` is
+    {x(t0): x0, y(t0): y0}, the same as text, the triple (t0, x0, y0), or the pair (x0, y0) for t0 = 0.
 
     >>> solution = plane_dsolve("x", "2*y")
-    >>> solution.first_integral, solution.time
-    (x**2/y, log(x))
+    >>> solution.first_integral, solution.time, solution.explicit
+    (x**2/y, log(x), (C1*exp(t), C2*exp(2*t)))
+    >>> plane_dsolve("x'' = -x", ics="x(0) = 1, x'(0) = 0").explicit
+    (cos(t), -sin(t))
     """
-    return solve_system(read_system(A, B, variables), degree_bound(degree), resolve(keywords))
+    if B is None:
+        A, ics = split_conditions(A, ics)
+    return _solve_system(read_system(A, B, variables), ics, degree, resolve(keywords))
+
+
+def _solve_system(system: PlaneSystem, ics: Any, degree: Any, options: Options) -> PlaneSolution | Absent:
+    return solve_system(system, None if ics is None else read_start(ics, system), degree_bound(degree), options)
 
 
 def sol_series(

@@ -1,11 +1,13 @@
 """Exact differentiation of closed forms along a vector field."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import sympy
 from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
+from hybrid.certify.recurrences import BESSEL, with_two_neighbours
 from hybrid.certify.zero_test import Unsupported, proved_zero
 from hybrid.deadline import check_deadline
 from hybrid.symbolic.expressions import polylog, root_sum, root_sum_parts, substitute
@@ -20,9 +22,18 @@ def has_derivative(expr: Expr, rates: Mapping[Symbol, Expr], expected: Expr, wit
     Y(s, c) is the level curve through (x, y), so Y(x, c) = y.
     """
     try:
-        return proved_zero(_Derivation(rates, witnesses)(expr) - expected)
+        return proved_zero(with_two_neighbours(_Derivation(rates, witnesses)(expr) - expected))
     except Unsupported:
         return False
+
+
+def _level_curves(expr: Expr) -> list[Expr]:
+    """A user's own undefined functions have one argument."""
+    return [function for function in expr.atoms(AppliedUndef) if len(function.args) != 1]
+
+
+def has_level_curve(expr: Expr) -> bool:
+    return bool(_level_curves(expr))
 
 
 class _Derivation:
@@ -72,7 +83,7 @@ class _Derivation:
         if s in self.rates or self(low) != 0:
             raise Unsupported
         at_end = substitute(integrand, {s: high})
-        curves = at_end.atoms(AppliedUndef)
+        curves = _level_curves(at_end)
         if curves:
             x, y = self.rates
             if any(curve.args[0] != x for curve in curves):
@@ -106,12 +117,26 @@ def _slope(expr: Expr) -> tuple[Expr, Expr]:
         # With an upper parameter a and a lower one a + 1, (z·d/dz + a) cancels the pair.
         upper, lower, z = list(expr.ap), list(expr.bq), expr.argument
         for a, b in ((a, b) for a in expr.ap for b in expr.bq if proved_zero(b - a - 1)):
-            upper.remove(a)
-            lower.remove(b)
-            return z, a * (_elementary_hyper(upper, lower, z) - expr) / z
+            with suppress(Unsupported):
+                return z, a * (_elementary_hyper(_without(upper, a), _without(lower, b), z) - expr) / z
+        raised = sympy.hyper([a + 1 for a in upper], [b + 1 for b in lower], z)
+        return z, sympy.Mul(*upper) / sympy.Mul(*lower) * raised
+    if isinstance(expr, BESSEL):
+        order, z = expr.args
+        return z, order / z * expr + (1 if isinstance(expr, sympy.besseli) else -1) * expr.func(order + 1, z)
+    if isinstance(expr, sympy.sign) and not expr.has(sympy.I):
+        # A step function of real variables, away from its step.
+        return expr.args[0], sympy.S.Zero
+    if isinstance(expr, sympy.LambertW):
+        return expr.args[0], expr / (expr.args[0] * (1 + expr))
     if isinstance(expr, sympy.Function) and len(expr.args) == 1 and not isinstance(expr, sympy.Abs):
         return expr.args[0], expr.func(_ARGUMENT).diff(_ARGUMENT).xreplace({_ARGUMENT: expr.args[0]})
     raise Unsupported
+
+
+def _without(items: list[Expr], item: Expr) -> list[Expr]:
+    position = items.index(item)
+    return items[:position] + items[position + 1 :]
 
 
 def _elementary_hyper(upper: list[Expr], lower: list[Expr], z: Expr) -> Expr:

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import sympy
 from sympy import Expr, Symbol
 
+from hybrid.certify.branches import on_branches, ranges_for_zero
 from hybrid.certify.zero_test import proved_zero
 from hybrid.symbolic.expressions import is_undefined, substitute
 
@@ -21,7 +22,10 @@ def vanishes_at(expr: Expr, values: dict[Symbol, Expr]) -> bool:
 
 def lies_on_level(branch: Expr, level: Expr, value: Expr, y: Symbol) -> bool:
     # The innermost equation is the simplest, and so is tried first.
-    return any(vanishes_at(left - right, {y: branch}) for left, right in reversed([*unwound(level, value, y)]))
+    differences = [left - right for left, right in reversed([*unwound(level, value, y)])]
+    if any(vanishes_at(difference, {y: branch}) for difference in differences):
+        return True
+    return any(ranges_for_zero(along.value) is not None for along in on_branches(differences[0], y, branch))
 
 
 def unwound(level: Expr, value: Expr, y: Symbol) -> Iterator[tuple[Expr, Expr]]:

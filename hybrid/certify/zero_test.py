@@ -202,6 +202,11 @@ class _Ring:
         elif new and isinstance(node, sympy.atan):
             i = self.value(sympy.I)
             self._know(f * i * 2, (1 + i * u) / (1 - i * u))
+        elif new and isinstance(node, sympy.asin | sympy.acos):
+            i, root = self.value(sympy.I), self.value(sympy.sqrt(1 - node.args[0] ** 2))
+            self._know(f * i, root + i * u if isinstance(node, sympy.asin) else u + i * root)
+        elif new and isinstance(node, sympy.asinh):
+            self._know(f, u + self.value(sympy.sqrt(1 + node.args[0] ** 2)))
         return f
 
     def _log(self, argument: Expr) -> Frac:

@@ -9,6 +9,25 @@ from hybrid import __version__
 TASKS = ("first-integral", "integrating-factor", "telescoper", "integrate", "dsolve", "solve", "curves")
 _EPILOG = """An expression may also be - for standard input, or @FILE.
 Exit codes: 0 found, 1 proved absent, 2 bad input, 3 undecided, 70 internal error."""
+_EXIT_CODES = {
+    "check": "Exit codes: 0 valid, 1 invalid, 2 bad input or nothing to check, 70 internal error.",
+    "batch": "Exit codes: 2 if a line was bad, else 3 if one is undecided, else 0.",
+    "plot": "Exit codes: 0 drawn, 2 bad input, 70 internal error.",
+    "devices": "Exit code: 0.",
+}
+_EXAMPLES = {
+    "first-integral": """ "y' = (x + y)/(x - y)" """,
+    "integrating-factor": """ "(x + y^2) dx - 2xy dy = 0" """,
+    "telescoper": """ "x^2/y^2" --ode "1/x" """,
+    "integrate": """ "x^3/(e^x - 1)" """,
+    "dsolve": """ "y' + y = sin(x), y(0) = 1" """,
+    "solve": """ "x' = y, y' = -x" --ics "x(0) = 1, y(0) = 0" """,
+    "curves": """ "x' = x(1 - y), y' = y(x - 2)" """,
+    "check": "result.json",
+    "batch": "problems.csv --output records.jsonl",
+    "plot": """ "x' = y, y' = m(1 - x^2)y - x" --values m=1 --output cycle.png """,
+    "devices": "--json",
+}
 _OPTIONS = {
     "--ode": {"metavar": "F", "dest": "F", "help": "the equation y' = F"},
     "--degree": {"metavar": "N", "help": "bound on the degree (default: grows to a cap)"},
@@ -39,7 +58,15 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, options: str = "") -> argparse.ArgumentParser:
-        own = commands.add_parser(name, help=summary, description=summary, epilog=_EPILOG, allow_abbrev=False)
+        epilog = f"Example:\n  hybrid {name} {_EXAMPLES[name].strip()}\n\n{_EXIT_CODES.get(name, _EPILOG)}"
+        own = commands.add_parser(
+            name,
+            help=summary,
+            description=summary,
+            epilog=epilog,
+            allow_abbrev=False,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
         for option in options.split():
             own.add_argument(option, **_OPTIONS[option])  # type: ignore[arg-type]
         return own
@@ -62,7 +89,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     task("telescoper", "the least telescoper of the integral of G", "G", "G(x, y)", "--ode --order --degree --factor")
     task("integrate", "an antiderivative", "integrand", "f(x), or G(x, y) with --ode", "--ode --order --degree")
     task("dsolve", "solve a first-order equation", "F", equation, "--ics --degree")
-    solve = task("solve", "solve x' = A, y' = B", "A", "A, or the whole system", "--degree")
+    solve = task("solve", "solve x' = A, y' = B", "A", "A, the whole system, or x'' = f(x, x')", "--ics --degree")
     solve.add_argument("B", nargs="?")
     curves = task("curves", "the invariant algebraic curves", "A", "A, the whole system, or an equation", "--degree")
     curves.add_argument("B", nargs="?")
@@ -86,6 +113,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     plot.add_argument(
         "--output", "-o", metavar="FILE", default="portrait.png", help="PNG, SVG or PDF (default: %(default)s)"
     )
+    plot.add_argument("--values", action="append", metavar="a=1,b=2", help="numbers for the parameters")
     for axis in "xy":
         plot.add_argument(
             f"--{axis}lim", nargs=2, type=float, metavar=("LOW", "HIGH"), help="default: around the singular points"

@@ -19,11 +19,13 @@ from hybrid.results import InvariantCurves, Result
 from hybrid.results.records import parse_json
 from hybrid.symbolic.printing import brief, text
 from hybrid.text.problems import is_system, read_equation, read_system
+from hybrid.text.statements import split
+from hybrid.text.tokens import tokenize
 
 _CONNECT_SECONDS = 10
 _PLOT_TIMEOUT = 30
 _VERDICTS = {True: "valid", False: "INVALID: the certificate does not hold", None: "no certificate to check"}
-_NOT_PROBLEM = ("command", "json", "latex", "output", "scheduler", "file", "xlim", "ylim", "components")
+_NOT_PROBLEM = ("command", "json", "latex", "output", "scheduler", "file", "xlim", "ylim", "components", "values")
 
 
 def _source(argument: str) -> str | None:
@@ -138,22 +140,39 @@ def batch(arguments: Namespace) -> int:
         return run_batch(arguments.file, arguments.output, _problem(arguments), client)
 
 
+def _values(arguments: list[str]) -> dict[str, str]:
+    """From texts such as "a=1, b=1/2"."""
+    values: dict[str, str] = {}
+    for piece in (piece for argument in arguments for piece in split(argument)):
+        name, _, value = (part.strip() for part in piece.partition("="))
+        tokens = tokenize(name)
+        if not value or len(tokens) != 2 or tokens[0].kind not in ("name", "symbol"):
+            raise InputError(f"--values takes NAME=NUMBER, as in a=1,b=0.5, not {piece[:40]!r}")
+        if tokens[0].text in values:
+            raise InputError(f"--values gives {name} twice")
+        values[tokens[0].text] = value
+    return values
+
+
 def plot(arguments: Namespace) -> int:
-    from hybrid.plotting import check_target, portrait
+    from hybrid.plotting import check_target, portrait, with_values
     from hybrid.results.pictures import level_and_curves
 
     problem: dict[str, Any] = {"timeout": _PLOT_TIMEOUT} | _problem(arguments)
     check_target(arguments.output)
-    frame = {"xlim": arguments.xlim, "ylim": arguments.ylim}
+    values = _values(arguments.values or [])
+    frame = {"xlim": arguments.xlim, "ylim": arguments.ylim, "values": values}
     if re.match(r"\{\s*\"", problem["F"]):
         hybrid.from_dict(problem["F"]).plot(arguments.output, **frame)
     else:
         if "B" in problem or is_system(problem["F"]):
-            A, B, variables = read_system(problem["F"], problem.get("B"), problem.get("variables"))
-            field, F = {"A": A, "B": B}, B / A if A != 0 else None
+            A, B, variables, *_ = read_system(problem["F"], problem.get("B"), problem.get("variables"))
+            field = {"A": A, "B": B}
         else:
             F, variables = read_equation(problem["F"], problem.get("variables"))
             field = {"F": F}
+        field = with_values(field, variables, values)
+        F = field["F"] if "F" in field else field["B"] / field["A"] if field["A"] != 0 else None
         result: Result | None = None
         try:
             with _cluster(arguments.scheduler) as client:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +12,7 @@ from hybrid.cli.arguments import TASKS
 from hybrid.errors import InputError, Undecided
 from hybrid.results import Result
 from hybrid.results.records import FORMAT
+from hybrid.text.statements import read_statement
 
 EXPRESSIONS = ("F", "G", "A", "B", "integrand")
 _FIELDS = {
@@ -19,7 +21,7 @@ _FIELDS = {
     "telescoper": {"F", "G", "order", "degree", "factor"},
     "integrate": {"F", "G", "integrand", "order", "degree"},
     "dsolve": {"F", "ics", "degree"},
-    "solve": {"F", "A", "B", "degree"},
+    "solve": {"F", "A", "B", "ics", "degree"},
     "curves": {"F", "A", "B", "degree"},
 }
 INTERNAL_ERROR = "internal error"
@@ -43,11 +45,15 @@ def task_of(problem: Mapping[str, Any]) -> str:
         fields = [
             ("integrand", "integrate"),
             ("G", "telescoper"),
-            ("ics", "dsolve"),
             ("B", "solve"),
-            ("F", "first-integral"),
             ("A", "solve"),
+            ("ics", "dsolve"),
         ]
+        with suppress(InputError):
+            if "F" in problem and read_statement(str(problem["F"])).conditions:
+                fields.append(("F", "dsolve"))
+        if "F" in problem and "B" not in problem:
+            fields.remove(("A", "solve"))
         return next((task for field, task in fields if field in problem), "first-integral")
     return re.sub("[_ ]", "-", str(problem["task"]).lower())
 
@@ -91,7 +97,7 @@ def solve(problem: Mapping[str, Any]) -> Result:
     if task == "dsolve":
         return hybrid.dsolve(need("F"), **keywords("ics", "degree"))
     if task == "solve":
-        return hybrid.plane_dsolve(*field(), **keywords("degree"))
+        return hybrid.plane_dsolve(*field(), **keywords("ics", "degree"))
     if task == "curves":
         return hybrid.invariant_curves(*field(), **keywords("degree"))
     if task != "integrate":

@@ -19,10 +19,10 @@ def base_value(regular: Sequence[Frac], var: int) -> int:
 
 def line_integral(space: Space, integrand: Expr, var: int, regular: Sequence[Frac]) -> Expr:
     """In one variable, from a point where the functions `regular` have no pole."""
-    return _integral_from(space, integrand, var, sympy.S(base_value(regular, var)))
+    return integral_from(space, integrand, var, sympy.S(base_value(regular, var)))
 
 
-def _integral_from(space: Space, integrand: Expr, var: int, start: Expr) -> Expr:
+def integral_from(space: Space, integrand: Expr, var: int, start: Expr) -> Expr:
     if integrand == 0:
         return integrand
     z, s = space.symbols[var], fresh_symbol("s", integrand, start, *space.symbols)
@@ -47,8 +47,8 @@ class Paths:
         self.regular += regular
         self.witnesses.append(a)
         x0, y0 = self.start or self._regular_point()
-        along_x = _integral_from(self.space, substitute(a, {self.space.y: y0}), X, x0)
-        return along_x + _integral_from(self.space, b, Y, y0)
+        along_x = integral_from(self.space, substitute(a, {self.space.y: y0}), X, x0)
+        return along_x + integral_from(self.space, b, Y, y0)
 
     def _regular_point(self) -> tuple[Expr, Expr]:
         y0 = base_value(self.regular, Y)

@@ -8,7 +8,7 @@ from math import prod
 import sympy
 from sympy import Expr
 
-from hybrid.algebra.field import over_rationals, plane_factors
+from hybrid.algebra.field import over_rationals, plane_coefficients, plane_factors
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, Y, degree_in
 from hybrid.algebra.univariate import coefficients, leading, polynomial_part, residue_at
@@ -57,7 +57,12 @@ def _spread_out(space: Space, f: Frac) -> Expr:
 
 
 def looks_negative(space: Space, constant: Frac) -> bool:
-    """For a number, whether it is negative. With parameters, whether the leading coefficient is."""
+    """Whether the leading coefficient in x and y is. Where parameters leave that open, its own leading one decides."""
+    if space.parameters and constant:
+        top, bottom = (space.polynomial(plane_coefficients(part)[-1]) for part in (constant.num, constant.den))
+        known = (top / bottom).is_extended_negative
+        if known is not None:
+            return bool(known)
     value = space.polynomial(constant.num.context().constant(1) * constant.num.leading_coefficient())
     return bool(value.is_extended_negative)
 

@@ -1,6 +1,6 @@
 """The picture: flow lines, level sets of the first integral, invariant curves, limit cycles and singular points."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from importlib.util import find_spec
 from os import PathLike, fspath
 from pathlib import Path
@@ -36,6 +36,29 @@ def check_target(path: str | PathLike[str] | None) -> None:
         check_writable(fspath(path))
 
 
+def _fixer(variables: Sequence[Symbol], values: Mapping[Any, Any]) -> Callable[[Expr], Expr]:
+    numbers = {str(name): read_expression(value, f"the value of {name}", variables) for name, value in values.items()}
+    return lambda expr: substitute(expr, {s: numbers[s.name] for s in expr.free_symbols if s.name in numbers})
+
+
+def _check_numbers(exprs: Sequence[Expr], variables: Sequence[Symbol]) -> None:
+    unset = sorted(map(text, sympy.Tuple(*exprs).free_symbols - set(variables)))
+    if unset:
+        raise InputError(
+            f"a picture needs numbers for the parameters {', '.join(unset)}; give them as values (--values)"
+        )
+
+
+def with_values(problem: Mapping[str, Expr], variables: Sequence[Symbol], values: Mapping[str, str]) -> dict[str, Expr]:
+    """There must be one for each parameter, and no other."""
+    parameters = {symbol.name for symbol in sympy.Tuple(*problem.values()).free_symbols - set(variables)}
+    for name in values.keys() - parameters:
+        raise InputError(f"there is a value for {name}, which is no parameter of the problem")
+    fixed = {name: _fixer(variables, values)(expr) for name, expr in problem.items()}
+    _check_numbers(list(fixed.values()), variables)
+    return fixed
+
+
 def portrait(
     problem: Mapping[str, Expr],
     variables: Sequence[Symbol],
@@ -47,17 +70,11 @@ def portrait(
     values: Mapping[Any, Any],
 ) -> Any:
     check_target(path)
-    numbers = {str(name): read_expression(value, f"the value of {name}", variables) for name, value in values.items()}
-
-    def fixed(expr: Expr) -> Expr:
-        return substitute(expr, {s: numbers[s.name] for s in expr.free_symbols if s.name in numbers})
-
+    fixed = _fixer(variables, values)
     field = [fixed(problem[name]) for name in "AB"] if "A" in problem else [sympy.S.One, fixed(problem["F"])]
     level, curves = None if level is None else fixed(level), [fixed(curve) for curve in curves]
     space = Space(variables, [*field, *curves])
-    unset = [text(parameter) for parameter in space.parameters if parameter.free_symbols]
-    if unset:
-        raise InputError(f"a picture needs numbers for the parameters {', '.join(unset)}")
+    _check_numbers([*field, *curves], variables)
     a, b = (space.fraction(component) for component in field)
     A, B, common = (rounded(space, poly) for poly in (a.num * b.den, b.num * a.den, a.den * b.den))
     if A is None or B is None or common is None:

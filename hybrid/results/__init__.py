@@ -6,6 +6,7 @@ Stored pickles name this module, so every class that a result holds must stay im
 from hybrid.results.classes import (
     Absent,
     Antiderivative,
+    Change,
     CurvatureTest,
     Curve,
     ExponentialFactor,
@@ -23,6 +24,7 @@ from hybrid.results.classes import (
 __all__ = [
     "Absent",
     "Antiderivative",
+    "Change",
     "CurvatureTest",
     "Curve",
     "ExponentialFactor",

@@ -4,15 +4,16 @@ Every field that makes a claim is verified. `backend`, `notes` and the `bounds` 
 result was reached.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import TypeVar
 
 import sympy
-from sympy import Expr, Symbol
+from sympy import Expr
 from sympy.core.function import AppliedUndef
 
-from hybrid.certify.derivatives import has_derivative
-from hybrid.certify.levels import lies_on_level, vanishes_at
+from hybrid.certify.derivatives import has_derivative, has_level_curve
+from hybrid.certify.levels import vanishes_at
+from hybrid.certify.solutions import is_first_integral, is_solution_curve, solves
 from hybrid.certify.zero_test import proved_zero
 from hybrid.closed_forms.integrals.transcendentals import recognise
 from hybrid.errors import InputError, Undecided
@@ -27,6 +28,7 @@ from hybrid.results import (
     Solution,
     Telescoper,
 )
+from hybrid.results.change_claims import change_holds, class_holds, in_new_variables
 from hybrid.results.curve_claims import curves_hold, no_curve_holds
 from hybrid.results.identities import (
     form_of,
@@ -36,27 +38,35 @@ from hybrid.results.identities import (
     telescoper_holds,
 )
 from hybrid.results.proofs import absence_holds
-from hybrid.symbolic.expressions import fresh_symbol, is_undefined, substitute
+from hybrid.results.solution_claims import plane_solution_holds, rates_of, solution_holds
+from hybrid.symbolic.expressions import fresh_symbol
+from hybrid.symbolic.space import is_rational
 
 Verified = TypeVar("Verified", bound=Result)
-Rates = dict[Symbol, Expr]
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
 def check_result(result: Result) -> bool:
+    if result.change is not None and not change_holds(result):
+        return False
     if isinstance(result, Absent):
         if result.proof is None:
             raise InputError(
                 "this absence has no certificate to check; run the search again, with another seed if you wish"
             )
-        return no_curve_holds(result) if result.task == "curves" else absence_holds(result)
+        return no_curve_holds(result) if result.task == "curves" else absence_holds(in_new_variables(result))
     return _other_claims_hold(result) and closed_forms_hold(result) and _conditions_hold(result)
 
 
 def verified(result: Verified) -> Verified:
-    if not closed_forms_hold(result):
-        raise Undecided("a closed form was found, but could not be verified by differentiation")
-    return result
+    return first_verified([result])
+
+
+def first_verified(results: Iterable[Verified]) -> Verified:
+    for result in results:
+        if closed_forms_hold(result):
+            return result
+    raise Undecided("a closed form was found, but could not be verified by differentiation")
 
 
 def closed_forms_hold(result: Result) -> bool:
@@ -68,9 +78,9 @@ def closed_forms_hold(result: Result) -> bool:
         case Antiderivative():
             return _antiderivative_holds(result)
         case Solution():
-            return _solution_holds(result)
+            return solution_holds(result)
         case PlaneSolution():
-            return _plane_solution_holds(result)
+            return plane_solution_holds(result)
     return True
 
 
@@ -78,21 +88,30 @@ def _other_claims_hold(result: Result) -> bool:
     """Those that hold by the way in which a solver builds a result."""
     match result:
         case FirstIntegral() | IntegratingFactor():
-            return invariant_holds(result)
+            own = in_new_variables(result)
+            return invariant_holds(own) if is_rational(own.problem["F"], own.variables) else class_holds(own)
         case Telescoper():
             return telescoper_holds(result)
         case Antiderivative():
             return _function_and_telescoper_hold(result)
         case Solution(first_integral=FirstIntegral() as inner):
-            same = (inner.problem, inner.variables, inner.expr) == (result.problem, result.variables, result.expr)
-            return same and check_result(inner) and solution_curves_hold(result)
+            same = (inner.problem, inner.variables, inner.change) == (result.problem, result.variables, result.change)
+            return same and check_result(inner) and _solution_curves_hold(result)
         case Solution():
-            return solution_curves_hold(result)
+            return _solution_curves_hold(result)
         case PlaneSolution():
             return system_curves_hold(result)
         case InvariantCurves(first_integral=inner):
             return (inner is None or check_result(inner)) and curves_hold(result)
     return True
+
+
+def _solution_curves_hold(result: Solution) -> bool:
+    F, variables = result.problem["F"], result.variables
+    if is_rational(F, variables):
+        return solution_curves_hold(result)
+    curves = [*result.missed, *([] if result.curve is None else [result.curve])]
+    return result.form is None and all(is_solution_curve(curve, F, variables) for curve in curves)
 
 
 def _conditions_hold(result: Result) -> bool:
@@ -118,47 +137,35 @@ def _divides(factor: Expr, product: Expr) -> bool:
     )
 
 
-def _rates(result: Result) -> Rates:
-    x, y = result.variables
-    problem = result.problem
-    return {x: problem["A"], y: problem["B"]} if "A" in problem else {x: _ONE, y: problem["F"]}
-
-
-def _is_first_integral(expr: Expr, rates: Rates, witnesses: Sequence[Expr]) -> bool:
-    x, y = rates
-    constant = all(has_derivative(expr, axis, _ZERO, witnesses) for axis in ({x: _ZERO, y: _ONE}, {x: _ONE, y: _ZERO}))
-    return not constant and not expr.has(AppliedUndef) and has_derivative(expr, rates, _ZERO, witnesses)
-
-
 def _first_integral_holds(result: FirstIntegral) -> bool:
     x, y = result.variables
     expr, U = result.expr, result.U
     if result.kind == "riccati":
         return expr is None and U is None
-    if result.kind == "rational":
+    if result.kind == "rational" and result.change is None:
         is_R = expr is None or expr == result.R or proved_zero(expr - result.R)
         if U is None:
-            return is_R or _is_first_integral(expr, _rates(result), result.witnesses)
+            return is_R or is_first_integral(expr, rates_of(result), result.witnesses)
         return is_R and has_derivative(result.R, {x: _ZERO, y: _ONE}, U)
     if U is None:
-        return expr is None or _is_first_integral(expr, _rates(result), result.witnesses)
+        return expr is None or is_first_integral(expr, rates_of(result), result.witnesses)
     if expr is None:
         return _is_factor(U, result)
     return (
         _is_factor(U, result)
-        and not expr.has(AppliedUndef)
+        and not has_level_curve(expr)
         and has_derivative(expr, {x: _ZERO, y: _ONE}, U, result.witnesses)
-        and has_derivative(expr, _rates(result), _ZERO, result.witnesses)
+        and has_derivative(expr, rates_of(result), _ZERO, result.witnesses)
     )
 
 
 def _is_factor(U: Expr, result: FirstIntegral | IntegratingFactor) -> bool:
     (x, y), F = result.variables, result.problem["F"]
-    if result.k:
+    if result.k and result.change is None:
         return proved_zero(U**result.k - result.R)
     return (
         not proved_zero(U)
-        and has_derivative(U, {x: _ZERO, y: _ONE}, result.R * U)
+        and (result.change is not None or has_derivative(U, {x: _ZERO, y: _ONE}, result.R * U))
         and has_derivative(U, {x: _ONE, y: F}, -F.diff(y) * U)
     )
 
@@ -177,7 +184,7 @@ def _antiderivative_holds(result: Antiderivative) -> bool:
     if result.expr.has(AppliedUndef):
         return False
     if "G" in result.problem:
-        return has_derivative(result.expr, _rates(result), result.problem["G"], result.witnesses)
+        return has_derivative(result.expr, rates_of(result), result.problem["G"], result.witnesses)
     (x,), f, T = result.variables, result.problem["f"], result.telescoper
     if result.general is None:
         return has_derivative(result.expr, {x: _ONE}, f)
@@ -185,7 +192,7 @@ def _antiderivative_holds(result: Antiderivative) -> bool:
     return (
         T is not None
         and _restricts_to_integrand(T, result)
-        and has_derivative(result.general, _rates(T), T.problem["G"], result.witnesses)
+        and has_derivative(result.general, rates_of(T), T.problem["G"], result.witnesses)
         and vanishes_at(result.general - result.expr, {T.variables[1]: result.function})
     )
 
@@ -219,64 +226,3 @@ def _function_and_telescoper_hold(result: Antiderivative) -> bool:
     (x,), f = result.variables, result.problem["f"]
     known = recognise(f, x, fresh_symbol("y", f, x))
     return known is not None and proved_zero(known.function - result.function)
-
-
-def solves(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
-    x, y = variables
-    return not branch.has(y, AppliedUndef) and has_derivative(branch, {x: _ONE}, substitute(F, {y: branch}))
-
-
-def is_branch_of(
-    branch: Expr, F: Expr, variables: Sequence[Symbol], level: tuple[Expr, Expr] | None, point: Sequence[Expr] | None
-) -> bool:
-    """Whether y = branch solves y' = F, through the point if there is one, and else on the level curve."""
-    x, y = variables
-    if point is not None:
-        placed = vanishes_at(branch - point[1], {x: point[0]})
-    else:
-        placed = level is None or lies_on_level(branch, *level, y)
-    return placed and solves(branch, F, variables)
-
-
-def _solution_holds(result: Solution) -> bool:
-    expr, constant = result.expr, result.constant
-    if result.first_integral is None and (expr is None or not _is_first_integral(expr, _rates(result), ())):
-        return False
-    if constant is not None and (expr is None or result.curve is not None):
-        return False
-    if not (_general_level_holds(result) if result.point is None else _point_holds(result, result.point)):
-        return False
-    level = None if expr is None or constant is None else (expr, constant)
-    return all(is_branch_of(y, result.problem["F"], result.variables, level, result.point) for y in result.explicit)
-
-
-def _general_level_holds(result: Solution) -> bool:
-    """The constant is a new symbol."""
-    taken = sympy.Tuple(*result.variables, result.problem["F"], result.expr or _ZERO).free_symbols
-    constant = result.constant
-    return result.curve is None and (constant is None or (constant.is_Symbol and constant not in taken))
-
-
-def _point_holds(result: Solution, point: Sequence[Expr]) -> bool:
-    if len(point) != 2 or any(value.has(*result.variables) or is_undefined(value) for value in point):
-        return False
-    start = dict(zip(result.variables, point, strict=True))
-    if vanishes_at(sympy.denom(sympy.together(result.problem["F"])), start):
-        return False
-    if result.curve is not None:
-        return vanishes_at(result.curve, start)
-    if result.expr is None or result.constant is None:
-        return True
-    return not result.constant.has(*result.variables) and vanishes_at(result.expr - result.constant, start)
-
-
-def _plane_solution_holds(result: PlaneSolution) -> bool:
-    rates, time = _rates(result), result.time
-    if time is not None:
-        # Y(s, c) is the curve through (x, y) only if c is the first integral.
-        curves = time.atoms(AppliedUndef)
-        if not all(len(Y.args) == 2 and proved_zero(Y.args[1] - result.first_integral) for Y in curves):
-            return False
-        if not has_derivative(time, rates, _ONE, result.witnesses):
-            return False
-    return _is_first_integral(result.first_integral, rates, result.witnesses)

@@ -14,7 +14,7 @@ from sympy import Eq, Expr, Symbol
 from hybrid.errors import InputError
 from hybrid.symbolic.expressions import fresh_symbol, substitute
 
-# Marks a field that the first records and pickles lack. It is None for them, and a record leaves it out when it is.
+# Marks a field that the first records and pickles lack. They get its default, which a record leaves out.
 _ADDED = {"added": True}
 
 
@@ -38,6 +38,15 @@ class FrozenMap(Mapping[str, Any]):
         return repr(self._items)
 
 
+@dataclass(frozen=True)
+class Change:
+    """New `variables` u and v, which stand for the `functions`, and in which the equation is dv/du = F."""
+
+    variables: tuple[Symbol, ...]
+    functions: tuple[Expr, ...]
+    F: Expr
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result:
     """The fields of this class stand at the top of a record, and those of a subclass under "result"."""
@@ -53,6 +62,8 @@ class Result:
     parameters: tuple[Expr, ...] = ()
     conditions: tuple[Expr, ...] = ()
     notes: tuple[str, ...] = ()
+    # With a change of variables, a class with its R, degree and curves, and an absence, are those of the new equation.
+    change: Change | None = field(default=None, metadata=_ADDED)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON record, which `hybrid.from_dict` and `hybrid.check` read."""
@@ -182,7 +193,7 @@ class FirstIntegral(Classified):
         """For the Riccati class: the first integral is the ratio of two independent solutions f of these equations."""
         if self.kind != "riccati":
             return ()
-        (x, y), F = self.variables, self.problem["F"]
+        (x, y), F = (self.change or self).variables, self.change.F if self.change else self.problem["F"]
         f = sympy.Function(fresh_symbol("f", F, x, y).name)(x, y)
         return Eq(f.diff(y, 2), self.R * f), Eq(f.diff(x) + F * f.diff(y), F.diff(y) * f / 2)
 
@@ -254,16 +265,30 @@ class Solution(Result):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class PlaneSolution(Result):
-    """first_integral = c1 and time = t + c2. `time` is None where `notes` says what was proved of it."""
+    """first_integral = c1 and time = t + c2. `time` is None where `notes` says what was proved of it.
+
+    `explicit` is x and y as functions of the symbol `t`, with constants of their own, or empty. With an initial
+    condition, `point` is (t0, x0, y0), and `constants` are the values of c1 and of c2, as far as they are defined.
+    """
 
     first_integral: Expr
     time: Expr | None = None
     curves: tuple[Curve, ...] = ()
     witnesses: tuple[Expr, ...] = ()
+    explicit: tuple[Expr, ...] = field(default=(), metadata=_ADDED)
+    t: Symbol | None = field(default=None, metadata=_ADDED)
+    point: tuple[Expr, ...] | None = field(default=None, metadata=_ADDED)
+    constants: tuple[Expr, ...] = field(default=(), metadata=_ADDED)
 
     @property
     def expr(self) -> Expr:
         return self.first_integral
+
+    @property
+    def equations(self) -> tuple[Eq, ...]:
+        """`explicit`, as SymPy's `dsolve` writes it."""
+        pairs = zip(self.variables, self.explicit, strict=False)
+        return tuple(Eq(sympy.Function(z.name)(self.t), value, evaluate=False) for z, value in pairs)
 
 
 @dataclass(frozen=True)

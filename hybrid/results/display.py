@@ -17,6 +17,7 @@ from hybrid.results import (
     Solution,
     Telescoper,
 )
+from hybrid.results.change_claims import in_new_variables
 from hybrid.results.identities import form_of
 from hybrid.results.rows import Formula, Row, latex_rows, plain_rows
 from hybrid.symbolic.expressions import fresh_symbol
@@ -70,6 +71,11 @@ def _problem(result: Result) -> Iterator[Row]:
     rates = {"A": f"{x}'", "B": f"{y}'", "F": f"{y}'"}
     for key, value in result.problem.items():
         yield Formula(Symbol(rates.get(key, key)), value)
+    if result.change:
+        pairs = zip(result.change.variables, result.change.functions, strict=True)
+        yield from (Formula(new, function, "new variable") for new, function in pairs if new != function)
+        u, v = result.change.variables
+        yield Formula(f"d{v}/d{u}", result.change.F)
 
 
 @singledispatch
@@ -99,7 +105,9 @@ def _integrating_factor(result: IntegratingFactor) -> Iterator[Row]:
 
 @_answer.register
 def _first_integral(result: FirstIntegral) -> Iterator[Row]:
-    if result.kind == "rational" or result.expr is None:
+    if result.kind == "riccati":
+        yield from _ordinary_linear_equation(in_new_variables(result))
+    if (result.kind == "rational" and not result.change) or result.expr is None:
         yield Formula(Symbol("R"), result.R)
     else:
         yield Formula("first integral", result.expr)
@@ -108,7 +116,6 @@ def _first_integral(result: FirstIntegral) -> Iterator[Row]:
     if result.kind == "riccati":
         yield "the first integral is the ratio of two independent solutions of"
         yield from (Formula(*equation.args) for equation in result.linear_equations)
-        yield from _ordinary_linear_equation(result)
     if result.kind != "rational":
         yield from _curves(result)
 
@@ -121,9 +128,9 @@ def _ordinary_linear_equation(result: FirstIntegral) -> Iterator[Row]:
     F = result.problem["F"]
     a = sympy.factor(F.diff(y, 2) / 2)
     if a != 0:
-        u = sympy.Function(fresh_symbol("u", F, x, y).name)(x)
+        u = sympy.Function(fresh_symbol("w" if x.name == "u" else "u", F, x, y).name)(x)
         drift, stiffness = (sympy.factor(c.subs(y, 0)) for c in (F.diff(y) + a.diff(x) / a, a * F))
-        yield "or, as an ordinary linear equation,"
+        yield "it comes from an ordinary linear equation:"
         yield Formula(y, -u.diff(x) / (a * u))
         yield Formula(u.diff(x, 2), drift * u.diff(x) - stiffness * u)
 
@@ -159,9 +166,13 @@ def _solution(result: Solution) -> Iterator[Row]:
 
 @_answer.register
 def _plane_solution(result: PlaneSolution) -> Iterator[Row]:
-    yield Formula(result.first_integral, Symbol("c1"))
+    yield from (Formula(*equation.args) for equation in result.equations)
+    constants = [*result.constants, *(Symbol("c1"), Symbol("c2"))[len(result.constants) :]]
+    yield Formula(result.first_integral, constants[0])
     if result.time is not None:
-        yield Formula(result.time, fresh_symbol("t", *result.variables, *result.parameters) + Symbol("c2"))
+        yield Formula(
+            result.time, (result.t or fresh_symbol("t", *result.variables, *result.parameters)) + constants[1]
+        )
 
 
 @_answer.register

@@ -12,7 +12,7 @@ from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, Y
 from hybrid.certify.invariants import defect, holds
-from hybrid.certify.missed import cancelled_solutions, infinite_levels, union
+from hybrid.certify.missed import cancelled_solutions, infinite_curves, union
 from hybrid.certify.telescopers import Integrand, Relation
 from hybrid.certify.zero_test import proved_zero
 from hybrid.errors import InputError
@@ -86,6 +86,8 @@ def _is_product_of_curves(space: Space, foliation: Foliation, result: FirstInteg
 
 
 def system_curves_hold(result: PlaneSolution) -> bool:
+    if not result.curves:
+        return True
     space = Space(result.variables, [*result.problem.values(), *curve_parts(result.curves)])
     A, B = (space.fraction(result.problem[name], name) for name in "AB")
     if are_invariant(space, A, B, result.curves):
@@ -118,8 +120,7 @@ def solution_curves_hold(result: Solution) -> bool:
         return False
     if inner is None:
         return True
-    invariant = _invariant(space, inner, KINDS)
-    infinite = [invariant.R.den] if invariant.kind == "rational" else infinite_levels(foliation, invariant)
+    infinite = infinite_curves(space, foliation, _invariant(space, inner, KINDS), result.expr)
     return union((p.num for p in missed), one) == union([*infinite, *cancelled], one)
 
 

@@ -13,6 +13,8 @@ from hybrid.results import FirstIntegral, IntegratingFactor, InvariantCurves, Pl
 
 def level_and_curves(result: Result | None) -> tuple[Expr | None, list[Expr]]:
     """A first integral and some invariant curves."""
+    if result is not None and result.change is not None:
+        return None, []
     if isinstance(result, Solution):
         return level_and_curves(result.first_integral) if result.first_integral else (result.expr, [])
     if isinstance(result, InvariantCurves):

@@ -54,9 +54,9 @@ def parse_json(source: str) -> Any:
 
 
 def write_record(result: Result) -> dict[str, Any]:
-    written = [f.name for f in fields(result) if not (f.metadata.get("added") and getattr(result, f.name) is None)]
+    written = [f.name for f in fields(result) if not (f.metadata.get("added") and getattr(result, f.name) == f.default)]
     own = {name: _encode(getattr(result, name)) for name in written}
-    common = {field.name: own.pop(field.name) for field in fields(Result)}
+    common = {field.name: own.pop(field.name) for field in fields(Result) if field.name in own}
     record = {"format": FORMAT, "task": common.pop("task"), "status": result.status, **common}
     if isinstance(result, Absent):
         return record | {"result": None, **own}

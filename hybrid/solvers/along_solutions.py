@@ -3,7 +3,7 @@
 Where a chart leads to the logarithm, that decides. Elsewhere a telescoper is searched for, and then solved.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from sympy import Expr
@@ -45,8 +45,9 @@ def along_solutions(
     *,
     names: Mapping[Expr, Expr] | None = None,
     factor: Invariant | None = None,
+    start: Sequence[Expr] = (),
 ) -> Integral | Absent:
-    """`names` puts a pole in the user's terms. `factor` spares the search for one."""
+    """`names` puts a pole in the user's terms. `factor` spares the search for one. Paths begin at `start`."""
     chart = find_chart(job.space, F, G)
     if chart:
         try:
@@ -62,7 +63,7 @@ def along_solutions(
     relation = find_relation(job, problem, bounds, any_will_do=True)
     if isinstance(relation, Absent):
         return relation
-    return _by_telescoper(job.space, problem, relation, telescoper_result(job, problem, relation))
+    return _by_telescoper(job.space, problem, relation, telescoper_result(job, problem, relation), start)
 
 
 def from_telescoper(space: Space, problem: Integrand, relation: Relation, telescoper: Telescoper) -> Integral:
@@ -82,8 +83,10 @@ def _telescoper_of_logarithm(job: Job, F: Frac, G: Frac) -> Telescoper:
     return telescoper_result(job, problem, relation)
 
 
-def _by_telescoper(space: Space, problem: Integrand, relation: Relation, telescoper: Telescoper) -> Integral:
-    paths = Paths(space)
+def _by_telescoper(
+    space: Space, problem: Integrand, relation: Relation, telescoper: Telescoper, start: Sequence[Expr] = ()
+) -> Integral:
+    paths = Paths(space, start)
     foliation, factor = problem.foliation, problem.factor
     if relation.order < 2 or not is_linear(foliation) or factor is None or factor.log_slope():
         value = solve_telescoper(paths, problem, relation)

@@ -1,5 +1,7 @@
 """Antiderivatives of a function of x, and of G(x, y) along the solutions of an equation."""
 
+from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 import sympy
@@ -11,6 +13,7 @@ from hybrid.algebra.polynomial import X, Y
 from hybrid.certify.singular_values import critical_parts
 from hybrid.certify.zero_test import proved_zero
 from hybrid.closed_forms.integrals.charts import LogIntegral
+from hybrid.closed_forms.integrals.natural_forms import Written, in_users_functions, may_jump
 from hybrid.closed_forms.integrals.transcendentals import (
     Recognised,
     chart_on_solution,
@@ -22,8 +25,9 @@ from hybrid.closed_forms.integrals.transcendentals import (
 from hybrid.closed_forms.one_forms.rational import integrate_rational
 from hybrid.errors import InputError
 from hybrid.modular.options import Options
+from hybrid.modular.session import Session
 from hybrid.results import Absent, Antiderivative, Telescoper
-from hybrid.results.checking import closed_forms_hold, verified
+from hybrid.results.checking import closed_forms_hold, first_verified, verified
 from hybrid.results.identities import telescoper_parts
 from hybrid.solvers.along_solutions import Integral, along_solutions, from_telescoper
 from hybrid.solvers.job import Job, open_job
@@ -32,6 +36,8 @@ from hybrid.symbolic.expressions import fresh_symbol, substitute
 from hybrid.symbolic.printing import text
 from hybrid.symbolic.space import Space, convert
 from hybrid.text.problems import Equation, Variables
+
+_SHORT_SEARCH = TelescoperBounds(order=2, degree=8)
 
 
 def antiderivative(f: Expr, x: Symbol, bounds: TelescoperBounds, options: Options) -> Antiderivative | Absent:
@@ -55,7 +61,28 @@ def antiderivative(f: Expr, x: Symbol, bounds: TelescoperBounds, options: Option
                         f"f is {text(integrand.f)} as it is near {x} = {x0}; on other branches they differ"
                     )
                 result = _unverified(second, rewritten, bounds)
-        return result if isinstance(result, Absent) else verified(result)
+        return result if isinstance(result, Absent) else _in_best_form(result, x)
+
+
+def closed_antiderivative(session: Session, f: Expr, x: Symbol) -> Expr | None:
+    """One with no quadrature, if a short search finds it."""
+    integrand = _Integrand.of(f, x)
+    result = _unverified(Job("integrate", integrand.space, {"f": f}, session), integrand, _SHORT_SEARCH)
+    return None if isinstance(result, Absent) or result.expr.has(sympy.Integral) else _in_best_form(result, x).expr
+
+
+def _in_best_form(result: Antiderivative, x: Symbol) -> Antiderivative:
+    """Verified."""
+    forms = [Written(result.expr, may_jump(result.expr, result.function))]
+    if result.general is None:
+        with suppress(InputError):
+            forms.insert(0, in_users_functions(result.expr, result.problem["f"], result.function, x))
+    note = (
+        f"it may jump by a constant where {text(result.function)} is infinite" if any(f.may_jump for f in forms) else ""
+    )
+    return first_verified(
+        replace(result, expr=expr, notes=(*result.notes, note) if jumps else result.notes) for expr, jumps in forms
+    )
 
 
 class _Integrand(NamedTuple):

@@ -58,7 +58,7 @@ def simplest_integrating_factor(equation: TypedEquation, caps: Caps, options: Op
             expr=U,
             multiplier=multiplier,
             form=equation.form,
-            curves=_revealed_curves(space, foliation, factor),
+            curves=revealed_curves(space, foliation, factor),
             **job.common_fields(fractions=[factor.R], exprs=[U, *typed_parts], given=typed_parts),
         )
         return verified(result)
@@ -76,7 +76,7 @@ def first_integral_result(
     if invariant.kind == "rational":
         R, curves = _product_of_curves(space, foliation, invariant.R)
     else:
-        R, curves = space.factored(invariant.R), _revealed_curves(space, foliation, invariant)
+        R, curves = space.factored(invariant.R), revealed_curves(space, foliation, invariant)
 
     def result_with(expr: Expr | None, U: Expr | None = None, witnesses: tuple[Expr, ...] = ()) -> FirstIntegral:
         return FirstIntegral(
@@ -113,7 +113,7 @@ def first_integral_result(
     return verified(result_with(expr, U, tuple(paths.witnesses)))
 
 
-def _revealed_curves(space: Space, foliation: Foliation, invariant: Invariant) -> tuple[Curve, ...]:
+def revealed_curves(space: Space, foliation: Foliation, invariant: Invariant) -> tuple[Curve, ...]:
     """The invariant ones among the poles of F and R, and among the zeros of R if it is a power of a factor."""
     polys = [invariant.R.den, foliation.F.den]
     if invariant.k:

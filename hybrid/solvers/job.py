@@ -13,7 +13,7 @@ from hybrid.errors import InputError, Undecided
 from hybrid.modular.checkpoint import Identity
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session, open_session
-from hybrid.results import Absent, CurvatureTest, FrozenMap
+from hybrid.results import Absent, Change, CurvatureTest, FrozenMap
 from hybrid.search.curvature import Test
 from hybrid.solvers.conditions import assumption_of, conditions_of
 from hybrid.symbolic.constants import Independence
@@ -35,6 +35,7 @@ class CommonFields(TypedDict):
     parameters: tuple[Expr, ...]
     conditions: tuple[Expr, ...]
     notes: tuple[str, ...]
+    change: Change | None
 
 
 class Job:
@@ -45,10 +46,13 @@ class Job:
         self.problem = _written(space, problem)
         # The problem has no meaning where the denominator of one of these vanishes.
         self.functions = [f for f in problem.values() if isinstance(f, Frac)]
+        # Rational functions on which every result of this job rests.
+        self.answers: list[Frac] = []
         # The searches fill these in as they run.
         self.bounds: dict[str, int | str] = {}
         self.notes: list[str] = []
         self.variables: tuple[Symbol, ...] = space.x, space.y
+        self.change: Change | None = None
 
     def part(self, task: str, problem: Problem) -> "Job":
         """For a result that was found within this job's bounds, and describes a problem of its own."""
@@ -72,7 +76,7 @@ class Job:
         symbols = self._symbols(*given)
         denominators = [Frac(f.den) for f in self.functions]
         formulas = [expr for expr in (*exprs, self.problem.get("f")) if expr is not None]
-        conditions = conditions_of(space, set(symbols), [*denominators, *fractions], formulas)
+        conditions = conditions_of(space, set(symbols), [*denominators, *self.answers, *fractions], formulas)
         notes = [*self.notes, *notes]
         notes += [f"{text(constant)} is treated as an independent parameter" for constant in space.constants.generators]
         if symbols:
@@ -86,6 +90,7 @@ class Job:
             parameters=(*symbols, *space.constants.generators),
             conditions=conditions.nonzero,
             notes=(*notes, *conditions.notes),
+            change=self.change,
         )
 
     def absent(self, reason: str, pole: Expr | None = None, tests: Sequence[Test] | None = None) -> Absent:
@@ -98,6 +103,8 @@ class Job:
                 "use an algebraic relation that holds there"
             )
         notes = []
+        if self.change:
+            reason += f", in the variables {names_of(self.change)}"
         if self._symbols():
             reason += " (generic)"
             notes.append("special values of the parameters may be integrable")
@@ -121,8 +128,16 @@ class Job:
 
     def _symbols(self, *given: Expr) -> list[Symbol]:
         """The user's parameters."""
-        symbols = Tuple(*self.space.parameters, *given).free_symbols - {self.space.x, self.space.y}
+        symbols = Tuple(*self.space.parameters, *given).free_symbols
+        if self.change:
+            symbols |= Tuple(*self.change.functions).free_symbols
+        symbols -= {self.space.x, self.space.y, *self.variables}
         return sorted((symbol for symbol in symbols if not symbol.is_Dummy), key=str)
+
+
+def names_of(change: Change) -> str:
+    pairs = zip(change.variables, change.functions, strict=True)
+    return " and ".join(text(new) if new == function else f"{new} = {text(function)}" for new, function in pairs)
 
 
 @contextmanager

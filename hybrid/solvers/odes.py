@@ -1,116 +1,183 @@
 """The general solution of y' = F, and the particular one through a point."""
 
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.certify.levels import vanishes_at
-from hybrid.certify.missed import cancelled_solutions, infinite_levels
+from hybrid.certify.solutions import is_first_integral, ranges_of_branch, value_at
+from hybrid.closed_forms.real_forms import real_forms, without_root_sums
 from hybrid.closed_forms.solutions.explicit import isolate
+from hybrid.closed_forms.solutions.initial_point import defined_at
+from hybrid.closed_forms.solutions.levels import natural_level
+from hybrid.closed_forms.solutions.particular import as_bessel_quotient, as_hyperbolic_tangent
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.results import Absent, FirstIntegral, Solution
-from hybrid.results.checking import is_branch_of
+from hybrid.results.solution_claims import is_singular_at
 from hybrid.search.first_integrals import Caps
-from hybrid.solvers.first_integrals import first_integral_result
-from hybrid.solvers.invariants import find_invariant
-from hybrid.solvers.job import open_job
-from hybrid.solvers.typed_form import TypedForm
+from hybrid.solvers.sources import Source, open_source
+from hybrid.solvers.two_integrals import by_two_integrals
 from hybrid.symbolic.expressions import is_undefined, substitute
+from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, text
-from hybrid.symbolic.space import Space, convert
+from hybrid.symbolic.samples import is_near_zero, real_value
 from hybrid.text.initial_conditions import Point
 from hybrid.text.problems import TypedEquation
 
 
-class _Level(NamedTuple):
-    """first integral = constant, or else curve = 0."""
+@dataclass
+class _Answer:
+    """expr = constant, or else curve = 0."""
 
+    expr: Expr | None = None
     constant: Expr | None = None
     curve: Expr | None = None
+    explicit: list[Expr] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def solve_equation(equation: TypedEquation, point: Point | None, caps: Caps, options: Options) -> Solution | Absent:
-    space, (F,) = convert(equation.variables, {"F": equation.F})
-    foliation = Foliation(F)
+    with open_source(equation, options) as source:
+        return solution_from(source, equation, point, caps)
+
+
+def solution_from(source: Source, equation: TypedEquation, point: Point | None, caps: Caps) -> Solution | Absent:
     start = dict(zip(equation.variables, point, strict=True)) if point else {}
-    if point and vanishes_at(space.polynomial(F.den), start):
+    if point and is_singular_at(source.F, start):
         raise InputError(f"the equation is singular at the initial point ({brief(point[0])}, {brief(point[1])})")
-    with open_job("dsolve", space, {"F": F}, options) as job:
-        invariant = find_invariant(job, foliation, "riccati", caps)
-        if isinstance(invariant, Absent):
-            return invariant
-        integral = first_integral_result(job.part("first-integral", {"F": F}), foliation, invariant, start)
-        infinite = _infinite_levels(space, foliation, invariant, integral)
-        level = _level_through(start, integral, infinite) if point else _general_level(integral, equation)
-        cancelled = _cancelled_solutions(equation)
-        notes = []
-        if point and level == _Level():
-            notes.append("the initial condition is not fitted, since there is no closed form")
-        for curve in cancelled:
-            if point and vanishes_at(curve, start):
-                notes.append(f"{text(curve)} = 0 is also a solution through the initial point")
-        explicit = _branches(integral, level, point)
-        exprs = [integral.expr, level.constant, *explicit, *(point or ())]
-        if point:
-            exprs.append(1 / substitute(space.polynomial(F.den), start))
-        return Solution(
-            expr=integral.expr,
-            first_integral=integral,
-            constant=level.constant,
-            explicit=explicit,
-            missed=(*infinite, *cancelled),
-            point=point,
-            curve=level.curve,
-            form=equation.form if cancelled else None,
-            **job.common_fields(fractions=[invariant.R], exprs=exprs, notes=notes, given=[*(point or ()), *cancelled]),
+    integral = source.first_integral(caps, start)
+    if isinstance(integral, Absent):
+        return integral
+    F = source.F
+    answer = _Builder(source, integral, equation, start).answer()
+    cancelled = source.cancelled()
+    missed = [*source.missed(answer.expr), *cancelled]
+    if point and answer.constant is None and answer.curve is None:
+        answer.notes.append("the initial condition is not fitted, since there is no closed form")
+    for curve in missed if point else ():
+        if curve != answer.curve and vanishes_at(curve, start):
+            answer.notes.append(f"{text(curve)} = 0 is also a solution through the initial point")
+    exprs = [answer.expr, answer.constant, *answer.explicit, *(point or ())]
+    exprs.append(1 / substitute(sympy.denom(F), start) if point else F if not source.job.functions else None)
+    return Solution(
+        expr=answer.expr,
+        first_integral=integral,
+        constant=answer.constant,
+        explicit=tuple(answer.explicit),
+        missed=tuple(missed),
+        point=point,
+        curve=answer.curve,
+        form=equation.form if cancelled else None,
+        **source.job.common_fields(exprs=exprs, notes=answer.notes, given=[*(point or ()), *cancelled]),
+    )
+
+
+def new_constants(count: int, *exprs: Expr) -> list[Symbol]:
+    """C1, C2, …, as far as those names are free."""
+    taken = {symbol.name for symbol in sympy.Tuple(*exprs).free_symbols}
+    return [Symbol(f"C{n}") for n in range(1, len(taken) + count + 1) if f"C{n}" not in taken][:count]
+
+
+class _Builder:
+    def __init__(self, source: Source, integral: FirstIntegral, equation: TypedEquation, start: dict[Symbol, Expr]):
+        self.source = source
+        self.integral = integral
+        self.F = integral.problem["F"]
+        self.variables = self.x, self.y = equation.variables
+        self.start = start
+        self.point = tuple(start.values()) or None
+        (self.constant,) = new_constants(1, *self.variables, self.F, *(equation.form or ()), *start.values())
+
+    def answer(self) -> _Answer:
+        if self.start:
+            for curve in self.source.invariant_curves():
+                if vanishes_at(curve, self.start):
+                    return self._on_curve(curve, self._general().expr)
+        return self._particular() if self.start else self._general()
+
+    def _is_first_integral(self, expr: Expr) -> bool:
+        rates = {self.x: sympy.S.One, self.y: self.F}
+        return expr == self.integral.expr or is_first_integral(expr, rates, self.integral.witnesses)
+
+    def _with_branches(self, answer: _Answer, branches: Sequence[Expr], point: Sequence[Expr] | None) -> _Answer:
+        """Those that can be verified."""
+        for branch in dict.fromkeys(branches):
+            if point and not is_near_zero(value_at(branch, {self.x: point[0]}) - point[1], {}):
+                continue
+            level = None if answer.expr is None or answer.constant is None else (answer.expr, answer.constant)
+            ranges = ranges_of_branch(branch, self.F, self.variables, level, point)
+            if ranges is None:
+                continue
+            answer.explicit.append(branch)
+            margins = [margin for each in ranges for margin in each.margins if not margin.is_nonnegative]
+            notes = [f"the explicit solution holds where {text(margin)} >= 0" for margin in margins]
+            answer.notes += [note for note in notes if note not in answer.notes]
+            if point:
+                break
+        return answer
+
+    def _general(self) -> _Answer:
+        expr = self.integral.expr
+        if expr is None:
+            return next(self._in_special_functions({}), _Answer())
+        for form in dict.fromkeys([without_root_sums(expr, self.variables), expr]):
+            level = natural_level(form, self.variables, self.constant, {})
+            answer = self._with_branches(_Answer(level.expr, self.constant), level.branches, None)
+            # A solution for each value of the constant shows that the level is a first integral.
+            if answer.explicit or self._is_first_integral(level.expr):
+                return answer
+        return _Answer(expr, self.constant)
+
+    def _on_curve(self, curve: Expr, expr: Expr | None) -> _Answer:
+        branches = isolate(curve, sympy.S.Zero, self.y, self.start)
+        return self._with_branches(_Answer(expr, curve=curve), branches, self.point)
+
+    def _particular(self) -> _Answer:
+        if self.integral.expr is None:
+            return next(self._in_special_functions(self.start), _Answer())
+        for form in self._forms_near_start(self.integral.expr):
+            level = natural_level(form, self.variables, self.constant, self.start).expr
+            constant = substitute(level, self.start)
+            if is_undefined(constant) or is_undefined(factored(constant)):
+                curve = next((c for c in self.source.missed(level) if vanishes_at(c, self.start)), None)
+                if curve is not None and self._is_first_integral(level):
+                    return self._on_curve(curve, level)
+            elif self._is_first_integral(level):
+                constant = shortest(constant, factored(constant))
+                branches = isolate(level, constant, self.y, self.start)
+                shorter = [as_hyperbolic_tangent(branch, self.x) for branch in branches]
+                return self._with_branches(_Answer(level, constant), [*shorter, *branches], self.point)
+        raise Undecided(
+            f"the first integral {brief(self.integral.expr, 300)} could not be evaluated at the initial point"
         )
 
+    def _forms_near_start(self, expr: Expr) -> Iterator[Expr]:
+        """The real ones first, if the problem is real."""
+        if real_value(self.F, self.start) is not None and not self.F.has(sympy.I):
+            explicit = defined_at(without_root_sums(expr, self.variables), self.start, restart=False)
+            yield from real_forms(explicit, self.start)
+            quadratures = by_two_integrals(self.source.job.session, self.F, self.variables, self.start)
+            if quadratures is not None:
+                yield from real_forms(quadratures.expr, self.start)
+        yield expr
 
-def _infinite_levels(space: Space, foliation: Foliation, invariant: Invariant, integral: FirstIntegral) -> list[Expr]:
-    if invariant.kind != "rational":
-        return [space.polynomial(p) for p in infinite_levels(foliation, invariant)]
-    factors = (factor.as_base_exp() for factor in sympy.Mul.make_args(integral.R))
-    return [base for base, power in factors if power < 0 and base.has(space.y)]
-
-
-def _cancelled_solutions(equation: TypedEquation) -> list[Expr]:
-    if equation.form is None or equation.from_system:
-        return []
-    typed = TypedForm.of(equation)
-    return [typed.space.polynomial(p) for p in cancelled_solutions(typed.foliation, typed.form)]
-
-
-def _general_level(integral: FirstIntegral, equation: TypedEquation) -> _Level:
-    if integral.expr is None:
-        return _Level()
-    exprs = sympy.Tuple(*integral.variables, integral.expr, equation.F, *(equation.form or ()))
-    taken = {symbol.name for symbol in exprs.free_symbols}
-    return _Level(constant=next(Symbol(f"C{n}") for n in range(1, len(taken) + 2) if f"C{n}" not in taken))
-
-
-def _level_through(start: dict[Symbol, Expr], integral: FirstIntegral, infinite: list[Expr]) -> _Level:
-    curves = list(infinite)
-    if integral.kind != "rational":
-        curves += [curve.polynomial for curve in integral.curves]
-    for curve in curves:
-        if vanishes_at(curve, start):
-            return _Level(curve=curve)
-    if integral.expr is None:
-        return _Level()
-    constant = substitute(integral.expr, start)
-    if is_undefined(constant):
-        raise Undecided(f"the first integral {brief(integral.expr, 300)} could not be evaluated at the initial point")
-    return _Level(constant=constant)
-
-
-def _branches(integral: FirstIntegral, level: _Level, point: Point | None) -> tuple[Expr, ...]:
-    """Those of y that can be isolated and verified."""
-    left, right = (integral.expr, level.constant) if level.curve is None else (level.curve, sympy.S.Zero)
-    if left is None or right is None:
-        return ()
-    candidates = isolate(left, right, *integral.variables)
-    F = integral.problem["F"]
-    return tuple(y for y in candidates if is_branch_of(y, F, integral.variables, (left, right), point))
+    def _in_special_functions(self, start: dict[Symbol, Expr]) -> Iterator[_Answer]:
+        for family, unknown in self.source.special_functions(start):
+            constant = value_at(family.level(unknown), start) if start else self.constant
+            if is_undefined(constant):
+                family = family.swapped()
+                constant = value_at(family.level(unknown), start)
+            if is_undefined(constant):
+                continue
+            value = family.solution(constant)
+            values = [as_bessel_quotient(value), value] if start else [value]
+            branches = [branch for each in values for branch in isolate(unknown, each, self.y, start)]
+            answer = self._with_branches(
+                _Answer(family.level(unknown), constant), branches, self.point if start else None
+            )
+            if (answer.explicit and not start) or self._is_first_integral(family.level(unknown)):
+                answer.notes += [] if start else [f"one more solution is the limit as {constant} goes to infinity"]
+                yield answer

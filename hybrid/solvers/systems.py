@@ -1,68 +1,203 @@
 """x' = A, y' = B as a first integral and the time, which is the integral of dx/A along the solutions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from hybrid.algebra.field import integral as integral_multiple
-from hybrid.algebra.foliation import Foliation
+from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X
-from hybrid.closed_forms.solutions.algebraic_time import time_as_quadrature, time_by_radicals
+from hybrid.certify.derivatives import has_derivative
+from hybrid.certify.solutions import is_first_integral
+from hybrid.closed_forms.real_forms import real_forms
+from hybrid.closed_forms.solutions.algebraic_time import time_as_quadrature, time_by_radicals, time_on_branch
+from hybrid.closed_forms.solutions.initial_point import defined_at
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
-from hybrid.results import Absent, Curve, FirstIntegral, PlaneSolution
-from hybrid.results.checking import closed_forms_hold, verified
+from hybrid.results import Absent, Curve, FirstIntegral, FrozenMap, PlaneSolution, Solution
+from hybrid.results.checking import verified
+from hybrid.results.solution_claims import is_singular_at, time_at
 from hybrid.search.first_integrals import caps_for
 from hybrid.solvers.along_solutions import along_solutions
+from hybrid.solvers.any_equation import open_stage
 from hybrid.solvers.first_integrals import first_integral_result
 from hybrid.solvers.invariants import find_invariant
 from hybrid.solvers.job import Job, open_job
+from hybrid.solvers.motions import motion_of
 from hybrid.solvers.telescopers import TelescoperBounds
-from hybrid.symbolic.space import convert
-from hybrid.text.problems import PlaneSystem
+from hybrid.symbolic.expressions import is_undefined, substitute
+from hybrid.symbolic.masks import factored, shortest
+from hybrid.symbolic.printing import brief, text
+from hybrid.symbolic.space import convert, is_rational
+from hybrid.text.initial_conditions import Start
+from hybrid.text.problems import Equation, PlaneSystem
 
 # Where the time is an algebraic quadrature in any case, a telescoper is a bonus, sought within these bounds.
 _BONUS_BOUNDS = TelescoperBounds(order=3, degree=8)
+_OFF_ORBIT = "the quadrature starts at a fixed value, which some orbits miss; with an initial condition it starts there"
 
 
-def solve_system(system: PlaneSystem, degree: int | None, options: Options) -> PlaneSolution | Absent:
-    space, (A, B) = convert(system.variables, {"A": system.A, "B": system.B})
-    if not A and not B:
-        raise InputError("A and B are both zero, so nothing moves and there is no time to solve for")
-    with open_job("solve", space, {"A": A, "B": B}, options) as job:
-        if not A:
-            time = time_by_radicals(space, A, B, A.variable(X))
-            return verified(PlaneSolution(first_integral=space.x, time=time, **job.common_fields(exprs=[time])))
-        foliation = Foliation(B / A)
-        invariant = find_invariant(job, foliation, "liouvillian", caps_for(degree))
-        if isinstance(invariant, Absent):
-            return invariant
-        integral = first_integral_result(job.part("first-integral", {"F": foliation.F}), foliation, invariant)
+class _Time(NamedTuple):
+    expr: Expr | None
+    witnesses: Sequence[Expr] = ()
+    notes: Sequence[str] = ()
+
+
+def solve_system(
+    system: PlaneSystem, start: Start | None, degree: int | None, options: Options
+) -> PlaneSolution | Absent:
+    return _Solver(system, start, degree, options).solve()
+
+
+def with_motion(orbits: Solution | Absent, system: PlaneSystem, options: Options) -> Solution | Absent:
+    """The orbits of a system, with a note on the motion along them."""
+    if isinstance(orbits, Absent):
+        return orbits
+    pairs = zip(system.variables, motion_of(system, orbits.expr, None, options).explicit, strict=False)
+    formulas = "".join(f"; {z}({system.time}) = {text(value)}" for z, value in pairs)
+    note = f"these are the orbits; solve (plane_dsolve) gives the motion in time, with constants of its own{formulas}"
+    return replace(orbits, notes=(*orbits.notes, note))
+
+
+class _Solver:
+    def __init__(self, system: PlaneSystem, start: Start | None, degree: int | None, options: Options) -> None:
+        self.system = system
+        self.start = start
+        self.degree = degree
+        self.options = options
+        self.rates = dict(zip(system.variables, (system.A, system.B), strict=True))
+        self.point = dict(zip(system.variables, start[1:], strict=True)) if start else {}
+
+    def solve(self) -> PlaneSolution | Absent:
+        system = self.system
+        if self.point and any(is_singular_at(rate, self.point) for rate in self.rates.values()):
+            raise InputError(f"the system is singular at the initial point {brief(sympy.Tuple(*self.point.values()))}")
+        if not all(is_rational(rate, system.variables) for rate in self.rates.values()):
+            return self._through_stage()
+        space, (A, B) = convert(system.variables, {"A": system.A, "B": system.B})
+        if not A and not B:
+            raise InputError("A and B are both zero, so nothing moves and there is no time to solve for")
+        with open_job("solve", space, {"A": A, "B": B}, self.options) as job:
+            if not A:
+                vertical = time_by_radicals(space, A, B, A.variable(X), self.point)
+                return self._result(job, space.x, _Time(vertical and vertical.expr))
+            foliation = Foliation(B / A)
+            invariant = find_invariant(job, foliation, "liouvillian", caps_for(self.degree))
+            if isinstance(invariant, Absent):
+                return invariant
+            own = job.part("first-integral", {"F": foliation.F})
+            integral, time = self._time(job, first_integral_result(own, foliation, invariant, self.point), invariant)
+            time = time._replace(witnesses=(*integral.witnesses, *time.witnesses))
+            return self._result(job, integral.expr, time, _for_the_given_field(job, integral))
+
+    def _through_stage(self) -> PlaneSolution | Absent:
+        A, B, variables = self.system[:3]
+        is_vertical = A == 0
+        orbit = Equation(sympy.S.Zero, variables[::-1]) if is_vertical else Equation(B / A, variables)
+        with open_stage("solve", orbit, self.options) as stage:
+            integral, job, *_ = stage.first_integral("liouvillian", caps_for(self.degree), self.point)
+            problem = {"A": A, "B": B}
+            if isinstance(integral, Absent):
+                return replace(integral, problem=FrozenMap(problem))
+            job.problem, job.change, job.variables = problem, None, variables
+            time, notes = time_on_branch(integral.expr, self.rates, self.point), [] if self.point else [_OFF_ORBIT]
+            if time is None or not self._is_time(time):
+                time, notes = None, ["no formula for the time was found"]
+            return self._result(job, integral.expr, _Time(time, integral.witnesses, notes))
+
+    def _is_time(self, time: Expr, witnesses: Sequence[Expr] = ()) -> bool:
+        return has_derivative(time, self.rates, sympy.S.One, witnesses)
+
+    def _time(self, job: Job, integral: FirstIntegral, invariant: Invariant) -> tuple[FirstIntegral, _Time]:
+        """The search may also meet a simpler first integral."""
+        space, (A, B) = job.space, job.functions
         if invariant.kind == "rational":
-            return _with_algebraic_time(job, A, B, integral)
+            return integral, self._algebraic_time(job, integral)
+        for curve in _for_the_given_field(job, integral):
+            if curve.cofactor != 0 and not curve.cofactor.has(space.x, space.y):
+                return integral, _Time(sympy.log(curve.polynomial) / curve.cofactor)
+        bounds, start = TelescoperBounds(degree=self.degree), tuple(self.point.values())
         try:
-            found = along_solutions(job, foliation.F, 1 / A, TelescoperBounds(degree=degree), factor=invariant)
+            found = along_solutions(job, B / A, 1 / A, bounds, factor=invariant, start=start)
         except Undecided as stop:
             if stop.first_integral is None:
                 raise
-            return _with_algebraic_time(job, A, B, stop.first_integral)
+            return stop.first_integral, self._algebraic_time(job, stop.first_integral)
         if isinstance(found, Absent):
-            return _solution(job, integral, None, notes=[f"the time, the integral of d{space.x}/A, has {found.reason}"])
-        return verified(_solution(job, integral, found.expr(space), found.witnesses))
+            return integral, _Time(None, notes=[f"the time, the integral of d{space.x}/A, has {found.reason}"])
+        return integral, _Time(found.expr(space), found.witnesses)
+
+    def _algebraic_time(self, job: Job, integral: FirstIntegral) -> _Time:
+        """In closed form if possible, else as an explicit quadrature, else as one along the level curve."""
+        space, (A, B) = job.space, job.functions
+        candidates = []
+        time = time_by_radicals(space, A, B, space.fraction(integral.R), self.point)
+        if time is not None and self._is_time(time.expr):
+            if not time.expr.has(sympy.Integral):
+                return _Time(time.expr)
+            candidates.append(_Time(time.expr, notes=[] if time.is_on_orbit else [_OFF_ORBIT]))
+        # A job of its own, since the bounds of this search are not those of the result.
+        side_job = Job("integrate", space, {}, job.session)
+        try:
+            found = along_solutions(side_job, B / A, 1 / A, _BONUS_BOUNDS, start=tuple(self.point.values()))
+        except Undecided as stop:
+            if stop.first_integral is None:
+                raise
+        else:
+            if not isinstance(found, Absent):
+                candidates.append(_Time(found.expr(space), found.witnesses))
+        if candidates:
+            return min(candidates, key=lambda candidate: sympy.S(candidate.expr).has(sympy.Integral))
+        note = f"Y(s, c) is the branch through ({space.x}, {space.y}) of the curve on which the first integral is c"
+        return _Time(time_as_quadrature(space, A, integral.R, self.point), notes=[note])
+
+    def _result(self, job: Job, integral: Expr, time: _Time, curves: tuple[Curve, ...] = ()) -> PlaneSolution:
+        constants: tuple[Expr, ...] = ()
+        if self.start:
+            integral, time = self._real_near_start(integral, time)
+            constants = _constants_at(integral, time.expr, self.start[0], self.point)
+        motion = motion_of(self.system, integral, self.start, self.options)
+        notes = [*time.notes, *motion.notes]
+        if self.start and len(constants) < (1 if time.expr is None else 2):
+            notes.append(f"the {'time' if constants else 'first integral'} has no finite value at the initial point")
+        exprs = [integral, time.expr, *motion.explicit, *constants, *([] if job.functions else self.rates.values())]
+        solution = PlaneSolution(
+            first_integral=integral,
+            time=time.expr,
+            curves=curves,
+            witnesses=tuple(time.witnesses),
+            t=self.system.time if motion.explicit or self.start or self.system.time.name != "t" else None,
+            point=self.start,
+            constants=constants,
+            **job.common_fields(exprs=exprs, notes=notes, given=[*(self.start or ()), *self.rates.values()]),
+        )
+        # The motion has been verified.
+        return replace(verified(solution), explicit=motion.explicit)
+
+    def _real_near_start(self, integral: Expr, time: _Time) -> tuple[Expr, _Time]:
+        point, witnesses = self.point, time.witnesses
+        if any(rate.has(sympy.I) for rate in self.rates.values()):
+            return integral, time
+        forms = real_forms(defined_at(integral, point, restart=False), point)
+        integral = next((f for f in forms if is_first_integral(f, self.rates, witnesses)), integral)
+        if time.expr is None:
+            return integral, time
+        forms = (f for restart in (True, False) for f in real_forms(defined_at(time.expr, point, restart), point))
+        return integral, time._replace(expr=next((f for f in forms if self._is_time(f, witnesses)), time.expr))
 
 
-def _solution(
-    job: Job, integral: FirstIntegral, time: Expr | None, witnesses: Sequence[Expr] = (), notes: Sequence[str] = ()
-) -> PlaneSolution:
-    return PlaneSolution(
-        first_integral=integral.expr,
-        time=time,
-        curves=_for_the_given_field(job, integral),
-        witnesses=(*integral.witnesses, *witnesses),
-        **job.common_fields(exprs=[integral.expr, time], notes=notes),
-    )
+def _constants_at(integral: Expr, time: Expr | None, t0: Expr, point: dict[Symbol, Expr]) -> tuple[Expr, ...]:
+    """c1 and c2, as far as they are defined."""
+    constants = []
+    for value in (substitute(integral, point), *([] if time is None else [time_at(time, point) - t0])):
+        if is_undefined(value):
+            break
+        constants.append(shortest(value, factored(value)))
+    return tuple(constants)
 
 
 def _for_the_given_field(job: Job, integral: FirstIntegral) -> tuple[Curve, ...]:
@@ -71,30 +206,3 @@ def _for_the_given_field(job: Job, integral: FirstIntegral) -> tuple[Curve, ...]
     A, B = job.functions
     ratio = A / Frac(integral_multiple((B / A).den))
     return tuple(Curve(c.polynomial, space.expr(space.fraction(c.cofactor) * ratio)) for c in integral.curves)
-
-
-def _with_algebraic_time(job: Job, A: Frac, B: Frac, integral: FirstIntegral) -> PlaneSolution:
-    """The time in closed form if possible, else as an explicit quadrature, else as one along the level curve."""
-    space = job.space
-    candidates = []
-    time = time_by_radicals(space, A, B, space.fraction(integral.R))
-    if time is not None:
-        solution = _solution(job, integral, time)
-        if closed_forms_hold(solution):
-            if not time.has(sympy.Integral):
-                return solution
-            candidates.append(solution)
-    # A job of its own, since the bounds of this search are not those of the result.
-    side_job = Job("integrate", space, {}, job.session)
-    try:
-        found = along_solutions(side_job, B / A, 1 / A, _BONUS_BOUNDS)
-    except Undecided as stop:
-        if stop.first_integral is None:
-            raise
-    else:
-        if not isinstance(found, Absent):
-            candidates.append(verified(_solution(job, integral, found.expr(space), found.witnesses)))
-    if candidates:
-        return min(candidates, key=lambda candidate: sympy.S(candidate.time).has(sympy.Integral))
-    note = f"Y(s, c) is the branch through ({space.x}, {space.y}) of the curve on which the first integral is c"
-    return verified(_solution(job, integral, time_as_quadrature(space, A, integral.R), notes=[note]))

@@ -88,3 +88,37 @@ def merge_exponentials(term: Expr) -> Expr:
         if not cancelled.free_symbols:
             exponent = cancelled
     return sympy.Mul(*others, sympy.exp(exponent))
+
+
+def functions_in(expr: Basic, *symbols: Symbol) -> list[Expr]:
+    """The outermost parts that hold one of the symbols, and are no symbol, sum, product or whole power."""
+    if expr.is_Symbol or not expr.has(*symbols):
+        return []
+    if is_arithmetic(expr) or isinstance(expr, sympy.Tuple):
+        return list(sympy.ordered({part for arg in expr.args for part in functions_in(arg, *symbols)}))
+    return [expr]
+
+
+def exponential_of(exponent: Expr) -> Expr:
+    """exp(c·log b + r) as b^c·exp(r)."""
+    powers, rest = [], []
+    for term in sympy.Add.make_args(exponent):
+        logarithms, others = sympy.sift(sympy.Mul.make_args(term), lambda f: isinstance(f, sympy.log), binary=True)
+        multiple = sympy.Mul(*others)
+        if len(logarithms) == 1 and not multiple.free_symbols & logarithms[0].free_symbols:
+            powers.append(logarithms[0].args[0] ** multiple)
+        else:
+            rest.append(term)
+    return sympy.Mul(*powers, sympy.exp(sympy.Add(*rest)))
+
+
+def merge_powers(term: Expr) -> Expr:
+    """A product with one power of each base."""
+    exponents: dict[Expr, list[Expr]] = {}
+    factors = sympy.Mul.make_args(merge_exponentials(term))
+    for factor in factors:
+        base, exponent = factor.args if factor.is_Pow and not factor.is_number else (factor, sympy.S.One)
+        exponents.setdefault(base, []).append(exponent)
+    if len(exponents) == len(factors):
+        return sympy.Mul(*factors) if term.is_Mul and factors != term.args else term
+    return sympy.Mul(*(base ** sympy.cancel(sympy.Add(*parts)) for base, parts in exponents.items()))

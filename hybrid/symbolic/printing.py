@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy
 from flint import fmpz
+from sympy.core.alphabets import greeks
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
@@ -15,6 +16,15 @@ from hybrid.symbolic.monomials import LONG_SUM, monomials_of
 _HUGE_SUM = 1000
 _RESERVED = {*dir(sympy), *dir(builtins), *keyword.kwlist}
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_LETTER = r"(?:\\[A-Za-z]+|[A-Za-z0-9Α-Ωα-ω])"
+_WORD = r"(?:\\[A-Za-z]+\{(?:\\[A-Za-z]+|[A-Za-z0-9]+)\}|\\[A-Za-z]+(?![A-Za-z]) ?|[A-Za-z0-9Α-Ωα-ω])"
+_INDEX = rf"(?:\{{(?:{_WORD}|[-+,*])+\}}|{_LETTER}|\*)"
+_TYPESET_NAME = re.compile(rf"{_WORD}+(?:_{_INDEX})?(?:\^{_INDEX})?")
+_ACCENTS_AND_FONTS = "hat bar tilde vec dot mathrm mathbf mathcal text"
+_COMMANDS = {
+    *(name for letter in greeks if letter != "omicron" for name in (letter, letter.title())),
+    *f"varepsilon vartheta varphi varrho ell hbar infty {_ACCENTS_AND_FONTS}".split(),
+}
 
 
 def _digits(n: int) -> str:
@@ -89,9 +99,17 @@ class _Latex(LatexPrinter):
         return _digits(expr.p) if expr.q == 1 else rf"{sign}\frac{{{p}}}{{{q}}}"
 
     def _print_Symbol(self, expr: Any, style: str = "plain") -> str:
-        if _PLAIN_NAME.fullmatch(expr.name):
-            return str(super()._print_Symbol(expr, style))
-        return latex_words(expr.name)
+        stem = expr.name.rstrip("'")
+        primes = expr.name[len(stem) :]
+        if _PLAIN_NAME.fullmatch(stem):
+            return str(super()._print_Symbol(sympy.Symbol(stem), style)) + primes
+        return expr.name if _is_mathematics(stem) else latex_words(expr.name)
+
+
+def _is_mathematics(name: str) -> bool:
+    """Whether it is a letter with an accent and indices. Any other command in a name stays text."""
+    match = _TYPESET_NAME.fullmatch(name)
+    return bool(match) and set(re.findall(r"\\([A-Za-z]+)", name)) <= _COMMANDS
 
 
 def text(expr: Any) -> str:

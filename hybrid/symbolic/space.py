@@ -256,6 +256,17 @@ def check_size(powers: list[tuple[Poly, int]], role: str) -> None:
         )
 
 
+def not_rational(expr: Expr, variables: Sequence[Symbol]) -> set[Expr]:
+    """The parts that are neither rational functions nor coefficients that a space can hold."""
+    if is_arithmetic(expr):
+        return {part for arg in expr.args for part in not_rational(arg, variables)}
+    return set() if expr.is_Atom or is_algebraic(expr) or is_constant(expr, map(str, variables)) else {expr}
+
+
+def is_rational(expr: Expr, variables: Sequence[Symbol]) -> bool:
+    return not not_rational(expr, variables)
+
+
 def convert(variables: Sequence[Symbol], named: dict[str, Expr], *constants: Expr) -> tuple[Space, list[Frac]]:
     """The functions of a problem, in the least field that holds them and the constants."""
     space = Space(variables, [*named.values(), *constants])

@@ -1,6 +1,7 @@
 """The constructors that the parser may call. They refuse what SymPy would take unbounded time or memory to evaluate."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import sympy
@@ -137,6 +138,16 @@ def _polylog(order: Expr, z: Expr) -> Expr:
     return polylog(order, z)
 
 
+def _lambert(z: Expr, branch: Expr = sympy.S.Zero) -> Expr:
+    _require(branch in (0, -1), "LambertW(z) or LambertW(z, -1)")
+    return sympy.LambertW(z, branch)
+
+
+def _bessel(function: type, order: Expr, z: Expr) -> Expr:
+    _require(not order.is_Rational or abs(order) <= limits.EXPONENT, f"an order of at most {limits.EXPONENT:,}")
+    return function(order, z)
+
+
 def _lambda(variable: Expr, body: Expr) -> Expr:
     _require(variable.is_Symbol, "Lambda(symbol, body)")
     return sympy.Lambda(variable, body)
@@ -158,5 +169,9 @@ CALLS: dict[str, Callable[..., Expr]] = {
     "lerchphi": sympy.lerchphi,
     "hyper": sympy.hyper,
     "Y": sympy.Function("Y"),
+    "LambertW": _lambert,
+    "sign": sympy.sign,
+    **{name: getattr(sympy, name) for name in ("airyai", "airybi", "airyaiprime", "airybiprime")},
+    **{name: partial(_bessel, getattr(sympy, name)) for name in ("besselj", "bessely", "besseli", "besselk")},
 }
 TYPED_CALLS = ("CRootOf", "Rational")

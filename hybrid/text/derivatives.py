@@ -36,6 +36,12 @@ def _is_letter(name: str) -> bool:
     return len(stem) == 1 or stem.lower() in GREEK
 
 
+def too_many_variables(names: Sequence[str]) -> InputError:
+    return InputError(
+        f"the system has {len(names)} variables, {', '.join(names)}, and the limit is two: it must be planar"
+    )
+
+
 class Derivatives:
     """`names` are the variables, if the caller knows them. In a `system` there are two functions of time."""
 
@@ -158,7 +164,8 @@ class Derivatives:
             if self.tokens[i].kind != "name":
                 continue
             if self._shape(i, 2) == "n'":
-                self.found.append(_Derivative(word, words[i + 3] if self._shape(i, 5) == "n'(n)" else None))
+                last = i + (2 if self._shape(i, 3) == "n''" else 1)
+                self.found.append(_Derivative(word, words[last + 2] if self._shape(last, 4) == "'(n)" else None))
             elif word in DERIVATIVE_CALLS and self._shape(i, 3) == "n(n" and (word != "D" or "," in words[i : i + 7]):
                 comma = self._past_argument(i + 3)
                 self.found.append(
@@ -191,6 +198,8 @@ class Derivatives:
         words = [token.text for token in self.tokens]
         applied = [words[i + 2] for i, w in enumerate(words) if w in self.dependents and self._shape(i, 4) == "n(n)"]
         stated = list(dict.fromkeys(derivative.argument for derivative in self.found if derivative.argument))
+        if len(self.dependents) > 2:
+            raise too_many_variables(self.dependents)
         if len(stated) > 1 or len(self.dependents) > (2 if self.system else 1) or set(stated) & set(self.dependents):
             respect = f" with respect to {', '.join(stated)}" if stated else ""
             raise InputError(

@@ -28,15 +28,19 @@ def rate(name: str) -> Symbol:
 
 
 class TypedParser(Parser):
-    """`names` are the variables, if the caller knows them. `system` makes every primed name a function of time."""
+    """`names` are the variables, if the caller knows them. `system` makes every primed name a function of time.
+
+    Derivatives up to `order` are read.
+    """
 
     radicand_bits = limits.RADICAND_BITS
     reads_records = False
 
-    def __init__(self, source: str, names: Sequence[str] | None, system: bool = False) -> None:
+    def __init__(self, source: str, names: Sequence[str] | None, system: bool = False, order: int = 1) -> None:
         if len(source) > limits.TEXT_LENGTH:
             raise InputError(f"the text has {len(source):,} characters, and the limit is {limits.TEXT_LENGTH:,}")
         super().__init__(source)
+        self.order = order
         self.warned: set[str] = set()
         derivatives = Derivatives(source, self.tokens, names, system)
         self.tokens = derivatives.tokens
@@ -177,7 +181,7 @@ class TypedParser(Parser):
         primes = 0
         while self.accept("'"):
             primes += 1
-        if primes > 1:
+        if primes > self.order:
             self.fail(token, f"the equation is not of first order: it contains {token.text}{chr(39) * primes}")
         if token.text in self.unknowns:
             if self._shape(self.index, 3) == "(n)" and self.tokens[self.index + 1].text == self.independent:
@@ -186,7 +190,7 @@ class TypedParser(Parser):
                 self.index += 5
             elif self._shape(self.index, 3) == "(0)":
                 self.fail(token, f"{token.text}(number) is a value, not part of an equation; for a product, write *")
-        return rate(token.text) if primes else Symbol(token.text)
+        return Symbol(token.text + "'" * primes)
 
     def _derivative(self, token: Token) -> Expr:
         closing = CLOSING[self.take().kind]

@@ -126,11 +126,11 @@ def _conjugate_logs(space: Space, conjugates: _Conjugates, var: int) -> Expr:
 
 
 def _parameter_root(constant: Frac) -> Frac:
-    """The largest product of factors in the parameters whose square divides the constant."""
+    """The product of factors in the parameters whose square leaves a squarefree polynomial of the constant."""
     root = constant.constant(1)
     for part, sign in ((constant.num, 1), (constant.den, -1)):
         for factor, power in [] if part.is_constant() else part.factor()[1]:
-            root *= Frac(factor) ** (sign * (int(power) // 2))
+            root *= Frac(factor) ** (sign * int(power) // 2)
     return root
 
 

@@ -1,9 +1,10 @@
 """The time along the level curves R = c of a rational first integral: an integral of an algebraic function."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
 
 from hybrid.algebra.field import over_rationals
 from hybrid.algebra.forms import Form
@@ -12,13 +13,22 @@ from hybrid.algebra.polynomial import X, Y
 from hybrid.algebra.univariate import coefficients, invert_mobius, modulo
 from hybrid.closed_forms.one_forms import one_variable
 from hybrid.closed_forms.one_forms.rational import integrate_rational
-from hybrid.closed_forms.quadratures import base_value, line_integral
+from hybrid.closed_forms.quadratures import base_value, integral_from
+from hybrid.closed_forms.solutions.explicit import isolate
+from hybrid.closed_forms.solutions.wells import start_in_well
 from hybrid.closed_forms.terms import looks_negative, square_root
 from hybrid.errors import InputError
-from hybrid.symbolic.expressions import fresh_symbol, scale, substitute
+from hybrid.symbolic.expressions import fresh_symbol, is_undefined, scale, substitute
+from hybrid.symbolic.samples import Near
 from hybrid.symbolic.space import Space
 
 LEVEL_CURVE = sympy.Function("Y")
+
+
+class AlgebraicTime(NamedTuple):
+    expr: Expr
+    # False if a quadrature starts at a value that some real orbits do not take.
+    is_on_orbit: bool = True
 
 
 def _coordinates(x: Frac, y: Frac) -> Iterator[tuple[int, Frac]]:
@@ -28,8 +38,11 @@ def _coordinates(x: Frac, y: Frac) -> Iterator[tuple[int, Frac]]:
         yield from ((Y, z), (X, z))
 
 
-def time_by_radicals(space: Space, A: Frac, B: Frac, R: Frac) -> Expr | None:
-    """If, in some simple coordinates, the rate of one depends on it alone, or a single root gives the other."""
+def time_by_radicals(space: Space, A: Frac, B: Frac, R: Frac, point: Near) -> AlgebraicTime | None:
+    """If, in some simple coordinates, the rate of one depends on it alone, or a single root gives the other.
+
+    A quadrature starts at the point, if there is one.
+    """
     c = sympy.Dummy("c")
     wide = space.extended(c)
     a, b, level = (wide.adopt(f, space) for f in (A, B, R))
@@ -44,25 +57,27 @@ def time_by_radicals(space: Space, A: Frac, B: Frac, R: Frac) -> Expr | None:
             options.append((len(lower), var, z, curve, rate))
     results = []
     for _, var, z, curve, rate in sorted(options, key=lambda option: option[0]):
-        time = _integral_on_curve(wide, rate**-1, curve, var)
+        start = substitute(wide.factored(z), point) if point else sympy.nan
+        time, is_on_orbit = _integral_on_curve(wide, rate**-1, curve, var, c, None if is_undefined(start) else start)
         time = substitute(time, {space.symbols[var]: wide.factored(z), c: space.factored(R)})
-        results.append(_with_rational_roots(space, time))
-        if not results[-1].has(sympy.Integral):
+        results.append(AlgebraicTime(_with_rational_roots(space, time), is_on_orbit))
+        if not results[-1].expr.has(sympy.Integral):
             return results[-1]
-    return results[0] if results else None
+    return min(results, key=lambda result: not result.is_on_orbit, default=None)
 
 
-def _integral_on_curve(space: Space, f: Frac, curve: Frac, var: int) -> Expr:
+def _integral_on_curve(space: Space, f: Frac, curve: Frac, var: int, c: Expr, start: Expr | None) -> AlgebraicTime:
     """With the other variable shifted to w, the curve is w^n = radicand, and f is a polynomial in w."""
     other = 1 - var
     if not f.degree_in(other):
-        return integrate_rational(space, Form.along(f, var)).expr(space)
+        return AlgebraicTime(integrate_rational(space, Form.along(f, var)).expr(space))
     *lower, top = coefficients(curve, other)
     n, z = len(lower), f.variable(other)
     shift = lower[-1] / (top * n)
     w, radicand = z + shift, modulo((z + shift) ** n, curve.num, other)
     plain, *parts = coefficients(modulo(f, curve.num, other).substitute({other: z - shift}), other)
     total = integrate_rational(space, Form.along(plain, var)).expr(space)
+    is_on_orbit = True
     for j, part in enumerate(parts, 1):
         if not part:
             continue
@@ -72,8 +87,12 @@ def _integral_on_curve(space: Space, f: Frac, curve: Frac, var: int) -> Expr:
             total += (psi * (part * w**j)).expr(space)
         else:
             root = square_root(space, radicand) if n == 2 else space.factored(radicand) ** sympy.Rational(j, n)
-            total += space.factored(w**j, line_integral(space, space.factored(part, root), var, [part, kappa]) / root)
-    return total
+            low = start_in_well(space, radicand, var, c) if start is None and n == 2 else start
+            if low is None or is_undefined(substitute(space.factored(part, root), {space.symbols[var]: low})):
+                low, is_on_orbit = start, is_on_orbit and (start is not None or n % 2 == 1)
+            low = sympy.S(base_value([part, kappa], var)) if low is None else low
+            total += space.factored(w**j, integral_from(space, space.factored(part, root), var, low) / root)
+    return AlgebraicTime(total, is_on_orbit)
 
 
 def _with_rational_roots(space: Space, time: Expr) -> Expr:
@@ -99,8 +118,22 @@ def _with_rational_roots(space: Space, time: Expr) -> Expr:
     return scale(sympy.S.One, simplified(time))
 
 
-def time_as_quadrature(space: Space, A: Frac, level: Expr) -> Expr:
+def time_as_quadrature(space: Space, A: Frac, level: Expr, point: Near) -> Expr:
     """∫ds/A(s, Y(s, c)), where Y(s, c) is the branch of the curve R = c that passes through (x, y)."""
     s = fresh_symbol("s", *space.symbols)
     integrand = substitute(space.factored(A**-1), {space.x: s, space.y: LEVEL_CURVE(s, level)})
-    return sympy.Integral(integrand, (s, base_value([A**-1, A], X), space.x))
+    return sympy.Integral(integrand, (s, point.get(space.x, base_value([A**-1, A], X)), space.x))
+
+
+def time_on_branch(level: Expr, rates: Mapping[Symbol, Expr], point: Near) -> Expr | None:
+    """For any system whose level gives y, perhaps up to a sign. It needs verifying."""
+    (x, y), A, c = rates, next(iter(rates.values())), sympy.Dummy()
+    branches = isolate(level, c, y)
+    if not branches or A == 0:
+        return None
+    s, speed = fresh_symbol("s", level, *rates, *rates.values()), substitute(A, {y: branches[0]})
+    starts = (
+        [point[x]] if point else (n for n in map(sympy.S, range(3)) if not is_undefined(substitute(1 / speed, {x: n})))
+    )
+    integral = sympy.Integral(substitute(1 / speed, {x: s}), (s, next(iter(starts), sympy.S.Half), x))
+    return substitute(integral * (A / speed if len(branches) > 1 else 1), {c: level})

@@ -1,47 +1,214 @@
-"""Solving level = C for y, where that is simple."""
+"""Solving level = value for y, where that is simple. The caller verifies each branch."""
+
+from math import gcd, pi
 
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.algebra.polynomial import Y, degree_in
-from hybrid.certify.levels import unwound
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X
+from hybrid.algebra.univariate import coefficients
 from hybrid.closed_forms.terms import radical_roots
 from hybrid.errors import InputError
-from hybrid.symbolic.expressions import masked_rational, substitute
-from hybrid.symbolic.space import Space
+from hybrid.symbolic.angles import Tangent, coarser_than, in_terms_of
+from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers
+from hybrid.symbolic.generators import Generators
+from hybrid.symbolic.masks import Masked, factored, shortest, size_of
+from hybrid.symbolic.rewriting import Generator
+from hybrid.symbolic.roots import Root
+from hybrid.symbolic.samples import Near, is_negative_at, real_value
 
 # A longer explicit solution is harder to read than the implicit one.
-_MAX_OPERATIONS = 400
+_MAX_SIZE = 1200
 
 
-def isolate(level: Expr, value: Expr, x: Symbol, y: Symbol) -> list[Expr]:
-    """The branches of y, or none."""
-    if level.count_ops() > _MAX_OPERATIONS or any(integral.has(y) for integral in level.atoms(sympy.Integral)):
+def isolate(level: Expr, value: Expr, y: Symbol, near: Near | None = None) -> list[Expr]:
+    """The branches of y, or none. With a point `near` on the level, those are preferred that pass through it."""
+    if size_of(level) > _MAX_SIZE or any(integral.has(y) for integral in level.atoms(sympy.Integral)):
         return []
-    for left, right in unwound(level, value, y):
-        roots = _rational_roots(left, right, x, y)
-        if roots is not None:
-            return roots
-    return []
-
-
-def _rational_roots(level: Expr, value: Expr, x: Symbol, y: Symbol) -> list[Expr] | None:
-    """If the level is rational in y. Whatever else it holds is given a name for the time being."""
-    target = sympy.Dummy()
-    masked, originals = masked_rational(level, kept=lambda node: node.is_Atom or node.has(y))
-    difference = masked - target
-    if not difference.is_rational_function(y):
-        return None
     try:
-        space = Space((x, y), [difference])
-        numerator = space.fraction(difference).num
-    except InputError:
+        return _Isolation(y, near or {}).solve(level, value)
+    except InputError:  # A limit on size.
         return []
-    roots = radical_roots(space, numerator, Y) if degree_in(numerator, Y) > 0 else None
-    values = {target: value} | originals
-    return [_without_minus(substitute(root, values)) for root in roots or []]
 
 
-def _without_minus(quotient: Expr) -> Expr:
+def spread(factor: Expr, total: Expr) -> Expr:
+    """The product term by term, with each term in its shorter form."""
+    terms = []
+    for term in sympy.Add.make_args(total):
+        whole = merge_powers(factor * term)
+        has_sums = sum(part.as_base_exp()[0].is_Add for part in sympy.Mul.make_args(whole))
+        terms.append(shortest(whole, merge_powers(factored(whole))) if has_sums and factor != 1 else whole)
+    return sympy.Add(*terms)
+
+
+class _Isolation:
+    def __init__(self, y: Symbol, near: Near) -> None:
+        self.y = y
+        self.near = near
+
+    def solve(self, left: Expr, right: Expr) -> list[Expr]:
+        y = self.y
+        if left == y:
+            return [right]
+        if not left.has(y):
+            return []
+        if left.is_Mul and right == 0:
+            return [branch for factor in left.args for branch in self.solve(factor, right)]
+        if left.is_Add or left.is_Mul:
+            constant, rest = left.as_independent(y, as_Add=left.is_Add)
+            if rest != left:
+                return self.solve(rest, right - constant if left.is_Add else spread(1 / constant, right))
+        if left.is_Function or (left.is_Pow and not (left.base.has(y) and left.exp.has(y))):
+            inner = left.exp if left.is_Pow and left.exp.has(y) else left.args[0]
+            return self._solve_each(inner, self._inverses(left, inner, right))
+        functions = functions_in(left, y)
+        if not functions:
+            return self._roots(left, right, y, y)
+        if functions == [left]:
+            return []
+        return self._through_one_function(left, right, functions) or self._through_lambert(left, right)
+
+    def _solve_each(self, left: Expr, values: list[Expr]) -> list[Expr]:
+        return [branch for value in values for branch in self.solve(left, value)]
+
+    def _inverses(self, function: Expr, inner: Expr, value: Expr) -> list[Expr]:
+        """The values of `inner` at which the function has this value."""
+        if function.is_Pow and inner == function.exp:
+            return [] if value == 0 else [sympy.log(value) / sympy.log(function.base)]
+        if function.is_Pow:
+            return self._radicals(inner, function.exp, value)
+        if isinstance(function, sympy.log):
+            return [exponential_of(sympy.expand_mul(value, deep=False))]
+        if isinstance(function, sympy.exp):
+            return [] if value == 0 else [sympy.log(value)]
+        if isinstance(function, sympy.atan | sympy.asin | sympy.atanh | sympy.asinh | sympy.sinh | sympy.tanh):
+            return [function.inverse()(value)]
+        if isinstance(function, sympy.acos):
+            return [sympy.cos(value)]
+        if not isinstance(function, sympy.tan | sympy.sin | sympy.cos):
+            return []
+        turns = (real_value(inner, self.near) or 0) / pi if self.near and inner.xreplace(self.near).is_number else 0
+        if isinstance(function, sympy.tan):
+            return [sympy.atan(value) + round(turns) * sympy.pi]
+        if isinstance(function, sympy.sin):
+            halves = [round(turns)] if self.near else [0, 1]
+            return [(-1) ** (n % 2) * sympy.asin(value) + n * sympy.pi for n in halves]
+        return [sign * sympy.acos(value) + 2 * round(turns / 2) * sympy.pi for sign in (1, -1)]
+
+    def _radicals(self, base: Expr, exponent: Expr, value: Expr) -> list[Expr]:
+        """The real values of the base."""
+        if value == 0:
+            return [value] if exponent.is_positive else []
+        if exponent == -1:
+            return [shortest(1 / value, factored(1 / value))]
+        power = shortest(1 / exponent, factored(1 / exponent))
+        if exponent.is_Integer and exponent % 2 == 0:
+            return [value**power, -(value**power)]
+        if exponent.is_Integer and self.near and is_negative_at(base, self.near):
+            return [-((-value) ** power)]
+        return [value**power]
+
+    def _roots(self, left: Expr, right: Expr, unknown: Symbol, meaning: Expr) -> list[Expr]:
+        """For a rational equation that is linear or quadratic in a power of the unknown, which stands for `meaning`."""
+        masked = Masked([left - right], [unknown])
+        whole = Frac(masked.fractions[0].num)
+        parts = coefficients(whole, X)
+        if len(parts) > 3:
+            return self._roots_by_power(masked, parts, meaning)
+        if len(parts) == 2 and left.is_polynomial(unknown):
+            own = Masked([left], [unknown])
+            offset, slope = coefficients(own.fractions[0], X)
+            return [spread(own.factored(slope**-1), right) + _expanded(own, -offset / slope)]
+        roots = radical_roots(masked.space, whole.num, X) if len(parts) > 1 else None
+        return [without_minus(masked.unmasked(root)) for root in roots or []]
+
+    def _roots_by_power(self, masked: Masked, parts: list[Frac], meaning: Expr) -> list[Expr]:
+        z, degree = parts[0].variable(X), len(parts) - 1
+        for shift in (z * 0, parts[-2] / (parts[-1] * degree)):
+            moved = coefficients(sum((c * (z - shift) ** j for j, c in enumerate(parts)), z * 0), X)
+            step = gcd(*(j for j, c in enumerate(moved) if c))
+            if degree <= 2 * step:
+                deflated = sum((c * z**j for j, c in enumerate(moved[::step])), z * 0)
+                powers = map(masked.unmasked, radical_roots(masked.space, deflated.num, X) or [])
+                offset = masked.factored(shift)
+                roots = (self._radicals(meaning + offset, sympy.S(step), power) for power in powers)
+                return [root - offset for each in roots for root in each]
+        return []
+
+    def _through_one_function(self, left: Expr, right: Expr, functions: list[Expr]) -> list[Expr]:
+        y = self.y
+        if len(functions) == 1:
+            generator = Generator(functions[0])
+            named = left.xreplace({generator.function: generator.symbol})
+            if not named.has(y):
+                return self._through(generator, named, right)
+        rewriting = Generators([left], [y])
+        (named,) = rewriting.exprs
+        if rewriting.functions or len(rewriting.generators) != 1 or named.has(y):
+            return []
+        (generator,) = rewriting.generators
+        if isinstance(generator, Tangent):
+            for coarser, value in coarser_than(generator):
+                simpler = in_terms_of(named, generator.symbol, coarser.symbol, value)
+                if simpler is not None:
+                    return self._through(coarser, simpler, right)
+        return self._through(generator, named, right)
+
+    def _through(self, generator: Generator, left: Expr, right: Expr) -> list[Expr]:
+        t = generator.symbol
+        near = {**self.near, t: generator.function.xreplace(self.near)} if self.near else {}
+        values = _Isolation(t, near).solve(left, right)
+        if isinstance(generator, Root):
+            return [_multiplied_out(generator.value, t, value) for value in values]
+        return self._solve_each(generator.function, values)
+
+    def _through_lambert(self, left: Expr, right: Expr) -> list[Expr]:
+        """For M^n·exp(r), where r = k·M + h for a k and an h that are free of y."""
+        y = self.y
+        exponentials, others = sympy.sift(sympy.Mul.make_args(left), lambda f: isinstance(f, sympy.exp), binary=True)
+        if not exponentials or not others:
+            return []
+        exponent = sympy.Add(*(factor.exp for factor in exponentials))
+        powers = [factor.as_base_exp() for factor in others]
+        if not all(n.is_Rational for _, n in powers):
+            return []
+        unit = abs(sympy.gcd_list([n for _, n in powers]))
+        for n in (unit, -unit):
+            M = sympy.Mul(*(base ** (power / n) for base, power in powers))
+            rewriting = Generators([M, exponent / n], [y])
+            unknowns = [s for s in rewriting.symbols if sympy.Tuple(*rewriting.exprs).has(s)]
+            if rewriting.functions or len(unknowns) != 1:
+                continue
+            masked = Masked(rewriting.exprs, unknowns)
+            m, r = masked.fractions
+            k = r.derivative(X) / m.derivative(X)
+            if k and not k.degree_in(X):
+                slope, offset = masked.factored(k), masked.expr(r - k * m)
+                arguments = [slope * root * sympy.exp(-offset) for root in self._radicals(M, n, right)]
+                branches = self._lambert_branches(slope * M)
+                values = [sympy.LambertW(merge_powers(z), b) / slope for z in arguments for b in branches]
+                return self._solve_each(M, values)
+        return []
+
+    def _lambert_branches(self, w: Expr) -> list[int]:
+        if not self.near:
+            return [0, -1]
+        return [-1] if is_negative_at(w + 1, self.near) else [0]
+
+
+def _expanded(masked: Masked, f: Frac) -> Expr:
+    """Term by term, if the denominator is a single term."""
+    if len(f.den) > 1:
+        return masked.factored(f)
+    return spread(masked.expr(Frac(f.den) ** -1), masked.expr(Frac(f.num)))
+
+
+def _multiplied_out(value: Expr, t: Symbol, root: Expr) -> Expr:
+    """value at t = root, with the powers of the root kept whole, so that they can be recognised."""
+    return sympy.Add(*(merge_powers(term.xreplace({t: root})) for term in sympy.Add.make_args(sympy.expand_mul(value))))
+
+
+def without_minus(quotient: Expr) -> Expr:
     num, den = sympy.fraction(quotient, exact=True)
     return -num / -den if den.is_Add and num.could_extract_minus_sign() else quotient

@@ -6,13 +6,13 @@ from sympy import Expr, Symbol
 from hybrid.symbolic.expressions import is_undefined, substitute
 
 
-def defined_at(level: Expr, point: dict[Symbol, Expr]) -> Expr:
-    """Integrals in one variable start at the point, and an arctangent of infinity becomes one of zero.
+def defined_at(level: Expr, point: dict[Symbol, Expr], restart: bool = True) -> Expr:
+    """An arctangent of infinity becomes one of zero. With `restart`, integrals in one variable start at the point.
 
     Each of these stands in a first integral with a constant coefficient. The caller verifies the result.
     """
     changes = {}
-    for integral in level.atoms(sympy.Integral):
+    for integral in level.atoms(sympy.Integral) if restart else ():
         s, _, end = integral.limits[0]
         start = substitute(end, point)
         if not is_undefined(start):

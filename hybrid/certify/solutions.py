@@ -1,0 +1,92 @@
+"""What it means to solve y' = F: as a first integral, as a curve, or as y itself, and through a point."""
+
+from collections.abc import Mapping, Sequence
+
+import sympy
+from sympy import Expr, Symbol
+
+from hybrid.certify.branches import OnBranch, Range, on_branches, ranges_for_zero
+from hybrid.certify.derivatives import has_derivative, has_level_curve
+from hybrid.certify.levels import lies_on_level
+from hybrid.certify.recurrences import by_series
+from hybrid.errors import InputError
+from hybrid.symbolic.expressions import functions_in, is_undefined, substitute
+from hybrid.symbolic.generators import Generators
+from hybrid.symbolic.masks import Masked, factored
+
+_ZERO, _ONE = sympy.S.Zero, sympy.S.One
+
+
+def is_first_integral(expr: Expr, rates: Mapping[Symbol, Expr], witnesses: Sequence[Expr] = ()) -> bool:
+    x, y = rates
+    constant = all(has_derivative(expr, axis, _ZERO, witnesses) for axis in ({x: _ZERO, y: _ONE}, {x: _ONE, y: _ZERO}))
+    return not constant and not has_level_curve(expr) and has_derivative(expr, rates, _ZERO, witnesses)
+
+
+def is_solution_curve(curve: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
+    """Whether the derivative of `curve` along the equation vanishes wherever `curve` does."""
+    x, y = variables
+    return vanishes_on(curve.diff(x) + F * curve.diff(y), curve, variables) or _holds_at_zero(curve, F, variables)
+
+
+def vanishes_on(expr: Expr, curve: Expr, variables: Sequence[Symbol]) -> bool:
+    """Whether each factor of the curve that has y divides the numerator, once both are rational functions."""
+    try:
+        rewriting = Generators([curve, expr], variables)
+        masked = Masked(rewriting.exprs, exact_numbers=True)
+    except InputError:
+        return False
+    own, other = masked.fractions
+    moving = [s for s in rewriting.symbols if rewriting.meaning(s).has(variables[1])]
+    if any(node.has(*moving) for node in masked.names):
+        return False
+    factors = [p for p, _ in own.num.factor()[1] if masked.space.polynomial(p).has(*moving)]
+    return bool(factors) and all(divmod(other.num, p)[1].is_zero() for p in factors)
+
+
+def _holds_at_zero(curve: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
+    """For a curve that is linear in y."""
+    y = variables[1]
+    slope = curve.diff(y)
+    return slope != 0 and not slope.has(y) and solves(-curve.xreplace({y: _ZERO}) / slope, F, variables)
+
+
+def solving_branch(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> OnBranch | None:
+    """The branch of the roots and logarithms in F on which y = branch solves the equation."""
+    x, y = variables
+    if branch.has(y) or has_level_curve(branch):
+        return None
+    options = on_branches(F, y, branch) if functions_in(F, y) else [OnBranch(substitute(F, {y: branch}), ())]
+    return next((option for option in options if has_derivative(branch, {x: _ONE}, option.value)), None)
+
+
+def solves(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
+    return solving_branch(branch, F, variables) is not None
+
+
+def value_at(expr: Expr, point: Mapping[Symbol, Expr]) -> Expr:
+    """Also where a quotient of Bessel functions is 0/0."""
+    value = substitute(expr, point)
+    if is_undefined(value) and expr.has(sympy.besselj, sympy.besseli):
+        value = substitute(factored(by_series(expr)), point)
+    return value.replace(lambda node: isinstance(node, sympy.hyper) and node.argument == 0, lambda _: _ONE)
+
+
+def ranges_of_branch(
+    branch: Expr, F: Expr, variables: Sequence[Symbol], level: tuple[Expr, Expr] | None, point: Sequence[Expr] | None
+) -> list[Range] | None:
+    """Where y = branch solves y' = F, through the point if there is one, and else on the level curve.
+
+    None if that is not proved. The ranges are those of the roots in F, and what the point needs of the parameters.
+    """
+    x, y = variables
+    if point is None:
+        ranges: list[Range] | None = [] if level is None or lies_on_level(branch, *level, y) else None
+    else:
+        ranges = ranges_for_zero(value_at(branch, {x: point[0]}) - point[1])
+    found = None if ranges is None else solving_branch(branch, F, variables)
+    if ranges is None or found is None:
+        return None
+    if point is not None and any(substitute(root, {x: point[0]}).is_extended_negative for root in found.roots):
+        return None
+    return [*ranges, *(Range(root, _ZERO, None) for root in found.roots)]

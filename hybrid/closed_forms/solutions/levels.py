@@ -1,0 +1,122 @@
+"""The form of a first integral in which its constant is the one that people would write.
+
+Any function of a first integral is another. Logarithms of y are exponentiated, which removes their branch cuts and
+turns exp(x + C) into C·exp(x). The scale is then chosen so that the constant stands alone in y.
+"""
+
+from math import gcd
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+
+from hybrid.closed_forms.solutions.explicit import isolate, spread, without_minus
+from hybrid.symbolic.expressions import exponential_of, substitute
+from hybrid.symbolic.masks import factored, shortest, size_of
+from hybrid.symbolic.samples import Near, is_negative_at
+
+# With larger powers, the logarithms are the easier to read and to evaluate.
+_LARGEST_POWER = 60
+
+
+class Level(NamedTuple):
+    """expr = constant, which has these branches of y. They are not verified."""
+
+    expr: Expr
+    branches: list[Expr]
+
+
+def natural_level(integral: Expr, variables: tuple[Symbol, Symbol], constant: Symbol, near: Near) -> Level:
+    """`near` is a point at which it must be defined and real, if it can be, or else empty."""
+    y = variables[1]
+    product = _exponentiated(integral, variables, whole=False)
+    solved = []
+    for form in _orientations(_lowest_power(integral if product is None else product, y, near), y):
+        branches = isolate(form, constant, y)
+        if branches:
+            solved.append(_with_bare_constant(Level(form, branches), variables, constant))
+    if solved:
+        return min(solved, key=lambda level: _cost(level.branches[0], constant))
+    whole = _exponentiated(integral, variables, whole=True)
+    return Level(integral if whole is None else whole, [])
+
+
+def _cost(branch: Expr, constant: Symbol) -> tuple[int, int]:
+    return branch.count(constant), size_of(branch)
+
+
+def _exponentiated(integral: Expr, variables: tuple[Symbol, Symbol], whole: bool) -> Expr | None:
+    """exp(integral/c), where the logarithms of y become whole powers. With `whole`, no branch cut may be left."""
+    logarithms, rest = [], []
+    for term in sympy.Add.make_args(integral):
+        multiple, function = term.as_independent(*variables, as_Add=False)
+        if isinstance(function, sympy.log):
+            logarithms.append((multiple, function.args[0]))
+        else:
+            rest.append(term)
+    leading = [c for c, base in logarithms if base.has(variables[1])]
+    if not leading or (whole and any(_has_cut(term, variables) for term in rest)):
+        return None
+    ratios = [_quotient(c, leading[0]) for c, base in logarithms if whole or base.has(variables[1])]
+    if not all(ratio.is_Rational for ratio in ratios):
+        return None
+    unit = abs(sympy.gcd_list(ratios))
+    if max(map(abs, ratios)) > _LARGEST_POWER * unit:
+        return None
+    scale = leading[0] * unit
+    powers = [base ** _quotient(c, scale) for c, base in logarithms]
+    return sympy.Mul(*powers, exponential_of(spread(1 / scale, sympy.Add(*rest))))
+
+
+def _quotient(top: Expr, bottom: Expr) -> Expr:
+    ratio = top / bottom
+    return ratio if ratio.is_Rational else shortest(ratio, factored(ratio))
+
+
+def _has_cut(term: Expr, variables: tuple[Symbol, Symbol]) -> bool:
+    """Whether it has one, though exp(term) would gain nothing by that."""
+    functions = term.atoms(sympy.log, sympy.atan, sympy.atanh, sympy.asin, sympy.RootSum, sympy.Integral)
+    return any(function.has(*variables) for function in functions)
+
+
+def _lowest_power(product: Expr, y: Symbol, near: Near) -> Expr:
+    """The root of a product in which the powers of the factors with y have no common divisor."""
+    powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(product) if not factor.is_number]
+    own = [n for base, n in powers if base.has(y) or n.has(y)]
+    index = gcd(*map(int, own)) if all(n.is_Integer for n in own) else 1
+    if index < 2:
+        return product
+    turned = [(-base if near and not base.has(y) and is_negative_at(base, near) else base, n) for base, n in powers]
+    return sympy.Mul(*(base ** (n / index) for base, n in turned))
+
+
+def _orientations(level: Expr, y: Symbol) -> list[Expr]:
+    """A product or its reciprocal, whichever has y above the bar, or both."""
+    powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(level)]
+    signs = {n.is_negative for base, n in powers if base.has(y)}
+    if True not in signs or not all(n.is_number for base, n in powers if base.has(y)):
+        return [level]
+    reciprocal = sympy.Mul(*(base**-n for base, n in powers))
+    return [level, reciprocal] if False in signs else [reciprocal]
+
+
+def _with_bare_constant(level: Level, variables: tuple[Symbol, Symbol], constant: Symbol) -> Level:
+    """A factor of the constant that is free of the variables is absorbed, if the solution is then shorter."""
+    first = level.branches[0]
+    products = (node for node in first.atoms(sympy.Mul) if constant in node.args)
+    multiples = {node.as_independent(*variables, constant, as_Add=False)[0] for node in products}
+
+    def rescaled(branch: Expr, multiple: Expr) -> Expr:
+        return without_minus(substitute(branch, {constant: constant / multiple}))
+
+    options = [sympy.S.One, *sympy.ordered((multiples | {sympy.S.NegativeOne}) - {sympy.S.One})]
+    best = min(options, key=lambda multiple: _cost(rescaled(first, multiple), constant))
+    return Level(_scaled(level.expr, best), [rescaled(branch, best) for branch in level.branches])
+
+
+def _scaled(level: Expr, multiple: Expr) -> Expr:
+    """A sign goes into a sum, if there is one."""
+    sums = [factor for factor in level.args if factor.is_Add] if level.is_Mul else []
+    if sums and multiple.could_extract_minus_sign():
+        return sympy.Mul(-multiple, *(-factor if factor is sums[0] else factor for factor in level.args))
+    return spread(multiple, level) if level.is_Add else multiple * level

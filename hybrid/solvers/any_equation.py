@@ -1,0 +1,241 @@
+"""The stage in front of the searches, for an equation that is not rational.
+
+It is solved in new variables where it is rational, or else by two integrals. The answer is written in the user's
+variables, and verified there.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import product
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr
+
+from hybrid.algebra.foliation import Foliation
+from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
+from hybrid.closed_forms.quadratures import Paths
+from hybrid.errors import InputError, Undecided
+from hybrid.modular.options import Options
+from hybrid.modular.session import Session
+from hybrid.results import Absent, FirstIntegral, IntegratingFactor
+from hybrid.results.checking import first_verified, verified
+from hybrid.search.first_integrals import Caps
+from hybrid.solvers.changes import NewVariables, new_variables
+from hybrid.solvers.first_integrals import (
+    first_integral_result,
+    revealed_curves,
+    simplest_first_integral,
+    simplest_integrating_factor,
+)
+from hybrid.solvers.invariants import find_integrating_factor, find_invariant
+from hybrid.solvers.job import Job, names_of, open_job
+from hybrid.solvers.two_integrals import by_two_integrals, is_best_by_integrals
+from hybrid.symbolic.expressions import is_undefined, substitute
+from hybrid.symbolic.masks import factored, shortest
+from hybrid.symbolic.printing import brief, stored
+from hybrid.symbolic.samples import Near
+from hybrid.symbolic.space import Space, convert, is_rational, not_rational
+from hybrid.text.parser import Parser
+from hybrid.text.problems import Equation, TypedEquation
+
+
+def first_integral_of(equation: Equation, kind: str, caps: Caps, options: Options) -> FirstIntegral | Absent:
+    if is_rational(equation.F, equation.variables):
+        return simplest_first_integral(equation, kind, caps, options)
+    with open_stage("first-integral", equation, options) as stage:
+        return stage.first_integral(kind, caps).result
+
+
+def integrating_factor_of(equation: TypedEquation, caps: Caps, options: Options) -> IntegratingFactor | Absent:
+    if all(is_rational(part, equation.variables) for part in (equation.F, *(equation.form or ()))):
+        return simplest_integrating_factor(equation, caps, options)
+    with open_stage("integrating-factor", Equation(equation.F, equation.variables), options) as stage:
+        return stage.integrating_factor(caps, equation.form)
+
+
+@contextmanager
+def open_stage(task: str, equation: Equation, options: Options) -> Iterator["Stage"]:
+    _check_storable(equation.F)
+    space = Space(equation.variables, equation.F.free_symbols)
+    with open_job(task, space, {"F": equation.F}, options) as job:
+        yield Stage(task, equation, job.session)
+
+
+def _check_storable(F: Expr) -> None:
+    """A result must be readable from its record."""
+    for node in sympy.ordered(F.atoms(sympy.Function) | F.atoms(sympy.Derivative, sympy.Sum, sympy.Subs)):
+        try:
+            Parser(stored(node)).whole()
+        except InputError:
+            raise InputError(f"the equation contains {brief(node)}, which is not supported") from None
+    if is_undefined(F):
+        raise InputError("F has a zero denominator or an infinite value")
+
+
+class Found(NamedTuple):
+    """A first integral or an absence, with the job that speaks of it."""
+
+    result: FirstIntegral | Absent
+    job: Job
+    new: NewVariables | None = None
+    # In the user's variables. The first integral may be infinite on these.
+    curves: Sequence[Expr] = ()
+
+    @property
+    def is_closed(self) -> bool:
+        expr = getattr(self.result, "expr", None)
+        return expr is not None and not expr.has(sympy.Integral)
+
+
+class Stage:
+    def __init__(self, task: str, equation: Equation, session: Session) -> None:
+        self.task = task
+        self.F, self.variables = equation
+        self.session = session
+
+    def _job(self, task: str, new: NewVariables | None = None) -> Job:
+        """One that speaks of the user's problem. Its function is F in the new variables."""
+        if new is None:
+            return Job(task, Space(self.variables, self.F.free_symbols), {"F": self.F}, self.session)
+        space, (F,) = convert(new.change.variables, {"F": new.change.F})
+        job = Job(task, space, {"F": self.F}, self.session)
+        job.variables, job.functions = self.variables, [F]
+        job.change = replace(new.change, F=space.expr(F))
+        return job
+
+    def _refusal(self) -> InputError:
+        x, y = self.variables
+        parts = ", ".join(map(brief, list(sympy.ordered(not_rational(self.F, self.variables)))[:3]))
+        return InputError(
+            f"F is not rational in {x} and {y}: it contains {parts}. No change of variables was found that makes it "
+            "so, and the equation is not linear, Bernoulli or separable"
+        )
+
+    def first_integral(self, kind: str, caps: Caps, start: Near | None = None) -> Found:
+        """The first closed form, or else the best that there is. For a solution there is a `start`, perhaps empty."""
+        attempts = []
+        for found in self._attempts(kind, caps, start):
+            if found.is_closed:
+                return found
+            attempts.append(found)
+        if not attempts and kind in ("rational", "darbouxian"):
+            raise Undecided(f"no variables were found in which the equation is rational, so {kind} has no meaning")
+        if not attempts:
+            raise self._refusal()
+        return min(attempts, key=lambda found: (not found.result, found.new is not None))
+
+    def _attempts(self, kind: str, caps: Caps, start: Near | None) -> Iterator[Found]:
+        """A change gives the simplest class, and two integrals give the simplest solution of a linear equation."""
+        integrals_first = start is not None and is_best_by_integrals(self.F, self.variables[1])
+        if integrals_first:
+            yield from self._by_two_integrals(start or {})
+        for new in new_variables(self.F, self.variables):
+            found = self._by_change(new, kind, caps, start or {})
+            yield found
+            if getattr(found.result, "kind", None) != "darbouxian":
+                break
+        if not integrals_first and kind in ("liouvillian", "riccati"):
+            yield from self._by_two_integrals(start or {})
+
+    def _by_two_integrals(self, start: Near) -> Iterator[Found]:
+        found = by_two_integrals(self.session, self.F, self.variables, start)
+        if found is not None:
+            common = self._job("first-integral").common_fields(exprs=[self.F, found.expr, found.U])
+            result = FirstIntegral(kind="liouvillian", R=found.R, expr=found.expr, U=found.U, **common)
+            yield Found(verified(result), self._job(self.task), curves=found.curves)
+
+    def _by_change(self, new: NewVariables, kind: str, caps: Caps, start: Near) -> Found:
+        job, own = self._job(self.task, new), self._job("first-integral", new)
+        foliation = Foliation(job.functions[0])
+        with _speaking_of(new):
+            invariant = find_invariant(job, foliation, kind, caps)
+        if isinstance(invariant, Absent):
+            return Found(invariant, job, new)
+        own.bounds, own.answers = job.bounds, [invariant.R]
+        job.answers = own.answers
+        inner_job = job.part("first-integral", {"F": foliation.F})
+        inner = first_integral_result(inner_job, foliation, invariant, new.image(start))
+        curves = [new.written(curve.polynomial) for curve in inner.curves]
+        if self.task == "first-integral":
+            own.notes = job.notes
+        results = (
+            replace(inner, expr=expr, U=U, witnesses=witnesses, **own.common_fields(exprs=[self.F, expr, U]))
+            for expr, U, witnesses in self._closed_forms(new, inner, start)
+        )
+        return Found(first_verified(results), job, new, curves)
+
+    def _closed_forms(
+        self, new: NewVariables, inner: FirstIntegral, start: Near
+    ) -> Iterator[tuple[Expr | None, Expr | None, tuple[Expr, ...]]]:
+        """The first integral, U and the witnesses in the user's variables, from the best form to the surest."""
+        if inner.expr is None:
+            yield None, None, ()
+            return
+        for back in (new.written, new.meaning):
+            U = None if inner.U is None else new.factor(inner.U, back)
+            if not inner.witnesses:
+                yield back(inner.expr), U, ()
+            elif U is not None:
+                # A path in the new variables is none in the old ones.
+                paths = Paths(Space(self.variables), tuple(start.values()) or self._regular_point(U))
+                yield paths.integral(-self.F * U, U, []), U, tuple(paths.witnesses)
+
+    def _regular_point(self, U: Expr) -> tuple[Expr, Expr]:
+        points = list(product([sympy.S(n) / 2 for n in (0, 2, 1, 4, 3)], repeat=2))
+        values = (substitute(sympy.Tuple(self.F, U), dict(zip(self.variables, p, strict=True))) for p in points)
+        return next((p for p, value in zip(points, values, strict=True) if not is_undefined(value)), points[-1])
+
+    def integrating_factor(self, caps: Caps, form: tuple[Expr, Expr] | None) -> IntegratingFactor | Absent:
+        new = next(new_variables(self.F, self.variables), None)
+        found = None if new is None else self._factor_by_change(new, caps, form)
+        if found:
+            return found
+        quadratures = by_two_integrals(self.session, self.F, self.variables, {})
+        if quadratures is not None:
+            common = self._job(self.task).common_fields(exprs=[self.F, quadratures.U], given=form or ())
+            result = IntegratingFactor(kind="liouvillian", R=quadratures.R, expr=quadratures.U, **common)
+            return verified(_with_multiplier(result, form))
+        if found is None:
+            raise self._refusal()
+        return found
+
+    def _factor_by_change(
+        self, new: NewVariables, caps: Caps, form: tuple[Expr, Expr] | None
+    ) -> IntegratingFactor | Absent:
+        job = self._job(self.task, new)
+        space, foliation = job.space, Foliation(job.functions[0])
+        with _speaking_of(new):
+            factor = find_integrating_factor(job, foliation, caps)
+        if isinstance(factor, Absent):
+            return factor
+
+        def result_by(back: Callable[[Expr], Expr]) -> IntegratingFactor:
+            U = new.factor(factor_expr(space, foliation, factor), back)
+            result = IntegratingFactor(
+                kind=factor.kind,
+                k=factor.k,
+                R=space.factored(factor.R),
+                degree=factor.R.degree,
+                expr=U,
+                curves=revealed_curves(space, foliation, factor),
+                **job.common_fields(fractions=[factor.R], exprs=[self.F, U], given=form or ()),
+            )
+            return _with_multiplier(result, form)
+
+        return first_verified(map(result_by, (new.written, new.meaning)))
+
+
+@contextmanager
+def _speaking_of(new: NewVariables) -> Iterator[None]:
+    try:
+        yield
+    except Undecided as stop:
+        stop.proved = tuple(f"{statement}, in the variables {names_of(new.change)}" for statement in stop.proved)
+        raise
+
+
+def _with_multiplier(result: IntegratingFactor, form: tuple[Expr, Expr] | None) -> IntegratingFactor:
+    U = sympy.S(result.expr)
+    return replace(result, form=form, multiplier=U if form is None else shortest(U / form[1], factored(U / form[1])))

@@ -1,0 +1,138 @@
+"""x(t) and y(t), where one coordinate has an equation of its own, and the other then follows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+
+from hybrid.certify.motions import is_general_motion, is_motion
+from hybrid.closed_forms.solutions.explicit import isolate
+from hybrid.closed_forms.solutions.levels import natural_level
+from hybrid.closed_forms.solutions.linear_systems import is_affine, linear_motion
+from hybrid.deadline import check_deadline
+from hybrid.errors import InputError, Undecided
+from hybrid.modular.options import Options
+from hybrid.search.first_integrals import caps_for
+from hybrid.solvers.odes import new_constants, solve_equation
+from hybrid.symbolic.angles import in_terms_of
+from hybrid.symbolic.expressions import is_undefined, merge_powers, substitute
+from hybrid.symbolic.masks import factored, shortest
+from hybrid.symbolic.samples import is_near_zero
+from hybrid.symbolic.space import convert, is_rational
+from hybrid.text.initial_conditions import Start
+from hybrid.text.problems import PlaneSystem, TypedEquation
+
+# The equations in time are a bonus, and are searched to this degree.
+_DEGREE = 12
+
+
+class Motion(NamedTuple):
+    explicit: tuple[Expr, ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+def motion_of(system: PlaneSystem, integral: Expr | None, start: Start | None, options: Options) -> Motion:
+    """Verified, or empty. `integral` is a first integral."""
+    rates = dict(zip(system.variables, (system.A, system.B), strict=True))
+    solver = _Solver(system, start, replace(options, checkpoint=None, progress=False))
+    try:
+        for motion in solver.candidates(integral):
+            holds = (
+                is_motion(motion, rates, system.time, start) if start else is_general_motion(motion, rates, system.time)
+            )
+            if holds:
+                notes = ("the explicit solution is one of several branches",) if solver.has_branches else ()
+                return Motion(tuple(motion), notes)
+    except (InputError, Undecided):
+        check_deadline()
+    return Motion()
+
+
+class _Solver:
+    def __init__(self, system: PlaneSystem, start: Start | None, options: Options) -> None:
+        self.variables = system.variables
+        self.rates = system.A, system.B
+        self.t = system.time
+        self.start = start
+        self.options = options
+        self.point = dict(zip(system.variables, start[1:], strict=True)) if start else {}
+        self.constants = new_constants(2, *self.variables, *self.rates, self.t)
+        self.is_rational = all(is_rational(rate, self.variables) for rate in self.rates)
+        self.has_branches = False
+
+    def candidates(self, integral: Expr | None) -> Iterator[Sequence[Expr]]:
+        if self.start and all(substitute(rate, self.point) == 0 for rate in self.rates):
+            yield self.start[1:]
+        if self.is_rational:
+            space, (A, B) = convert(self.variables, dict(zip("AB", self.rates, strict=True)))
+            if is_affine(A) and is_affine(B):
+                elapsed = self.t - (self.start[0] if self.start else 0)
+                values = self.start[1:] if self.start else self.constants
+                yield linear_motion(space, A, B, elapsed, self.t, values, is_start=bool(self.start))
+        for order in (1, -1):
+            yield from (motion[::order] for motion in self._triangular(self.variables[::order], self.rates[::order]))
+        if self.is_rational:
+            yield from self._polar()
+        for order in (1, -1) if integral is not None else ():
+            yield from (motion[::order] for motion in self._on_orbit(integral, order))
+
+    def _solved(self, z: Symbol, rate: Expr, value: Expr, constant: Symbol) -> Expr | None:
+        """z(t), for z' = rate. `value` is z in the system's variables."""
+        point = (self.start[0], substitute(value, self.point)) if self.start else None
+        if point and is_undefined(point[1]):
+            return None
+        solution = solve_equation(TypedEquation(rate, (self.t, z)), point, caps_for(_DEGREE), self.options)
+        explicit = getattr(solution, "explicit", ())
+        self.has_branches |= len(explicit) > 1
+        if not explicit:
+            return None
+        return explicit[0] if point else substitute(explicit[0], {getattr(solution, "constant", None): constant})
+
+    def _triangular(
+        self, symbols: Sequence[Symbol], rates: Sequence[Expr], values: Sequence[Expr] = ()
+    ) -> Iterator[list[Expr]]:
+        (u, v), values = symbols, values or symbols
+        self.has_branches = False
+        first = None if rates[0].has(v) else self._solved(u, rates[0], values[0], self.constants[0])
+        if first is not None:
+            second = self._solved(v, _tidy(substitute(rates[1], {u: first})), values[1], self.constants[1])
+            if second is not None:
+                yield [first, second]
+
+    def _polar(self) -> Iterator[list[Expr]]:
+        """Where the rates of x² + y² and of the angle depend on the former alone."""
+        (x, y), (A, B) = self.variables, self.rates
+        square, angle = sympy.Dummy(), sympy.Dummy()
+        rates = [
+            in_terms_of(rate, y, square, x**2 + y**2) for rate in (2 * (x * A + y * B), (x * B - y * A) / (x**2 + y**2))
+        ]
+        if any(rate is None or rate.has(x) for rate in rates):
+            return
+        for norm, turn in self._triangular((square, angle), rates, (x**2 + y**2, sympy.S.Zero)):
+            cosine, sine = sympy.cos(turn), sympy.sin(turn)
+            if self.start:
+                x0, y0 = self.start[1:]
+                norm, cosine, sine = _tidy(norm / (x0**2 + y0**2)), x0 * cosine - y0 * sine, x0 * sine + y0 * cosine
+            yield [sympy.sqrt(norm) * cosine, sympy.sqrt(norm) * sine]
+
+    def _on_orbit(self, integral: Expr, order: int) -> Iterator[list[Expr]]:
+        """Where the orbit gives one variable, and leaves a rational equation for the other."""
+        (u, v), rate = self.variables[::order], self.rates[::order][0]
+        level = natural_level(integral, (u, v), self.constants[0], self.point)
+        branches = level.branches
+        if self.start:
+            value = substitute(level.expr, self.point)
+            branches = [] if is_undefined(value) else isolate(level.expr, value, v, self.point)
+            branches = [branch for branch in branches if is_near_zero(branch - v, self.point)]
+        for branch in branches[:1]:
+            own = _tidy(substitute(rate, {v: branch}))
+            self.has_branches = len(branches) > 1
+            first = self._solved(u, own, u, self.constants[1]) if is_rational(own, (u, v)) else None
+            if first is not None:
+                yield [first, _tidy(substitute(branch, {u: first}))]
+
+
+def _tidy(expr: Expr) -> Expr:
+    return shortest(merge_powers(expr), merge_powers(factored(expr)))

@@ -1,0 +1,146 @@
+"""An antiderivative of any function of one variable: a closed form where a simple rule gives one, or a quadrature."""
+
+from functools import partial
+
+import sympy
+from sympy import Expr, Symbol
+from sympy.simplify.fu import TR8
+
+from hybrid.certify.derivatives import has_derivative
+from hybrid.closed_forms.solutions.explicit import spread
+from hybrid.deadline import check_deadline
+from hybrid.errors import InputError, Undecided
+from hybrid.modular.session import Session
+from hybrid.solvers.antiderivatives import closed_antiderivative
+from hybrid.symbolic.angles import Tangent, coarser_than, in_terms_of
+from hybrid.symbolic.expressions import fresh_symbol, functions_in, is_undefined, merge_powers, substitute
+from hybrid.symbolic.generators import Generators
+from hybrid.symbolic.masks import Masked, factored, size_of
+from hybrid.symbolic.rewriting import Generator
+from hybrid.symbolic.space import is_rational
+
+# Past this size, a product of sums is not multiplied out.
+_EXPANDED_SIZE = 300
+_MOST_SUBSTITUTIONS = 2
+_STARTS = [sympy.S(n) for n in range(20)]
+
+
+def primitive(session: Session, f: Expr, x: Symbol, start: Expr | None) -> Expr:
+    """A quadrature begins at `start`, or else at a regular point."""
+    closed, rest = _closed_part(session, f, x, _MOST_SUBSTITUTIONS)
+    if rest == 0:
+        return closed
+    if start is None:
+        regular = (n for n in _STARTS if not is_undefined(substitute(rest, {x: n})))
+        start = next(regular, sympy.S.Half)
+    s = fresh_symbol("s", f, x, start)
+    return closed + sympy.Integral(substitute(rest, {x: s}), (s, start, x))
+
+
+def _closed_part(session: Session, f: Expr, x: Symbol, substitutions: int) -> tuple[Expr, Expr]:
+    """With what is left to integrate."""
+    whole = _closed(session, f, x, substitutions)
+    if whole is not None:
+        return whole, sympy.S.Zero
+    terms = sympy.Add.make_args(sympy.expand_mul(f, deep=False)) if size_of(f) < _EXPANDED_SIZE else (f,)
+    # Terms with the same functions may be integrable only together.
+    groups = sympy.sift(map(merge_powers, terms), lambda term: tuple(functions_in(term, x)))
+    closed, rest = [], []
+    for part in (sympy.Add(*group) for group in groups.values()):
+        found = _closed(session, part, x, substitutions) if len(groups) > 1 else None
+        closed.append(found or 0)
+        rest.append(part if found is None else 0)
+    return sympy.Add(*closed), sympy.Add(*rest) if any(closed) else f
+
+
+def _closed(session: Session, f: Expr, x: Symbol, substitutions: int) -> Expr | None:
+    constant, f = f.as_independent(x, as_Add=False)
+    if not f.has(x):
+        return constant * f * x
+    # A coefficient such as √a is a parameter of its own here.
+    names = {c: sympy.Dummy() for c in _constants(f, x) if not is_rational(c, [x])}
+    named = f.xreplace(names)
+    for rule in (_of_waves, partial(closed_antiderivative, session), partial(_by_substitution, session, substitutions)):
+        try:
+            found = rule(named, x)
+            if found is not None and has_derivative(found, {x: sympy.S.One}, named):
+                return spread(constant, substitute(found, {name: c for c, name in names.items()}))
+        except (InputError, Undecided):
+            check_deadline()
+    return None
+
+
+def _constants(f: Expr, x: Symbol) -> set[Expr]:
+    return {f} if not f.has(x) else {c for arg in f.args for c in _constants(arg, x)}
+
+
+def _of_waves(f: Expr, x: Symbol) -> Expr | None:
+    """For a polynomial in x, and in exponentials, sines and cosines of linear functions."""
+    functions = functions_in(f, x)
+    waves = [g for g in functions if isinstance(g, sympy.sin | sympy.cos)]
+    if not waves or not all(g in waves or isinstance(g, sympy.exp) for g in functions):
+        return None
+    names = {g: sympy.Dummy() for g in waves}
+    bare = f.xreplace(names | {g: sympy.S.One for g in functions if g not in waves})
+    if any(g.args[0].diff(x).has(x) for g in functions) or not bare.is_polynomial(x, *names.values()):
+        return None
+    terms = sympy.Add.make_args(sympy.expand_mul(TR8(sympy.expand_multinomial(f).expand(power_exp=False))))
+    parts = [_of_wave(merge_powers(term), x) for term in terms]
+    return None if None in parts else sympy.Add(*parts)
+
+
+def _of_wave(term: Expr, x: Symbol) -> Expr | None:
+    """P·exp(a·x)·cos(b·x + c), or the like with a sine, by parts."""
+    functions = functions_in(term, x)
+    growth = next((g for g in functions if isinstance(g, sympy.exp)), sympy.S.One)
+    wave = next((g for g in functions if isinstance(g, sympy.sin | sympy.cos)), sympy.S.One)
+    polynomial = term / (growth * wave)
+    if not polynomial.is_polynomial(x):
+        return None
+    if not functions:
+        return polynomial.as_poly(x).integrate().as_expr()
+    angle = wave.args[0] if wave != 1 else sympy.S.Zero
+    a, b = growth.diff(x) / growth, angle.diff(x)
+    # The weights of the cosine and the sine, in each further antiderivative of growth·wave.
+    c, s = (0, 1) if isinstance(wave, sympy.sin) else (1, 0)
+    total = sympy.S.Zero
+    while polynomial != 0:
+        c, s = factored((a * c - b * s) / (a**2 + b**2)), factored((b * c + a * s) / (a**2 + b**2))
+        total += polynomial * c * growth * sympy.cos(angle) + polynomial * s * growth * sympy.sin(angle)
+        polynomial = -polynomial.diff(x)
+    return total
+
+
+def _by_substitution(session: Session, substitutions: int, f: Expr, x: Symbol) -> Expr | None:
+    """With a root, or the innermost function, for the variable."""
+    if not substitutions:
+        return None
+    for generator, integrand in _substitutions(f, x):
+        closed, rest = _closed_part(session, integrand, generator.symbol, substitutions - 1)
+        if rest == 0:
+            return generator.written(closed)
+    return None
+
+
+def _substitutions(f: Expr, x: Symbol) -> list[tuple[Generator, Expr]]:
+    """Each with the integrand in its symbol."""
+    rewriting = Generators([f], [x], with_gradients=True, most=1)
+    if len(rewriting.generators) != 1:
+        return []
+    (generator,) = rewriting.generators
+    t = generator.symbol
+    integrand = rewriting.exprs[0] / rewriting.gradients[t][0]
+    options = [(generator, factored(integrand))]
+    if isinstance(generator, Tangent):
+        masked = Masked([integrand], [t])
+        for coarser, value in coarser_than(generator):
+            inner = {node: _with_arguments_in(node, t, coarser.symbol, value) for node in masked.names}
+            if None not in inner.values():
+                simpler = in_terms_of(integrand.xreplace(inner) / value.diff(t), t, coarser.symbol, value)
+                options += [] if simpler is None else [(coarser, simpler)]
+    return [(own, g) for own, g in reversed(options) if not g.has(x) and (own is generator or not g.has(t))]
+
+
+def _with_arguments_in(node: Expr, t: Symbol, symbol: Symbol, value: Expr) -> Expr | None:
+    arguments = [in_terms_of(arg, t, symbol, value) if arg.has(t) else arg for arg in node.args]
+    return None if None in arguments else node.func(*arguments) if arguments else node

@@ -1,0 +1,179 @@
+"""What a solution is built from: a first integral, with the curves that it leaves out and the special functions."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NamedTuple, Protocol
+
+import sympy
+from sympy import Expr
+
+from hybrid.algebra.foliation import Foliation
+from hybrid.algebra.fraction import Frac
+from hybrid.certify.derivatives import has_derivative
+from hybrid.certify.missed import cancelled_solutions, infinite_curves
+from hybrid.certify.singular_values import critical_parts
+from hybrid.certify.solutions import is_solution_curve, vanishes_on
+from hybrid.closed_forms.solutions.explicit import isolate
+from hybrid.closed_forms.solutions.riccati import Family, special_families
+from hybrid.modular.options import Options
+from hybrid.results import Absent, FirstIntegral
+from hybrid.search.first_integrals import Caps
+from hybrid.solvers.any_equation import Stage, open_stage
+from hybrid.solvers.first_integrals import first_integral_result
+from hybrid.solvers.invariants import find_invariant
+from hybrid.solvers.job import Job, open_job
+from hybrid.solvers.typed_form import TypedForm
+from hybrid.symbolic.expressions import is_undefined, substitute
+from hybrid.symbolic.masks import factored
+from hybrid.symbolic.samples import Near
+from hybrid.symbolic.space import convert, is_rational
+from hybrid.text.problems import Equation, TypedEquation
+
+
+class Special(NamedTuple):
+    """A family for `unknown`, which is y or a function of it."""
+
+    family: Family
+    unknown: Expr
+
+
+class Source(Protocol):
+    F: Expr
+
+    @property
+    def job(self) -> Job:
+        """That of the first integral that was found."""
+
+    def first_integral(self, caps: Caps, start: Near) -> FirstIntegral | Absent:
+        """This comes before the others."""
+
+    def invariant_curves(self) -> list[Expr]:
+        """Those on which the first integral may be undefined."""
+
+    def missed(self, level: Expr | None) -> list[Expr]:
+        """The solutions on which this function of the first integral has no finite value."""
+
+    def cancelled(self) -> list[Expr]:
+        """The solutions of the form as it was typed that y' = F has lost."""
+
+    def special_functions(self, near: Near) -> Iterator[Special]: ...
+
+
+@contextmanager
+def open_source(equation: TypedEquation, options: Options) -> Iterator[Source]:
+    if is_rational(equation.F, equation.variables):
+        space, (F,) = convert(equation.variables, {"F": equation.F})
+        with open_job("dsolve", space, {"F": F}, options) as job:
+            yield RationalSource(job, F, equation)
+    else:
+        with open_stage("dsolve", Equation(equation.F, equation.variables), options) as stage:
+            yield StagedSource(stage)
+
+
+class RationalSource:
+    def __init__(self, job: Job, F: Frac, equation: TypedEquation) -> None:
+        self.job = job
+        self.F = job.problem["F"]
+        self.foliation = Foliation(F)
+        self.equation = equation
+
+    def first_integral(self, caps: Caps, start: Near) -> FirstIntegral | Absent:
+        job, foliation = self.job, self.foliation
+        invariant = find_invariant(job, foliation, "riccati", caps)
+        if isinstance(invariant, Absent):
+            return invariant
+        self.invariant = invariant
+        job.answers = [invariant.R]
+        own = job.part("first-integral", {"F": foliation.F})
+        self.integral = first_integral_result(own, foliation, invariant, dict(start))
+        return self.integral
+
+    def invariant_curves(self) -> list[Expr]:
+        return [] if self.integral.kind == "rational" else [curve.polynomial for curve in self.integral.curves]
+
+    def missed(self, level: Expr | None) -> list[Expr]:
+        space = self.job.space
+        if self.invariant.kind != "rational":
+            return [space.polynomial(p) for p in infinite_curves(space, self.foliation, self.invariant, level)]
+        factors = (factor.as_base_exp() for factor in sympy.Mul.make_args(level))
+        return [base for base, power in factors if power < 0 and base.has(space.y)]
+
+    def cancelled(self) -> list[Expr]:
+        form, variables = self.equation.form, self.equation.variables
+        if form is None or self.equation.from_system or not all(is_rational(part, variables) for part in form):
+            return []
+        typed = TypedForm.of(self.equation)
+        return [typed.space.polynomial(p) for p in cancelled_solutions(typed.foliation, typed.form)]
+
+    def special_functions(self, near: Near) -> Iterator[Special]:
+        space = self.job.space
+        return (Special(family, space.y) for family in special_families(space, self.foliation.F, near))
+
+
+class StagedSource:
+    def __init__(self, stage: Stage) -> None:
+        self.stage = stage
+        self.F = stage.F
+
+    @property
+    def job(self) -> Job:
+        return self.found.job
+
+    def first_integral(self, caps: Caps, start: Near) -> FirstIntegral | Absent:
+        self.found = found = self.stage.first_integral("riccati", caps, start)
+        self.invariant = self._solutions_among(found.curves)
+        self.singular = self._solutions_among(found.new.singular_curves if found.new and found.result else [])
+        return found.result
+
+    def _solutions_among(self, curves: Sequence[Expr]) -> list[Expr]:
+        F, variables = self.stage.F, self.stage.variables
+        powers = (factor.as_base_exp() for curve in curves for factor in sympy.Mul.make_args(factored(curve)))
+        candidates = dict.fromkeys(base for base, n in powers if n.is_positive and base.has(variables[1]))
+        return [curve for curve in candidates if is_solution_curve(curve, F, variables)]
+
+    def invariant_curves(self) -> list[Expr]:
+        return []
+
+    def missed(self, level: Expr | None) -> list[Expr]:
+        if level is None:
+            return []
+        variables, missed = self.stage.variables, list[Expr]()
+        poles = [part for node in sympy.preorder_traversal(level) for part in _poles(node) if part.has(variables[1])]
+        for curve in (*self.invariant, *self.singular):
+            if any(vanishes_on(known, curve, variables) for known in missed):
+                continue
+            is_infinite = any(vanishes_on(pole, curve, variables) for pole in poles)
+            if is_infinite or (self._is_special(curve) and not self._is_constant_on(level, curve)):
+                missed.append(curve)
+        return missed
+
+    def _is_special(self, curve: Expr) -> bool:
+        """Whether the first integral need not be constant on it, as on the zero of a root."""
+        return curve in self.singular or self.job.change is None
+
+    def _is_constant_on(self, level: Expr, curve: Expr) -> bool:
+        x, y = self.stage.variables
+        values = [substitute(level, {y: branch}) for branch in isolate(curve, sympy.S.Zero, y)]
+        if not values or any(is_undefined(value) or is_undefined(factored(value)) for value in values):
+            return False
+        return all(has_derivative(value, {x: sympy.S.One}, sympy.S.Zero) for value in values)
+
+    def cancelled(self) -> list[Expr]:
+        return []
+
+    def special_functions(self, near: Near) -> Iterator[Special]:
+        job, new = self.job, self.found.new
+        if new is None or new.change.functions[0].has(self.stage.variables[1]):
+            return
+        for family in special_families(job.space, job.functions[0], new.image(near)):
+            offset, factor = map(new.written, family[:2])
+            top, bottom = ((new.written(first), new.written(second)) for first, second in family[2:4])
+            yield Special(Family(offset, factor, top, bottom, family.is_reciprocal), new.change.functions[1])
+
+
+def _poles(node: Expr) -> Iterator[Expr]:
+    """Where this one operation may be infinite."""
+    if isinstance(node, sympy.tan | sympy.sec):
+        yield sympy.cos(node.args[0])
+    elif not (node.is_Pow and node.exp.is_positive):
+        yield from critical_parts(node)

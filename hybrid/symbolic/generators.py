@@ -1,0 +1,245 @@
+"""Expressions with roots, exponentials, logarithms and trigonometric functions, as rational functions of new symbols.
+
+The innermost functions go first. A root takes the place of a symbol, which is then rational in it: see `Root`. Any
+other family of functions brings a symbol more. Relations between the families are not sought.
+"""
+
+from collections.abc import Mapping, Sequence
+from math import lcm
+
+import sympy
+from sympy import Expr, Symbol
+
+from hybrid import limits
+from hybrid.errors import InputError
+from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, from_sine_and_cosine
+from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, substitute
+from hybrid.symbolic.masks import factored
+from hybrid.symbolic.rewriting import Generator
+from hybrid.symbolic.roots import Root, rationalising_root
+
+# Functions whose derivative is algebraic.
+_PRIMITIVES = (sympy.log, sympy.atan, sympy.acot, sympy.asin, sympy.acos, sympy.atanh, sympy.asinh, sympy.acosh)
+_MOST_GENERATORS = 8
+Gradient = tuple[Expr, ...]
+
+
+class Exponential(Generator):
+    """exp(exponent), which may be a power. If the user wrote only hyperbolic functions of it, so does this."""
+
+    def __init__(self, exponent: Expr, hyperbolic: bool = False, symbol: Symbol | None = None) -> None:
+        super().__init__(exponential_of(exponent), symbol)
+        self.exponent = exponent
+        self.half_angle = Tangent(exponent / 2, doubled=True, hyperbolic=True) if hyperbolic else None
+
+    def plain(self, expr: Expr) -> Expr:
+        powers = {p: self.power(p.base, p.exp) for p in expr.atoms(sympy.Pow) if p.base == self.symbol}
+        return substitute(expr, {**powers, sympy.log(self.symbol): self.exponent, self.symbol: self.function})
+
+    def _in_half_angle(self, expr: Expr, tangent: Tangent) -> Expr:
+        return expr.xreplace({self.symbol: (1 + tangent.symbol) / (1 - tangent.symbol)})
+
+    def rational(self, expr: Expr) -> Expr:
+        if self.half_angle is None:
+            return self.plain(expr)
+        return self.half_angle.rational(self._in_half_angle(expr, self.half_angle))
+
+    def logarithm(self, expr: Expr) -> Expr:
+        if self.half_angle is not None:
+            return self.half_angle.logarithm(self._in_half_angle(expr, self.half_angle))
+        return self.exponent if expr == self.symbol else super().logarithm(expr)
+
+    def arctangent(self, expr: Expr) -> Expr:
+        return sympy.atan(self.plain(expr))
+
+    def power(self, expr: Expr, exponent: Expr) -> Expr:
+        if expr != self.symbol:
+            return super().power(expr, exponent)
+        return exponential_of(sympy.expand_mul(self.exponent * exponent, deep=False))
+
+
+class Generators:
+    """`exprs` are the expressions in the `symbols`, as far as they could be rewritten.
+
+    With `with_gradients`, each symbol has its derivatives by the variables in `gradients`, rewritten likewise.
+    """
+
+    def __init__(
+        self,
+        exprs: Sequence[Expr],
+        variables: Sequence[Symbol],
+        with_gradients: bool = False,
+        most: int = _MOST_GENERATORS,
+    ) -> None:
+        self.exprs = list(exprs)
+        self.symbols = list(variables)
+        self.generators: list[Generator] = []
+        self.gradients: dict[Symbol, Gradient] = {}
+        if with_gradients:
+            self.gradients = {s: tuple(sympy.S(int(s == other)) for other in variables) for s in variables}
+        while len(self.generators) < most:
+            ready = self._innermost()
+            if not (self._add_root(ready) or self._add_angles(ready) or self._add_exponentials(ready)):
+                primitive = next((node for node in ready if isinstance(node, _PRIMITIVES)), None)
+                if primitive is None:
+                    break
+                generator = Generator(primitive)
+                self._add(generator, {primitive: generator.symbol}, self._gradient(primitive))
+
+    @property
+    def functions(self) -> list[Expr]:
+        """What could not be rewritten."""
+        return functions_in(sympy.Tuple(*self.exprs, *self.gradients.values()), *self.symbols)
+
+    def written(self, expr: Expr) -> Expr:
+        """In the variables again."""
+        for generator in reversed(self.generators):
+            expr = generator.written(expr)
+        return expr
+
+    def meaning(self, expr: Expr) -> Expr:
+        """The same with no rewriting, so that it is exactly equal."""
+        for generator in reversed(self.generators):
+            expr = generator.plain(expr)
+        return expr
+
+    def _innermost(self) -> list[Expr]:
+        ready, pending = set(), self.functions
+        while pending:
+            node = pending.pop()
+            inner = functions_in(sympy.Tuple(*node.args), *self.symbols)
+            pending += inner
+            if not inner:
+                ready.add(node)
+        return list(sympy.ordered(ready))
+
+    def _gradient(self, expr: Expr, factor: Expr = sympy.S.One) -> Gradient:
+        slopes = [(factor * expr.diff(s), gradient) for s, gradient in self.gradients.items()]
+        return tuple(sympy.Add(*terms) for terms in zip(*([c * g for g in row] for c, row in slopes), strict=True))
+
+    def _add(self, generator: Generator, values: Mapping[Expr, Expr], gradient: Gradient) -> None:
+        self.generators.append(generator)
+        self.symbols.append(generator.symbol)
+        if self.gradients:
+            self.gradients[generator.symbol] = gradient
+        self._replace(values)
+
+    def _replace(self, values: Mapping[Expr, Expr]) -> None:
+        self.exprs = [substitute(expr, values) for expr in self.exprs]
+        self.gradients = {s: tuple(substitute(g, values) for g in row) for s, row in self.gradients.items()}
+
+    def _add_root(self, ready: list[Expr]) -> bool:
+        radicals = [node for node in ready if node.is_Pow and node.exp.is_Rational]
+        for radicand in dict.fromkeys(node.base for node in radicals):
+            own = [node for node in radicals if node.base == radicand]
+            index = lcm(*(node.exp.q for node in own))
+            root = rationalising_root(radicand, index, self.symbols[::-1])
+            if root is not None:
+                values = {node: root.radical ** (node.exp * index) for node in own}
+                self._add(root, values | {root.replaced: root.value}, self._gradient_of_root(root))
+                self.symbols.remove(root.replaced)
+                self.gradients.pop(root.replaced, None)
+                return True
+        return False
+
+    def _gradient_of_root(self, root: Root) -> Gradient:
+        """From that of the symbol which it replaces."""
+        return self._gradient(root.replaced - root.value, 1 / root.value.diff(root.symbol))
+
+    def _add_angles(self, ready: list[Expr]) -> bool:
+        nodes = [node for node in ready if isinstance(node, TRIGONOMETRIC)]
+        if not nodes:
+            return False
+        units, multiples = self._basis([node.args[0] for node in nodes])
+        turns, values = [], {}
+        for unit in units:
+            tangent = Tangent(unit / 2, doubled=True)
+            t = tangent.symbol
+            self._add(tangent, {}, self._gradient(unit, (1 + t**2) / 2))
+            turns.append((2 * t / (1 + t**2), (1 - t**2) / (1 + t**2)))
+        for node, (counts, phase) in zip(nodes, multiples, strict=True):
+            sine, cosine = sympy.sin(phase), sympy.cos(phase)
+            for n, (s, c) in zip(counts, turns, strict=True):
+                s, c = (s * sympy.chebyshevu(abs(n) - 1, c) * sympy.sign(n), sympy.chebyshevt(abs(n), c))
+                sine, cosine = sine * c + cosine * s, cosine * c - sine * s
+            values[node] = from_sine_and_cosine(node.func, sine, cosine)
+        self._replace(values)
+        return True
+
+    def _add_exponentials(self, ready: list[Expr]) -> bool:
+        exponents, outside = {}, {}
+        for node in ready:
+            if isinstance(node, (sympy.exp, *HYPERBOLIC)):
+                exponents[node] = node.args[0]
+            elif node.is_Pow and not node.base.has(*self.symbols):
+                exponents[node] = node.exp * sympy.log(node.base)
+            elif node.is_Pow and not node.exp.has(*self.symbols) and not node.exp.is_Rational:
+                whole, rest = node.exp.as_coeff_Add()
+                exponents[node], outside[node] = rest * sympy.log(node.base), node.base**whole
+        if not exponents:
+            return False
+        units, multiples = self._basis(list(exponents.values()))
+        symbols, values = [], {}
+        for index, unit in enumerate(units):
+            users = [node for node, (counts, _) in zip(exponents, multiples, strict=True) if counts[index]]
+            exponential = Exponential(unit, hyperbolic=all(isinstance(node, HYPERBOLIC) for node in users))
+            self._add(exponential, {}, self._gradient(unit, exponential.symbol))
+            symbols.append(exponential.symbol)
+        for node, (counts, offset) in zip(exponents, multiples, strict=True):
+            power = exponential_of(offset) * sympy.Mul(*(t**n for t, n in zip(symbols, counts, strict=True)))
+            if isinstance(node, HYPERBOLIC):
+                power = from_sine_and_cosine(node.func, (power - 1 / power) / 2, (power + 1 / power) / 2)
+            values[node] = merge_powers(power * outside.get(node, 1))
+        self._replace(values)
+        return True
+
+    def _basis(self, arguments: list[Expr]) -> tuple[list[Expr], list[tuple[list[int], Expr]]]:
+        """Units, and each argument as whole multiples of them and a constant."""
+        expanded = [sympy.expand_mul(argument) for argument in arguments]
+        for pieces_of in (self._whole, self._without_constant, self._by_symbols, self._terms):
+            pieces = [pieces_of(argument) for argument in expanded]
+            units = _units([piece for own in pieces for piece in own])
+            if len(units) <= (2 if pieces_of == self._by_symbols else 1):
+                break
+        multiples = []
+        for argument, own in zip(expanded, pieces, strict=True):
+            counts = [int(sum(_ratio(piece, unit) or 0 for piece in own)) for unit in units]
+            if max(map(abs, counts)) > limits.DEGREE:
+                raise InputError(f"a multiple of an angle or exponent is over {limits.DEGREE:,}, which is the limit")
+            multiples.append((counts, argument - sympy.Add(*own)))
+        return units, multiples
+
+    def _whole(self, argument: Expr) -> list[Expr]:
+        return [argument]
+
+    def _terms(self, argument: Expr) -> list[Expr]:
+        return [term for term in sympy.Add.make_args(argument) if term.has(*self.symbols)]
+
+    def _without_constant(self, argument: Expr) -> list[Expr]:
+        return [sympy.Add(*self._terms(argument))]
+
+    def _by_symbols(self, argument: Expr) -> list[Expr]:
+        """The terms in the first symbol alone, and the others."""
+        parts = sympy.sift(self._terms(argument), lambda term: term.has(*self.symbols[1:]), binary=True)
+        return [sympy.Add(*terms) for terms in parts if terms]
+
+
+def _ratio(first: Expr, second: Expr) -> Expr | None:
+    """If it is a rational number."""
+    ratio = first / second
+    ratio = ratio if ratio.is_Rational or first.free_symbols != second.free_symbols else factored(ratio)
+    return ratio if ratio.is_Rational else None
+
+
+def _units(pieces: list[Expr]) -> list[Expr]:
+    """Each piece is a whole multiple of one of them."""
+    units: list[Expr] = []
+    for piece in pieces:
+        for index, unit in enumerate(units):
+            ratio = _ratio(piece, unit)
+            if ratio is not None:
+                units[index] = unit / ratio.q
+                break
+        else:
+            units.append(-piece if piece.could_extract_minus_sign() else piece)
+    return units

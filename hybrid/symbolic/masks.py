@@ -1,0 +1,64 @@
+"""Rational arithmetic on expressions that hold other functions, each of which is given a name for the time being."""
+
+from collections.abc import Sequence
+
+import sympy
+from sympy import Expr, Symbol
+
+from hybrid.algebra.fraction import Frac
+from hybrid.errors import InputError
+from hybrid.symbolic.expressions import is_arithmetic, substitute
+from hybrid.symbolic.number_fields import is_algebraic
+from hybrid.symbolic.space import Space
+
+
+class Masked:
+    """`fractions` are the expressions in `space`, whose x and y are the `variables`, if any are given.
+
+    Relations among the functions are not known here, nor those among algebraic numbers, unless `exact_numbers`.
+    """
+
+    def __init__(self, exprs: Sequence[Expr], variables: Sequence[Symbol] = (), exact_numbers: bool = False) -> None:
+        self.names: dict[Expr, Symbol] = {}
+        self._exact_numbers = exact_numbers
+        masked = [self._mask(expr) for expr in exprs]
+        self.originals = {name: node for node, name in self.names.items()}
+        self.space = Space([*variables, sympy.Dummy(), sympy.Dummy()][:2], masked)
+        self.fractions = [self.space.fraction(expr) for expr in masked]
+
+    def _mask(self, node: Expr) -> Expr:
+        if node.is_Rational or node.is_Symbol or (self._exact_numbers and is_algebraic(node)):
+            return node
+        if is_arithmetic(node):
+            return node.func(*map(self._mask, node.args))
+        if node.is_Pow and node.exp.is_Rational and node.exp.p != 1:
+            return self._mask(sympy.Pow(node.base, sympy.Rational(1, node.exp.q), evaluate=False)) ** node.exp.p
+        return self.names.setdefault(node, sympy.Dummy())
+
+    def unmasked(self, expr: Expr) -> Expr:
+        return substitute(expr, self.originals)
+
+    def expr(self, f: Frac) -> Expr:
+        return self.unmasked(self.space.expr(f))
+
+    def factored(self, f: Frac) -> Expr:
+        return self.unmasked(self.space.factored(f))
+
+
+def factored(expr: Expr) -> Expr:
+    """In lowest terms, as a product. What passes a limit on size is left as it is."""
+    try:
+        masked = Masked([expr])
+    except InputError:
+        return expr
+    return masked.factored(masked.fractions[0])
+
+
+def shortest(*forms: Expr) -> Expr:
+    """The first of those with the fewest operations."""
+    return min(forms, key=size_of)
+
+
+def size_of(expr: Expr) -> int:
+    """Far quicker than `count_ops`."""
+    return 1 + sum(map(size_of, expr.args))

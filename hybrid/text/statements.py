@@ -1,0 +1,146 @@
+"""A problem as people paste it: inside another system's call, with its initial conditions, or of second order."""
+
+import re
+from typing import NamedTuple
+
+from hybrid import limits
+from hybrid.errors import InputError
+from hybrid.text.tokens import tokenize
+
+_WRAPPER = re.compile(
+    r"\s*(?:\w+\s*:?=\s*)?(?:\w+\.)?(?:DSolve|DSolveValue|dsolve|desolve|ode2)\s*[\[(](?P<body>.*)[\])][\s;:$]*",
+    re.DOTALL,
+)
+_SEPARATOR = re.compile(r"[,;\n]|&&|\s(?:and|with|where)\s")
+_NAME = r"\\?[^\W\d]\w{0,40}"
+_CALLED = rf"(?P<f>{_NAME})(?:[(\[]\w+[)\]])?"
+_SQUARED = r"(?:\^\{?2\}?|\*\*2|²|2)"
+# The spellings of a second derivative. Each names the function f, and most the variable t.
+_SECOND_DERIVATIVES = [
+    re.compile(pattern)
+    for pattern in (
+        rf"\bd{_SQUARED} ?{_CALLED} ?/ ?d ?(?P<t>[^\W\d]+){_SQUARED}",
+        rf"\\d?frac\{{d{_SQUARED} ?{_CALLED}\}}\{{d ?(?P<t>\\?[^\W\d]+){_SQUARED}\}}",
+        rf"'?\b(?:diff|Diff|Derivative|D)[(\[]{_CALLED}, ?(?P<t>\w+) ?(?:, ?2|, ?(?P=t)|\$ ?2)[)\]]",
+        rf"\b(?:diff|Derivative|D)[(\[]{_CALLED}, ?[({{](?P<t>\w+), ?2[)}}][)\]]",
+        rf"\\ddot ?\{{(?P<f>{_NAME})\}}",
+        rf"\\ddot (?P<f>{_NAME})",
+        r"(?P<f>[A-Za-z])\u0308",
+    )
+]
+_CONDITION = re.compile(
+    rf"\s*(?:D\((?P<rated>{_NAME})\)|(?P<name>{_NAME}(?:_\{{\w+\}})?)(?P<prime>['′’]?))\s*[(\[](?P<at>[^=:]*)[)\]]\s*(?:==?|:)(?P<value>[^'′’=]*)"
+)
+
+
+class Condition(NamedTuple):
+    """name(at) = value, where the name of a derivative ends in a prime."""
+
+    name: str
+    at: str
+    value: str
+
+
+class Statement(NamedTuple):
+    """`equations` is the text itself, unless something had to be taken out or respelt."""
+
+    equations: str
+    conditions: tuple[Condition, ...] = ()
+    # Those that a call names.
+    variables: tuple[str, str] | None = None
+
+
+def is_second_order(text: str) -> bool:
+    return "''" in text
+
+
+def read_statement(text: str) -> Statement:
+    if len(text) > limits.TEXT_LENGTH:
+        return Statement(text)
+    plain = _respelt(text)
+    call = _WRAPPER.fullmatch(plain)
+    pieces = [item for piece in split(call["body"] if call else plain) for item in _items(piece)]
+    has_rates = is_second_order(plain)
+    conditions = [read_condition(piece) if len(pieces) > 1 else None for piece in pieces]
+    conditions = [c if c and (has_rates or not c.name.endswith("'")) else None for c in conditions]
+    others = [piece for piece, condition in zip(pieces, conditions, strict=True) if not condition]
+    if not call and not any(conditions) and "Eq(" not in plain:
+        return Statement(plain)
+    unknowns = [match for piece in others[1:] if call and (match := re.fullmatch(rf"{_CALLED}", piece))]
+    equations = [piece for piece in others if piece not in [match[0] for match in unknowns]]
+    return Statement(", ".join(equations), tuple(filter(None, conditions)), _named_variables(unknowns, len(equations)))
+
+
+def _named_variables(unknowns: list[re.Match[str]], equations: int) -> tuple[str, str] | None:
+    """From the last arguments of a call, which are y(x), or y and x."""
+    words = [word for match in unknowns for word in re.findall(r"\w+", match[0])]
+    names = [tokenize(word)[0].text for word in dict.fromkeys(words)]
+    return (names[1], names[0]) if len(names) == 2 and equations == 1 else None
+
+
+def _respelt(text: str) -> str:
+    text = text.replace("ẍ", "x\u0308").replace("ÿ", "y\u0308")
+    text = re.sub(r"(?<=\w)(?:″|[′’]{2}|\"(?=\s*[-+=(]))", "''", text)
+    if ".diff(" in text:
+        text = re.sub(r"\b(\w{1,40}\(\w+\))\.diff\(", r"diff(\1, ", text)
+    for spelling in _SECOND_DERIVATIVES:
+        text = spelling.sub(lambda m: f" {m['f']}''" + (f"({m['t']})" if "t" in m.groupdict() else ""), text)
+    return text
+
+
+def split(text: str) -> list[str]:
+    """At the separators outside all brackets."""
+    pieces, depth, start = [], 0, 0
+    for match in re.finditer(rf"[(\[{{]|[)\]}}]|{_SEPARATOR.pattern}", text):
+        if match[0] in "([{":
+            depth += 1
+        elif match[0] in ")]}":
+            depth -= 1
+        elif depth == 0 and (match[0] != "\n" or "=" in text[match.end() :].partition("\n")[0]):
+            pieces.append(text[start : match.start()])
+            start = match.end()
+    return [piece.strip() for piece in (*pieces, text[start:]) if piece.strip()]
+
+
+def _is_bracketed(text: str) -> bool:
+    """Whether the first character opens the bracket that the last one closes."""
+    depth = 0
+    for match in re.finditer(r"[(\[{]|[)\]}]", text):
+        depth += 1 if match[0] in "([{" else -1
+        if depth == 0:
+            return text[0] in "([{" and match.end() == len(text)
+    return False
+
+
+def _items(piece: str, depth: int = 0) -> list[str]:
+    """What a list holds, with Eq(a, b) as a = b."""
+    piece = re.sub(r"^ics\s*=\s*", "", piece)
+    if depth < 3 and _is_bracketed(piece):
+        return [item for inner in split(piece[1:-1]) for item in _items(inner, depth + 1)]
+    equation = re.fullmatch(r"(?:\w+\.)?Eq(\(.*\))", piece, re.DOTALL)
+    sides = split(equation[1][1:-1]) if equation and _is_bracketed(equation[1]) else []
+    return [" = ".join(sides)] if len(sides) == 2 else [piece]
+
+
+def read_condition(piece: str) -> Condition | None:
+    match = _CONDITION.fullmatch(piece)
+    if not match or not _is_bracketed(f"({match['at']})") or re.search(r"\b(diff|d\w+ ?/ ?d\w+)\b", piece):
+        return None
+    name = tokenize(match["rated"] or match["name"])[0].text
+    if name in ("diff", "Diff", "Derivative", "D"):
+        return None
+    return Condition(name + ("'" if match["rated"] or match["prime"] else ""), match["at"], match["value"])
+
+
+def without_conditions(text: str) -> Statement:
+    statement = read_statement(text)
+    if statement.conditions:
+        name, at, _ = statement.conditions[0]
+        raise InputError(f"{name}({at[:30]}) is an initial condition, which only dsolve and solve (plane_dsolve) take")
+    return statement
+
+
+def conditions_in(text: str) -> list[Condition] | None:
+    """None unless it holds nothing else."""
+    conditions = [read_condition(item) for piece in split(text) for item in _items(piece)]
+    return list(filter(None, conditions)) if all(conditions) else None
