@@ -76,7 +76,7 @@ def test_bad_lines_do_not_stop_the_rest(tmp_path):
     lines = [
         '{"F": "y/x"}',
         '{"F": "y/',
-        '{"F": "sin(x)"}',
+        '{"F": "sin(x*y)"}',
         '{"F": "y", "kind": "rational", "degree": 3}',
         '{"F": "523*y/x", "kind": "rational", "degree": 400, "timeout": 0.5}',
         '{"G": "x^2/y^2", "F": "1/x"}',
@@ -190,7 +190,7 @@ def test_a_small_g_is_the_integrand_only_where_the_task_needs_one(command, tmp_p
 
 
 def test_a_rerun_retries_internal_errors(command, tmp_path, monkeypatch):
-    (source := tmp_path / "in").write_text("y/x\nsin(x)\n")
+    (source := tmp_path / "in").write_text("y/x\nsin(x*y)\n")
     with monkeypatch.context() as patch:
         patch.setattr("hybrid.search.first_integrals.first_answer", lambda *_: 1 / 0)
         assert "2 error" in command("batch", source, "-o", tmp_path / "out", "--threads", 1)[2]

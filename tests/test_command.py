@@ -37,7 +37,7 @@ def test_commands(command, arguments, code, shown):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["first-integral", "sin(x)"], "sin(x)"),
+        (["first-integral", "sin(x*y)"], "sin(x*y)"),
         (["first-integral", "y", "--degree", "-3"], "at least 0"),
         (["first-integral", "y", "--degree", "many"], "whole number"),
         (["first-integral", "@missing"], "cannot read missing"),

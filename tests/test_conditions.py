@@ -39,7 +39,7 @@ def test_an_infinite_list_is_said_to_be_one():
 
 def test_parameters_of_the_initial_point():
     result = hybrid.dsolve("y' = y(1 - y)", ics="y(0) = y0")
-    assert result.parameters == (y0,) and set(result.conditions) == {y0, y0 - 1} and hybrid.check(result.to_dict())
+    assert result.parameters == (y0,) and set(result.conditions) == {y0} and hybrid.check(result.to_dict())
     assert a - 1 in hybrid.dsolve("y' = 1/(x - 1)^2", ics=(a, 0)).conditions
 
 

@@ -80,7 +80,11 @@ def test_floats_and_constants():
 
 @pytest.mark.parametrize(
     ("F", "named"),
-    [(sqrt(a) * y, "sqrt(a)"), (sympy.Function("f")(a) + y, "f(a)"), (y * 2 ** Rational(1, 99), "degree")],
+    [
+        (sqrt(a) * y**2 + x, "sqrt(a)"),
+        (sympy.Function("f")(a) * x + y**2, "f(a)"),
+        (y * 2 ** Rational(1, 99), "degree"),
+    ],
 )
 def test_unsupported_coefficients_are_named(F, named):
     with pytest.raises(hybrid.InputError) as error:

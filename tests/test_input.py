@@ -283,7 +283,7 @@ def test_a_quotient_of_parameters_is_no_derivative():
         ("x = y, y = -x", "no derivative"),
         ("x' = y, y = -x", "one equation for y'"),
         ("x dx + y dy = 1", "no differential"),
-        ("d2y/dx2 + dy/dx = y", "not of first order"),
+        ("d2y/dx2 + dy/dx = x y", "not of first order"),
         ("d(xy)/dx = 1", "only the unknown function"),
         ("d/dx xy = 1", "only the unknown function"),
         ("dy/dx^2 = y", "not linear"),

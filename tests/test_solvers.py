@@ -38,7 +38,7 @@ def test_an_implicit_solution():
 @pytest.mark.parametrize(
     ("equation", "ics", "expected"),
     [
-        ("y' = y(1 - y)", (0, "1/2"), exp(x) / (exp(x) + 1)),
+        ("y' = y(1 - y)", (0, "1/2"), 1 / (1 + exp(-x))),
         ("y' = y(1 - y)", "y(0) = 1", S.One),
         ("y y' = -x", {sympy.Function("y")(0): -2}, -sqrt(4 - x**2)),
         ("y' = 1 + y^2", (0, 1), tan(x + sympy.pi / 4)),
@@ -51,18 +51,18 @@ def test_initial_conditions(equation, ics, expected):
 
 def test_missed_solutions():
     assert hybrid.dsolve("y' = y^2").missed == (y,)
-    assert set(hybrid.dsolve("y' = y(1 - y)").missed) == {y, y - 1}
+    assert hybrid.dsolve("y' = y(1 - y)").missed == (y,)
     assert hybrid.dsolve("y' = x y + 1").missed == ()
 
 
 @pytest.mark.parametrize(
     ("equation", "ics", "message"),
     [
-        (u(t).diff(t, 2) + u(t), None, "not of first order"),
-        ("y'' = y", None, "not of first order"),
+        (u(t).diff(t, 2) + t * u(t), None, "not of first order"),
+        ("y''' = y", None, "not of first order"),
         (u(t).diff(t) ** 2 - u(t), None, "not linear in u'"),
         (sympy.sin(u(t).diff(t)) - u(t), None, "not linear in u'"),
-        (u(t).diff(t) - sympy.sin(u(t)), None, r"sin\(u\)"),
+        (u(t).diff(t) - sympy.sin(t * u(t)), None, r"sin\(t\*u\)"),
         (u(t).diff(t) - u(t - 1), None, r"u\(t - 1\)"),
         (Eq(u(t), t), None, "no derivative"),
         ("y' = 1/y", (0, 0), "singular at the initial point"),

@@ -50,6 +50,11 @@ def _along(
     first, *others = (_along(arg, y, branch, signs, roots, known) for arg in node.args)
     if isinstance(node, sympy.log):
         return _logarithm(first)
+    if isinstance(node, sympy.atan | sympy.asin | sympy.atanh | sympy.asinh) and first.func == node.inverse():
+        return first.args[0]
+    if node.is_Function and first.has(sympy.pi):
+        # Then SymPy takes out the whole turns.
+        return node.func(sympy.expand_mul(first), *others)
     if not node.is_Pow or node.exp.is_Integer or not node.base.has(y):
         return node.func(first, *others)
     if not node.exp.is_Rational:
@@ -139,7 +144,7 @@ def ranges_for_zero(expr: Expr, inversions: int = _MOST_INVERSIONS) -> list[Rang
     return None
 
 
-_INVERSES = (sympy.log, sympy.atan, sympy.asin, sympy.acos, sympy.asinh, sympy.atanh, sympy.LambertW)
+_INVERSES = (sympy.log, sympy.atan, sympy.asin, sympy.acos, sympy.asinh, sympy.acosh, sympy.atanh, sympy.LambertW)
 
 
 def _solved_for(expr: Expr, node: Expr) -> Expr | None:
@@ -149,6 +154,9 @@ def _solved_for(expr: Expr, node: Expr) -> Expr | None:
         return None
     masked = Masked([named], [unknown])
     parts = coefficients(masked.fractions[0] * masked.fractions[0].den, X)
+    if len(parts) > 2 and node.is_Pow and node.exp == sympy.S.Half:
+        even, odd = (sympy.Add(*(masked.expr(c) * node.base**j for j, c in enumerate(parts[i::2]))) for i in (0, 1))
+        return None if odd == 0 else factored(-even / odd)
     return masked.factored(-parts[0] / parts[1]) if len(parts) == 2 else None
 
 
@@ -160,6 +168,8 @@ def _undone(node: Expr, w: Expr) -> tuple[Expr, Range]:
     if isinstance(node, sympy.LambertW):
         bounds = (sympy.S.NegativeOne, None) if len(node.args) == 1 else (None, sympy.S.NegativeOne)
         return z - w * sympy.exp(w), Range(w, *bounds)
+    if isinstance(node, sympy.acosh):
+        return z - sympy.cosh(w), Range(w, zero, None)
     if isinstance(node, sympy.acos):
         return z - sympy.cos(w), Range(w, zero, sympy.pi)
     if isinstance(node, sympy.atan | sympy.asin):

@@ -10,7 +10,7 @@ from sympy.core.function import AppliedUndef
 from hybrid.certify.recurrences import BESSEL, with_two_neighbours
 from hybrid.certify.zero_test import Unsupported, proved_zero
 from hybrid.deadline import check_deadline
-from hybrid.symbolic.expressions import polylog, root_sum, root_sum_parts, substitute
+from hybrid.symbolic.expressions import polylog, raw_product, raw_sum, root_sum, root_sum_parts, substitute
 
 _ARGUMENT = sympy.Dummy("z")
 
@@ -22,7 +22,8 @@ def has_derivative(expr: Expr, rates: Mapping[Symbol, Expr], expected: Expr, wit
     Y(s, c) is the level curve through (x, y), so Y(x, c) = y.
     """
     try:
-        return proved_zero(with_two_neighbours(_Derivation(rates, witnesses)(expr) - expected))
+        difference = raw_sum(_Derivation(rates, witnesses)(expr), raw_product(sympy.S.NegativeOne, expected))
+        return proved_zero(with_two_neighbours(difference))
     except Unsupported:
         return False
 
@@ -45,21 +46,23 @@ class _Derivation:
     def __call__(self, expr: Expr) -> Expr:
         if expr not in self.known:
             check_deadline()
-            self.known[expr] = self._derive(expr) if expr.free_symbols & self.rates.keys() else sympy.S.Zero
+            may_vary = expr.is_Add or expr.is_Mul or expr.is_Pow or expr.free_symbols & self.rates.keys()
+            self.known[expr] = self._derive(expr) if may_vary else sympy.S.Zero
         return self.known[expr]
 
     def _derive(self, expr: Expr) -> Expr:
         args = expr.args
         if expr.is_Add:
-            return sympy.Add(*map(self, args))
+            return raw_sum(*map(self, args))
         if expr.is_Mul:
-            # Before it multiplies by zero, SymPy asks whether each factor is finite, which is slow.
-            moving = (i for i, arg in enumerate(args) if self(arg) != 0)
-            return sympy.Add(*(sympy.Mul(*args[:i], self(args[i]), *args[i + 1 :]) for i in moving))
+            return raw_sum(*(raw_product(*args[:i], self(arg), *args[i + 1 :]) for i, arg in enumerate(args)))
         if expr.is_Pow:
             base, exponent = args
-            varying = expr * sympy.log(base) * self(exponent) if self(exponent) != 0 else 0
-            return varying + (exponent * base ** (exponent - 1) * self(base) if self(base) != 0 else sympy.S.Zero)
+            varying = raw_product(expr, sympy.log(base), self(exponent)) if self(exponent) != 0 else sympy.S.Zero
+            if self(base) == 0:
+                return varying
+            lowered = sympy.Pow(base, exponent - 1, evaluate=not exponent.is_Integer)
+            return raw_sum(varying, raw_product(exponent, lowered, self(base)))
         if isinstance(expr, sympy.RootSum):
             polynomial, root, body = root_sum_parts(expr)
             if self(polynomial) != 0 and not proved_zero(self(polynomial)):
@@ -74,7 +77,7 @@ class _Derivation:
         constants.remove(z)
         if any(not proved_zero(self(constant)) for constant in constants):
             raise Unsupported
-        return slope * self(z)
+        return raw_product(slope, self(z))
 
     def _integral(self, expr: Expr) -> Expr:
         if len(expr.limits) != 1 or len(expr.limits[0]) != 3:

@@ -10,7 +10,7 @@ from sympy import Expr, Symbol
 
 from hybrid.certify.branches import on_branches, ranges_for_zero
 from hybrid.certify.zero_test import proved_zero
-from hybrid.symbolic.expressions import is_undefined, substitute
+from hybrid.symbolic.expressions import is_undefined, plugged_in, substitute
 
 _INVERSES = {sympy.log: sympy.exp, sympy.atan: sympy.tan, sympy.exp: sympy.log, sympy.atanh: sympy.tanh}
 
@@ -23,7 +23,7 @@ def vanishes_at(expr: Expr, values: dict[Symbol, Expr]) -> bool:
 def lies_on_level(branch: Expr, level: Expr, value: Expr, y: Symbol) -> bool:
     # The innermost equation is the simplest, and so is tried first.
     differences = [left - right for left, right in reversed([*unwound(level, value, y)])]
-    if any(vanishes_at(difference, {y: branch}) for difference in differences):
+    if any(proved_zero(plugged_in(difference, {y: branch})) for difference in differences):
         return True
     return any(ranges_for_zero(along.value) is not None for along in on_branches(differences[0], y, branch))
 

@@ -6,7 +6,7 @@ from itertools import permutations
 import sympy
 from sympy import Expr
 
-from hybrid.symbolic.expressions import substitute
+from hybrid.symbolic.expressions import distinct_nodes, substitute
 
 BESSEL = (sympy.besselj, sympy.bessely, sympy.besseli, sympy.besselk)
 _MOST_STEPS = 4
@@ -16,8 +16,9 @@ def with_two_neighbours(expr: Expr) -> Expr:
     """Each function that has two neighbours below it is written in those, by its recurrence."""
     for _ in range(_MOST_STEPS):
         by_argument = defaultdict(list)
-        for node in expr.atoms(sympy.hyper, *BESSEL):
-            by_argument[node.func, node.args[-1]].append(node)
+        for node in distinct_nodes(expr):
+            if isinstance(node, (sympy.hyper, *BESSEL)):
+                by_argument[node.func, node.args[-1]].append(node)
         lowered = {}
         for nodes in by_argument.values():
             for high, low in permutations(nodes, 2):

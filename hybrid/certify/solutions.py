@@ -10,7 +10,7 @@ from hybrid.certify.derivatives import has_derivative, has_level_curve
 from hybrid.certify.levels import lies_on_level
 from hybrid.certify.recurrences import by_series
 from hybrid.errors import InputError
-from hybrid.symbolic.expressions import functions_in, is_undefined, substitute
+from hybrid.symbolic.expressions import functions_in, is_undefined, plugged_in, substitute
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored
 
@@ -56,7 +56,7 @@ def solving_branch(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> OnBran
     x, y = variables
     if branch.has(y) or has_level_curve(branch):
         return None
-    options = on_branches(F, y, branch) if functions_in(F, y) else [OnBranch(substitute(F, {y: branch}), ())]
+    options = on_branches(F, y, branch) if functions_in(F, y) else [OnBranch(plugged_in(F, {y: branch}), ())]
     return next((option for option in options if has_derivative(branch, {x: _ONE}, option.value)), None)
 
 
@@ -87,6 +87,8 @@ def ranges_of_branch(
     found = None if ranges is None else solving_branch(branch, F, variables)
     if ranges is None or found is None:
         return None
-    if point is not None and any(substitute(root, {x: point[0]}).is_extended_negative for root in found.roots):
-        return None
+    if point is not None and found.roots:
+        slope = substitute(F, dict(zip(variables, point, strict=True)))
+        if ranges_for_zero(slope - substitute(found.value, {x: point[0]})) is None:
+            return None
     return [*ranges, *(Range(root, _ZERO, None) for root in found.roots)]

@@ -22,7 +22,7 @@ from hybrid.algebra.polynomial import common_multiple, degree_in
 from hybrid.algebra.univariate import coefficients, divide, modulo, trace
 from hybrid.deadline import check_deadline
 from hybrid.symbolic.constants import constants_of
-from hybrid.symbolic.expressions import root_sum_parts, substitute
+from hybrid.symbolic.expressions import distinct_nodes, root_sum_parts, substitute
 from hybrid.symbolic.space import check_size
 
 _ARGUMENT = sympy.Dummy("z")
@@ -46,15 +46,16 @@ def proved_zero(expr: Expr) -> bool:
 
 def _reduces_to_zero(expr: Expr) -> bool:
     size, divisions = 8, defaultdict[int, int](lambda: 1)
-    powers = [node for node in sympy.postorder_traversal(expr, keys=None) if _is_exponential(node)]
-    bound = {root_sum_parts(node)[1] for node in expr.atoms(sympy.RootSum)}
-    logarithms = _related_logarithms(expr, powers)
+    nodes = distinct_nodes(expr)
+    powers = [node for node in nodes if _is_exponential(node)]
+    bound = {root_sum_parts(node)[1] for node in nodes if isinstance(node, sympy.RootSum)}
+    logarithms = _related_logarithms([node.args[0] for node in nodes if isinstance(node, sympy.log)], powers)
     while True:
         ring = _Ring(size, divisions, logarithms)
         try:
             # Settle the basis of exponents before the bulk of the work, which a restart would repeat.
             for node in powers:
-                if not node.free_symbols & bound:
+                if not bound or not node.has(*bound):
                     ring.value(node)
             value = ring.value(expr)
         except _Restart:
@@ -64,10 +65,10 @@ def _reduces_to_zero(expr: Expr) -> bool:
             return not ring.reduced(Frac(value.num)) and bool(ring.reduced(Frac(value.den)))
 
 
-def _related_logarithms(expr: Expr, powers: list[Expr]) -> dict[Expr, Expr]:
+def _related_logarithms(arguments: list[Expr], powers: list[Expr]) -> dict[Expr, Expr]:
     """The logarithms of numbers that are combinations of others. Small fractions need none, since they are factored."""
     numbers = {power.base for power in powers if power.is_Pow and not power.exp.is_Rational}
-    numbers = {n for n in numbers | {logarithm.args[0] for logarithm in expr.atoms(sympy.log)} if n.is_number}
+    numbers = {n for n in numbers | set(arguments) if n.is_number}
     if all(n.is_Rational and max(abs(n.p), n.q) < _TRIAL_DIVISION**2 for n in numbers):
         return {}
     constants = constants_of(frozenset(sympy.log(n, evaluate=False) for n in numbers))
@@ -205,6 +206,8 @@ class _Ring:
         elif new and isinstance(node, sympy.asin | sympy.acos):
             i, root = self.value(sympy.I), self.value(sympy.sqrt(1 - node.args[0] ** 2))
             self._know(f * i, root + i * u if isinstance(node, sympy.asin) else u + i * root)
+        elif new and isinstance(node, sympy.acosh):
+            self._know(f, u + self.value(sympy.sqrt(node.args[0] - 1)) * self.value(sympy.sqrt(node.args[0] + 1)))
         elif new and isinstance(node, sympy.asinh):
             self._know(f, u + self.value(sympy.sqrt(1 + node.args[0] ** 2)))
         return f

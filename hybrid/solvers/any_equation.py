@@ -11,7 +11,8 @@ from itertools import product
 from typing import NamedTuple
 
 import sympy
-from sympy import Expr
+from sympy import Expr, Symbol
+from sympy.core.function import AppliedUndef
 
 from hybrid.algebra.foliation import Foliation
 from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
@@ -57,21 +58,28 @@ def integrating_factor_of(equation: TypedEquation, caps: Caps, options: Options)
 
 @contextmanager
 def open_stage(task: str, equation: Equation, options: Options) -> Iterator["Stage"]:
-    _check_storable(equation.F)
+    _check_functions(equation.F, equation.variables[1])
     space = Space(equation.variables, equation.F.free_symbols)
     with open_job(task, space, {"F": equation.F}, options) as job:
         yield Stage(task, equation, job.session)
 
 
-def _check_storable(F: Expr) -> None:
-    """A result must be readable from its record."""
-    for node in sympy.ordered(F.atoms(sympy.Function) | F.atoms(sympy.Derivative, sympy.Sum, sympy.Subs)):
-        try:
-            Parser(stored(node)).whole()
-        except InputError:
-            raise InputError(f"the equation contains {brief(node)}, which is not supported") from None
+def _check_functions(F: Expr, y: Symbol) -> None:
+    """A result must be readable from its record. An undefined function may be a coefficient, and no more."""
+    for node in sympy.ordered(F.atoms(sympy.Function, sympy.Derivative, sympy.Sum, sympy.Subs, sympy.Integral)):
+        is_unknown = isinstance(node, AppliedUndef) and (node.name == y.name or node.has(y) or len(node.args) != 1)
+        if is_unknown or not _is_readable(node):
+            raise InputError(f"the equation contains {brief(node)}, which is not supported")
     if is_undefined(F):
         raise InputError("F has a zero denominator or an infinite value")
+
+
+def _is_readable(node: Expr) -> bool:
+    try:
+        Parser(stored(node)).whole()
+    except InputError:
+        return False
+    return True
 
 
 class Found(NamedTuple):

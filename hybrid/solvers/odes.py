@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 from hybrid.certify.levels import vanishes_at
 from hybrid.certify.solutions import is_first_integral, ranges_of_branch, value_at
 from hybrid.closed_forms.real_forms import real_forms, without_root_sums
-from hybrid.closed_forms.solutions.explicit import isolate
+from hybrid.closed_forms.solutions.explicit import isolate, with_positive_roots
 from hybrid.closed_forms.solutions.initial_point import defined_at
 from hybrid.closed_forms.solutions.levels import natural_level
 from hybrid.closed_forms.solutions.particular import as_bessel_quotient, as_hyperbolic_tangent
@@ -111,8 +111,11 @@ class _Builder:
             ranges = ranges_of_branch(branch, self.F, self.variables, level, point)
             if ranges is None:
                 continue
+            margins = [margin for each in ranges for margin in each.margins if not margin.has(sympy.I)]
+            margins = [margin for margin in margins if not with_positive_roots(margin).is_nonnegative]
+            if any(with_positive_roots(margin).is_negative for margin in margins):
+                continue
             answer.explicit.append(branch)
-            margins = [margin for each in ranges for margin in each.margins if not margin.is_nonnegative]
             notes = [f"the explicit solution holds where {text(margin)} >= 0" for margin in margins]
             answer.notes += [note for note in notes if note not in answer.notes]
             if point:

@@ -138,11 +138,12 @@ class StagedSource:
         if level is None:
             return []
         variables, missed = self.stage.variables, list[Expr]()
-        poles = [part for node in sympy.preorder_traversal(level) for part in _poles(node) if part.has(variables[1])]
+        parts = {part for node in sympy.preorder_traversal(level) for part in _poles(node) if part.has(variables[1])}
+        poles = sympy.Mul(*(sympy.numer(factored(part)) for part in parts))
         for curve in (*self.invariant, *self.singular):
-            if any(vanishes_on(known, curve, variables) for known in missed):
+            if missed and vanishes_on(sympy.Mul(*missed), curve, variables):
                 continue
-            is_infinite = any(vanishes_on(pole, curve, variables) for pole in poles)
+            is_infinite = vanishes_on(poles, curve, variables)
             if is_infinite or (self._is_special(curve) and not self._is_constant_on(level, curve)):
                 missed.append(curve)
         return missed

@@ -16,7 +16,7 @@ from hybrid.algebra.polynomial import Poly, X, Y, coefficients_in, degree_in, ge
 from hybrid.algebra.univariate import coefficients, growth, leading, modulo
 from hybrid.symbolic.expressions import substitute
 from hybrid.symbolic.masks import Masked, factored, shortest
-from hybrid.symbolic.rewriting import Generator
+from hybrid.symbolic.rewriting import Generator, with_logarithms_joined
 
 TRIGONOMETRIC = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc)
 HYPERBOLIC = (sympy.sinh, sympy.cosh, sympy.tanh, sympy.coth, sympy.sech, sympy.csch)
@@ -40,6 +40,9 @@ class Tangent(Generator):
         self.sign = -1 if hyperbolic else 1
         # Whether something was written that may jump where t is infinite.
         self.may_jump = False
+
+    def written(self, node: Expr) -> Expr:
+        return super().written(with_logarithms_joined(node, self.symbol))
 
     def rational(self, expr: Expr) -> Expr:
         masked = Masked([expr], [self.symbol])
@@ -117,8 +120,14 @@ class Tangent(Generator):
         masked = Masked([expr], [self.symbol])
         (f,) = masked.fractions
         constant, powers = self._factors(f)
-        terms = [n * self._logarithm(masked, p, degree_in(p, X)) for p, n in powers]
-        terms.append(-growth(f, X) * self._logarithm(masked, f.num**0, 1))
+        cosines, terms = -growth(f, X), []
+        for p, n in powers:
+            if self.doubled and p == generator(p, X) and abs(cosines) == abs(n):
+                terms.append(n * sympy.log(self.sin(2 * self.angle) if cosines == n else self.function))
+                cosines = 0
+            else:
+                terms.append(n * self._logarithm(masked, p, degree_in(p, X)))
+        terms.append(cosines * self._logarithm(masked, f.num**0, 1))
         return sympy.Add(*terms, 0 if masked.expr(constant).is_number else sympy.log(masked.factored(constant)))
 
     def _logarithm(self, masked: Masked, p: Poly, degree: int) -> Expr:

@@ -20,6 +20,20 @@ def is_undefined(expr: Expr) -> bool:
     return bool(expr.has(*UNDEFINED, sympy.AccumBounds))
 
 
+def distinct_nodes(expr: Basic) -> list[Basic]:
+    """Each after its arguments. SymPy's own traversals visit a shared part as often as it occurs."""
+    nodes: dict[Basic, None] = {}
+
+    def visit(node: Basic) -> None:
+        if node not in nodes:
+            for arg in node.args:
+                visit(arg)
+            nodes[node] = None
+
+    visit(expr)
+    return list(nodes)
+
+
 def polylog(order: int | Expr, z: Expr) -> Expr:
     """SymPy's constructor runs `simplify` on z, to see whether it is 1."""
     return -sympy.log(1 - z) if order == 1 else sympy.polylog(order, z, evaluate=False)
@@ -53,6 +67,27 @@ def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Expr:
     if isinstance(expr, sympy.Integral) and len(args[1]) == 3 and args[1][1] == args[1][2]:
         return sympy.S.Zero
     return polylog(*args) if isinstance(expr, sympy.polylog) else expr.func(*args)
+
+
+def raw_sum(*terms: Expr) -> Expr:
+    """This and the next two are for the zero test, which has no need of SymPy's slow normal form."""
+    return sympy.Add(*(term for term in terms if term is not sympy.S.Zero), evaluate=False)
+
+
+def raw_product(*factors: Expr) -> Expr:
+    if any(factor is sympy.S.Zero for factor in factors):
+        return sympy.S.Zero
+    return sympy.Mul(*(factor for factor in factors if factor is not sympy.S.One), evaluate=False)
+
+
+def plugged_in(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
+    """As `substitute`, but only the arguments of functions are evaluated."""
+    if not is_arithmetic(expr) or expr.is_number:
+        return substitute(expr, values)
+    args = [plugged_in(arg, values) for arg in expr.args]
+    return (
+        expr if all(new is old for new, old in zip(args, expr.args, strict=True)) else expr.func(*args, evaluate=False)
+    )
 
 
 def masked_rational(expr: Expr, kept: Callable[[Expr], bool] = lambda node: False) -> tuple[Expr, dict[Expr, Expr]]:

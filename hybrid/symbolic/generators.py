@@ -15,7 +15,7 @@ from hybrid.errors import InputError
 from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, from_sine_and_cosine
 from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, substitute
 from hybrid.symbolic.masks import factored
-from hybrid.symbolic.rewriting import Generator
+from hybrid.symbolic.rewriting import Generator, with_logarithms_joined
 from hybrid.symbolic.roots import Root, rationalising_root
 
 # Functions whose derivative is algebraic.
@@ -36,12 +36,20 @@ class Exponential(Generator):
         powers = {p: self.power(p.base, p.exp) for p in expr.atoms(sympy.Pow) if p.base == self.symbol}
         return substitute(expr, {**powers, sympy.log(self.symbol): self.exponent, self.symbol: self.function})
 
+    def written(self, node: Expr) -> Expr:
+        return super().written(with_logarithms_joined(node, self.symbol) if self.half_angle else node)
+
     def _in_half_angle(self, expr: Expr, tangent: Tangent) -> Expr:
         return expr.xreplace({self.symbol: (1 + tangent.symbol) / (1 - tangent.symbol)})
 
     def rational(self, expr: Expr) -> Expr:
         if self.half_angle is None:
             return self.plain(expr)
+        t, terms = self.symbol, sympy.Add.make_args(sympy.expand(expr))
+        powers = [term.as_coeff_exponent(t) for term in terms]
+        if not any(c.has(t) for c, _ in powers):
+            angles = ((c, n * self.exponent) for c, n in powers)
+            return sympy.Add(*(c * wave(angle) for c, angle in angles for wave in (sympy.cosh, sympy.sinh)))
         return self.half_angle.rational(self._in_half_angle(expr, self.half_angle))
 
     def logarithm(self, expr: Expr) -> Expr:

@@ -8,6 +8,7 @@ from typing import Any
 import sympy
 from flint import fmpz
 from sympy.core.alphabets import greeks
+from sympy.core.function import AppliedUndef
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
@@ -91,6 +92,11 @@ class _Stored(_Text):
         return name if _PLAIN_NAME.fullmatch(name) and name not in _RESERVED else f"Symbol({name!r})"
 
     _print_Dummy = _print_Symbol
+
+    def _print_Function(self, expr: Any) -> str:
+        if isinstance(expr, AppliedUndef) and len(expr.args) == 1:
+            return f"Function({expr.name!r})({self._print(expr.args[0])})"
+        return str(super()._print_Function(expr))
 
 
 class _Latex(LatexPrinter):

@@ -6,6 +6,8 @@ from sympy import Expr, Symbol
 from hybrid.deadline import check_deadline
 from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, substitute
 
+_LARGEST_POWER = 8
+
 
 class Generator:
     """`symbol` stands for `function`. A subclass knows better forms for some functions of it.
@@ -78,3 +80,20 @@ class Generator:
         if len(factors) == 1 and others and not varying[0].is_Add:
             return sympy.Add(*(merge_powers(sympy.Mul(*constants, part)) for part in sympy.Add.make_args(factors[0])))
         return merge_powers(sympy.Mul(*constants, *factors))
+
+
+def with_logarithms_joined(total: Expr, t: Symbol) -> Expr:
+    """The logarithms of rational functions of t alone, with rational weights, as one."""
+    logarithms, others = {}, []
+    for term in sympy.Add.make_args(total):
+        weight, function = term.as_coeff_Mul()
+        if isinstance(function, sympy.log) and function.free_symbols == {t} and not functions_in(function.args[0], t):
+            logarithms[function.args[0]] = weight
+        else:
+            others.append(term)
+    if len(logarithms) < 2:
+        return total
+    unit = sympy.gcd_list(list(logarithms.values()))
+    if max(map(abs, logarithms.values())) > _LARGEST_POWER * abs(unit):
+        return total
+    return sympy.Add(*others, unit * sympy.log(sympy.Mul(*(base ** (w / unit) for base, w in logarithms.items()))))

@@ -27,7 +27,9 @@ def approximate(expr: Expr, point: Near) -> complex | None:
     # SymPy's `evalf` of a complex root bisects, and takes seconds.
     value = substitute(value, {root: root.eval_approx(30) for root in value.atoms(sympy.CRootOf)})
     try:
-        return complex(value)
+        # Each function is evaluated once, since SymPy would raise the precision of a sum that is zero again and again.
+        value = substitute(value, {f: f.evalf(30) for f in value.atoms(sympy.Function) if f.args[-1].is_number})
+        return complex(value.evalf(20, maxn=40))
     except (TypeError, ValueError, ArithmeticError):
         return None
 

@@ -143,6 +143,12 @@ def _lambert(z: Expr, branch: Expr = sympy.S.Zero) -> Expr:
     return sympy.LambertW(z, branch)
 
 
+def _gamma(z: Expr) -> Expr:
+    """It is met in the values of Airy's functions at zero."""
+    _require(z.is_Rational and 0 < z < 1, "gamma of a fraction between 0 and 1")
+    return sympy.gamma(z)
+
+
 def _bessel(function: type, order: Expr, z: Expr) -> Expr:
     _require(not order.is_Rational or abs(order) <= limits.EXPONENT, f"an order of at most {limits.EXPONENT:,}")
     return function(order, z)
@@ -171,6 +177,7 @@ CALLS: dict[str, Callable[..., Expr]] = {
     "Y": sympy.Function("Y"),
     "LambertW": _lambert,
     "sign": sympy.sign,
+    "gamma": _gamma,
     **{name: getattr(sympy, name) for name in ("airyai", "airybi", "airyaiprime", "airybiprime")},
     **{name: partial(_bessel, getattr(sympy, name)) for name in ("besselj", "bessely", "besseli", "besselk")},
 }

@@ -19,7 +19,7 @@ from hybrid.text.tokens import Token, point_at, shape
 
 STEP = sympy.Dummy("dx")
 _DERIVATIVE_KINDS = ("rate", "differential")
-_STARTS_FACTOR = ("number", "name", "symbol", "frac", *_DERIVATIVE_KINDS, *CLOSING)
+_STARTS_FACTOR = ("number", "name", "symbol", "undefined", "frac", *_DERIVATIVE_KINDS, *CLOSING)
 _MAX_WARNINGS = 5
 
 

@@ -131,6 +131,9 @@ class Parser:
         token = self.accept("symbol")
         if token:
             return sympy.Symbol(token.text)
+        token = self.accept("undefined")
+        if token:
+            return sympy.Function(token.text)(self.atom() if self.next.kind == "(" else self.unexpected("'('"))
         token = self.accept("name")
         if token:
             return self.named(token)

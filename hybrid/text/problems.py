@@ -21,7 +21,7 @@ from hybrid.symbolic.printing import brief
 from hybrid.symbolic.space import Space, exact, not_rational
 from hybrid.text.derivatives import too_many_variables
 from hybrid.text.notation import STEP, TypedParser, rate
-from hybrid.text.statements import is_second_order, read_statement, without_conditions
+from hybrid.text.statements import is_second_order, read_statement, split, without_conditions
 
 Variables = tuple[Symbol, Symbol]
 _FACTORED_TERMS = 1000
@@ -270,10 +270,10 @@ def read_system(A: Any, B: Any, variables: Any = None) -> PlaneSystem:
 def _read_second_order(value: Any, variables: Any) -> PlaneSystem:
     """x'' = f(x, x') as x' = v, v' = f(x, v). `variables` may name x and v."""
     if isinstance(value, str):
-        parser = TypedParser(value, None, order=2)
-        (left, right), *others = parser.statements()
-        if others:
+        if len(split(value)) > 1:
             raise InputError("an equation of second order takes both variables of the plane, and the limit is two")
+        parser = TypedParser(value, None, order=2)
+        left, right = parser.statements()[0]
         expr, time, name = left - (right or 0), Symbol(parser.independent), parser.dependents[0]
     else:
         source = as_sympy(value, "the equation")

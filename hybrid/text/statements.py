@@ -15,7 +15,7 @@ _SEPARATOR = re.compile(r"[,;\n]|&&|\s(?:and|with|where)\s")
 _NAME = r"\\?[^\W\d]\w{0,40}"
 _CALLED = rf"(?P<f>{_NAME})(?:[(\[]\w+[)\]])?"
 _SQUARED = r"(?:\^\{?2\}?|\*\*2|²|2)"
-# The spellings of a second derivative. Each names the function f, and most the variable t.
+# The spellings of a second derivative. Each names the function f, and the variable t unless that is the time.
 _SECOND_DERIVATIVES = [
     re.compile(pattern)
     for pattern in (
@@ -84,7 +84,7 @@ def _respelt(text: str) -> str:
     if ".diff(" in text:
         text = re.sub(r"\b(\w{1,40}\(\w+\))\.diff\(", r"diff(\1, ", text)
     for spelling in _SECOND_DERIVATIVES:
-        text = spelling.sub(lambda m: f" {m['f']}''" + (f"({m['t']})" if "t" in m.groupdict() else ""), text)
+        text = spelling.sub(lambda match: f" {match['f']}''({match.groupdict().get('t', 't')})", text)
     return text
 
 

@@ -9,7 +9,7 @@ from hybrid.errors import InputError
 
 
 class Token(NamedTuple):
-    """`kind` is "number", "name", "symbol" (a name taken as it is), "end", or the operator itself.
+    """`kind` is "number", "name", "symbol" (a name taken as it is), "undefined" (a function), "end", or the operator.
 
     `derivatives` adds the kinds "rate" and "differential".
     """
@@ -23,6 +23,7 @@ _PATTERN = re.compile(
     r"""(?P<space>[\s\u200b-\u200d\u2060\ufeff$]+|\\[,;:! ()\[\]]
         |\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-z]))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
+    |Function\('(?P<undefined>[A-Za-z]\w*)'\)
     |Symbol\((?P<symbol>'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")\)
     |\\dot(?![a-z])\s*(?P<dotted>(?:\{\s*\\?[A-Za-z]\w*(?:\{\w+\})?\s*\}|\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{\w+\})?)
     |\\(?:mathrm|operatorname|text)\{d\}\s*(?P<differential>\\?[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+|_\{[A-Za-z0-9]+\})?)
@@ -84,7 +85,7 @@ def _plain_name(spelling: str) -> str:
 
 def _from_match(match: re.Match[str]) -> Iterator[tuple[str, str]]:
     kind, spelling = match.lastgroup or "", match[match.lastgroup or 0]
-    if kind == "number":
+    if kind in ("number", "undefined"):
         yield kind, spelling
     elif kind == "symbol":
         yield kind, _ESCAPE.sub(lambda m: m[0].encode().decode("unicode_escape"), spelling[1:-1])

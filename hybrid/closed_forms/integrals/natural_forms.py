@@ -45,10 +45,14 @@ def in_users_functions(expr: Expr, f: Expr, function: Expr | None, x: Symbol) ->
     rational = sympy.Add(*own)
     constants = (substitute(rational, {t: sympy.S(n)}) for n in (0, 1))
     forms = [generator.rational(rational - c) for c in (*constants, sympy.S.Zero) if not is_undefined(c)]
-    written = shortest(*forms, *map(sympy.expand_mul, forms)) + generator.written(sympy.Add(*free))
+    written = _shortest_expanded(*forms) + _shortest_expanded(generator.written(sympy.Add(*free)))
     written = sympy.Add(*(term for term in sympy.Add.make_args(written) if term.has(x)), *tied)
     jumps = may_jump(sympy.Add(*tied, *written.atoms(sympy.RootSum)), function)
     return Written(written, jumps or (isinstance(generator, Tangent) and generator.may_jump))
+
+
+def _shortest_expanded(*forms: Expr) -> Expr:
+    return shortest(*forms, *map(sympy.expand_mul, forms))
 
 
 def _generator_for(f: Expr, function: Expr | None, x: Symbol) -> Generator | None:

@@ -89,7 +89,7 @@ def _integral_on_curve(space: Space, f: Frac, curve: Frac, var: int, c: Expr, st
             root = square_root(space, radicand) if n == 2 else space.factored(radicand) ** sympy.Rational(j, n)
             low = start_in_well(space, radicand, var, c) if start is None and n == 2 else start
             if low is None or is_undefined(substitute(space.factored(part, root), {space.symbols[var]: low})):
-                low, is_on_orbit = start, is_on_orbit and (start is not None or n % 2 == 1)
+                low, is_on_orbit = start, is_on_orbit and start is not None
             low = sympy.S(base_value([part, kappa], var)) if low is None else low
             total += space.factored(w**j, integral_from(space, space.factored(part, root), var, low) / root)
     return AlgebraicTime(total, is_on_orbit)

@@ -1,16 +1,16 @@
 """Solving level = value for y, where that is simple. The caller verifies each branch."""
 
-from math import gcd, pi
+from math import gcd, lcm, pi
 
 import sympy
 from sympy import Expr, Symbol
 
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import X
+from hybrid.algebra.polynomial import X, degree_in
 from hybrid.algebra.univariate import coefficients
 from hybrid.closed_forms.terms import radical_roots
 from hybrid.errors import InputError
-from hybrid.symbolic.angles import Tangent, coarser_than, in_terms_of
+from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, coarser_than, in_terms_of
 from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored, shortest, size_of
@@ -38,8 +38,30 @@ def spread(factor: Expr, total: Expr) -> Expr:
     for term in sympy.Add.make_args(total):
         whole = merge_powers(factor * term)
         has_sums = sum(part.as_base_exp()[0].is_Add for part in sympy.Mul.make_args(whole))
-        terms.append(shortest(whole, merge_powers(factored(whole))) if has_sums and factor != 1 else whole)
+        if has_sums > (1 if factor == 1 else 0):
+            whole = _with_radicand_cancelled(shortest(whole, merge_powers(factored(whole))))
+        terms.append(whole)
     return sympy.Add(*terms)
+
+
+def with_positive_roots(expr: Expr) -> Expr:
+    """With a positive symbol for each square root, so that SymPy can tell the sign of the whole."""
+    return expr.xreplace(
+        {p: sympy.Dummy(positive=True) for p in expr.atoms(sympy.Pow) if p.exp == sympy.S.Half and not p.is_number}
+    )
+
+
+def _with_radicand_cancelled(term: Expr) -> Expr:
+    """√b/b as 1/√b, however the b below is written."""
+    for root in term.args if term.is_Mul else ():
+        if root.is_Pow and root.exp == sympy.S.Half and root.base.is_Add and not root.is_number:
+            return shortest(term, factored(term / root * root.base) / root)
+    return term
+
+
+def common_unit(numbers: list[Expr]) -> Expr:
+    """The largest rational number of which all are whole multiples."""
+    return sympy.Rational(gcd(*(n.p for n in numbers)), lcm(*(n.q for n in numbers)))
 
 
 class _Isolation:
@@ -81,11 +103,13 @@ class _Isolation:
         if isinstance(function, sympy.log):
             return [exponential_of(sympy.expand_mul(value, deep=False))]
         if isinstance(function, sympy.exp):
-            return [] if value == 0 else [sympy.log(value)]
+            return [] if with_positive_roots(value).is_nonpositive else [sympy.log(value)]
         if isinstance(function, sympy.atan | sympy.asin | sympy.atanh | sympy.asinh | sympy.sinh | sympy.tanh):
             return [function.inverse()(value)]
         if isinstance(function, sympy.acos):
             return [sympy.cos(value)]
+        if isinstance(function, sympy.cosh):
+            return [sympy.acosh(value), -sympy.acosh(value)]
         if not isinstance(function, sympy.tan | sympy.sin | sympy.cos):
             return []
         turns = (real_value(inner, self.near) or 0) / pi if self.near and inner.xreplace(self.near).is_number else 0
@@ -111,17 +135,18 @@ class _Isolation:
 
     def _roots(self, left: Expr, right: Expr, unknown: Symbol, meaning: Expr) -> list[Expr]:
         """For a rational equation that is linear or quadratic in a power of the unknown, which stands for `meaning`."""
-        masked = Masked([left - right], [unknown])
-        whole = Frac(masked.fractions[0].num)
+        masked = Masked([left, right], [unknown])
+        f, value = masked.fractions
+        if degree_in(f.num, X) == 1 and degree_in(f.den, X) == 0:
+            offset, slope = coefficients(f, X)
+            return [spread(masked.factored(slope**-1), right) + _expanded(masked, -offset / slope)]
+        whole = Frac((f - value).num)
         parts = coefficients(whole, X)
         if len(parts) > 3:
             return self._roots_by_power(masked, parts, meaning)
-        if len(parts) == 2 and left.is_polynomial(unknown):
-            own = Masked([left], [unknown])
-            offset, slope = coefficients(own.fractions[0], X)
-            return [spread(own.factored(slope**-1), right) + _expanded(own, -offset / slope)]
         roots = radical_roots(masked.space, whole.num, X) if len(parts) > 1 else None
-        return [without_minus(masked.unmasked(root)) for root in roots or []]
+        sums = (sympy.Add.make_args(masked.unmasked(root)) for root in roots or [])
+        return [without_minus(sympy.Add(*map(_with_radicand_cancelled, terms))) for terms in sums]
 
     def _roots_by_power(self, masked: Masked, parts: list[Frac], meaning: Expr) -> list[Expr]:
         z, degree = parts[0].variable(X), len(parts) - 1
@@ -143,6 +168,8 @@ class _Isolation:
             named = left.xreplace({generator.function: generator.symbol})
             if not named.has(y):
                 return self._through(generator, named, right)
+        if not all(f.is_Pow or isinstance(f, (sympy.exp, *TRIGONOMETRIC, *HYPERBOLIC)) for f in functions):
+            return []
         rewriting = Generators([left], [y])
         (named,) = rewriting.exprs
         if rewriting.functions or len(rewriting.generators) != 1 or named.has(y):
@@ -173,15 +200,17 @@ class _Isolation:
         powers = [factor.as_base_exp() for factor in others]
         if not all(n.is_Rational for _, n in powers):
             return []
-        unit = abs(sympy.gcd_list([n for _, n in powers]))
+        if bool(functions_in(exponent, y)) != any(functions_in(base, y) for base, _ in powers):
+            return []
+        unit = common_unit([n for _, n in powers])
         for n in (unit, -unit):
             M = sympy.Mul(*(base ** (power / n) for base, power in powers))
-            rewriting = Generators([M, exponent / n], [y])
-            unknowns = [s for s in rewriting.symbols if sympy.Tuple(*rewriting.exprs).has(s)]
+            rewriting = Generators([M, exponent], [y])
+            unknowns = [s for s in rewriting.symbols if any(expr.has(s) for expr in rewriting.exprs)]
             if rewriting.functions or len(unknowns) != 1:
                 continue
             masked = Masked(rewriting.exprs, unknowns)
-            m, r = masked.fractions
+            m, r = masked.fractions[0], masked.fractions[1] * int(n.q) / int(n.p)
             k = r.derivative(X) / m.derivative(X)
             if k and not k.degree_in(X):
                 slope, offset = masked.factored(k), masked.expr(r - k * m)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.closed_forms.solutions.explicit import isolate, spread, without_minus
+from hybrid.closed_forms.solutions.explicit import common_unit, isolate, spread, without_minus
 from hybrid.symbolic.expressions import exponential_of, substitute
 from hybrid.symbolic.masks import factored, shortest, size_of
 from hybrid.symbolic.samples import Near, is_negative_at
@@ -42,7 +42,7 @@ def natural_level(integral: Expr, variables: tuple[Symbol, Symbol], constant: Sy
 
 
 def _cost(branch: Expr, constant: Symbol) -> tuple[int, int]:
-    return branch.count(constant), size_of(branch)
+    return sum(node == constant for node in sympy.preorder_traversal(branch)), size_of(branch)
 
 
 def _exponentiated(integral: Expr, variables: tuple[Symbol, Symbol], whole: bool) -> Expr | None:
@@ -60,7 +60,7 @@ def _exponentiated(integral: Expr, variables: tuple[Symbol, Symbol], whole: bool
     ratios = [_quotient(c, leading[0]) for c, base in logarithms if whole or base.has(variables[1])]
     if not all(ratio.is_Rational for ratio in ratios):
         return None
-    unit = abs(sympy.gcd_list(ratios))
+    unit = common_unit(ratios)
     if max(map(abs, ratios)) > _LARGEST_POWER * unit:
         return None
     scale = leading[0] * unit
@@ -107,11 +107,15 @@ def _with_bare_constant(level: Level, variables: tuple[Symbol, Symbol], constant
     multiples = {node.as_independent(*variables, constant, as_Add=False)[0] for node in products}
 
     def rescaled(branch: Expr, multiple: Expr) -> Expr:
-        return without_minus(substitute(branch, {constant: constant / multiple}))
+        return branch if multiple == 1 else without_minus(substitute(branch, {constant: constant / multiple}))
 
-    options = [sympy.S.One, *sympy.ordered((multiples | {sympy.S.NegativeOne}) - {sympy.S.One})]
-    best = min(options, key=lambda multiple: _cost(rescaled(first, multiple), constant))
-    return Level(_scaled(level.expr, best), [rescaled(branch, best) for branch in level.branches])
+    if (first.is_Pow and first.exp.is_negative) or (first.is_Mul and first.could_extract_minus_sign()):
+        multiples.add(sympy.S.NegativeOne)
+    options = [sympy.S.One, *sympy.ordered(multiples - {sympy.S.One})]
+    forms = {multiple: rescaled(first, multiple) for multiple in options}
+    best = min(forms, key=lambda multiple: _cost(forms[multiple], constant))
+    others = [rescaled(branch, best) for branch in level.branches[1:]]
+    return Level(level.expr if best == 1 else _scaled(level.expr, best), [forms[best], *others])
 
 
 def _scaled(level: Expr, multiple: Expr) -> Expr:

@@ -32,7 +32,8 @@ class Family(NamedTuple):
     is_reciprocal: bool
 
     def solution(self, constant: Expr) -> Expr:
-        above, below = (pair[0] + constant * pair[1] for pair in (self.top, self.bottom))
+        second, first = sympy.fraction(constant)
+        above, below = (first * pair[0] + second * pair[1] for pair in (self.top, self.bottom))
         if not self.is_reciprocal:
             return self.offset + self.factor * above / below
         return below / (self.offset * below + self.factor * above)

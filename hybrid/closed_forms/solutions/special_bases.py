@@ -1,7 +1,7 @@
 """Two solutions of w'' = r·w in the functions of Airy, Bessel, Kummer or Gauss.
 
-The equation comes in Euler's form Q(t) = t²·r(t) + 1/4, for t = s^k and a Möbius function s of x. Then Q = ν²/4 + B·t is
-Bessel's, Q = μ² + B·t + A·t² is Kummer's, and Gauss's has three regular singular points.
+The equation comes in Euler's form Q(t) = t²·r(t) + 1/4, for t = s^k and a Möbius function s of x. Then Q = C + B·t is
+Bessel's, Q = C + B·t + A·t² is Kummer's, and Gauss's has three regular singular points.
 """
 
 from collections.abc import Iterator, Sequence
@@ -60,7 +60,7 @@ class _Tables:
 
     def _root(self, f: Frac) -> Expr:
         """With no minus sign in front."""
-        root = square_root(self.space, f) if f else sympy.S.Zero
+        root = factored(square_root(self.space, f)) if f else sympy.S.Zero
         return -root if root.could_extract_minus_sign() else root
 
     def _basis(self, z: Expr, shared: Expr, functions: _Pair, slopes: _Pair, factor: Expr = sympy.S.One) -> Basis:

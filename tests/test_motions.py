@@ -1,0 +1,149 @@
+"""x(t) and y(t), initial conditions for systems, and whole problems as people paste them."""
+
+from random import Random
+
+import pytest
+import sympy
+from conftest import SCALE
+from oracles import flow, x, y
+from sympy import Eq, Rational, S, cos, exp, sin
+
+import hybrid
+
+t = sympy.Symbol("t")
+
+
+def follows_the_flow(A, B, start):
+    result = hybrid.plane_dsolve(A, B, ics=(1, *start))
+    values = [complex(z.subs(t, Rational(9, 8))) for z in result.explicit]
+    errors = [abs(value - end) for value, end in zip(values, flow(A, B, start, 0.125), strict=True)]
+    return max(errors) < 1e-10 and not sympy.Tuple(*result.explicit).has(sympy.I) and hybrid.check(result.to_dict())
+
+
+def test_every_linear_system_is_explicit():
+    rng = Random(5)
+    special = [(1, 1, 0, 1), (0, 1, 0, 0), (0, 0, 1, 0), (2, 0, 0, 3), (1, 2, 2, 4), (0, 1, -1, 0), (2, -4, 1, -2)]
+    for a, b, c, d in special + [[rng.randint(-3, 3) for _ in range(4)] for _ in range(4 * SCALE)]:
+        A, B = a * x + b * y + rng.randint(1, 2), c * x + d * y + rng.randint(-2, 2)
+        assert follows_the_flow(S(A), S(B), (Rational(5, 7), Rational(-2, 3)))
+        X, Y = hybrid.plane_dsolve(A, B).explicit
+        assert all(
+            sympy.expand(z.diff(t) - S(f).subs({x: X, y: Y}, simultaneous=True)) == 0 for z, f in ((X, A), (Y, B))
+        )
+        assert sympy.Matrix([X, Y]).jacobian(sympy.symbols("C1 C2")).subs(t, 0).det() != 0
+
+
+def test_a_symbolic_linear_system_is_short():
+    result = hybrid.plane_dsolve("a x + b y", "c x + d y")
+    assert len(result.explicit) == 2 and len(format(result, "full")) < 1500 and hybrid.check(result.to_dict())
+
+
+@pytest.mark.parametrize(
+    ("A", "B"),
+    [
+        (x * (1 - x), x * y + y),
+        (x * y, -y),
+        (-x * y, -x * y),
+        (x * (1 - x**2 - y**2) - y, x + y * (1 - x**2 - y**2)),
+        (S.One, sin(x) - y),
+    ],
+    ids=str,
+)
+def test_other_explicit_motions(A, B):
+    assert follows_the_flow(A, B, (Rational(6, 5), Rational(1, 3))) and len(hybrid.plane_dsolve(A, B).explicit) == 2
+
+
+@pytest.mark.parametrize(("B", "has_start"), [(x - x**3, False), (x - x**3, True), (x - x**2, True), (-sin(x), True)])
+@pytest.mark.parametrize("x0", [Rational(6, 5), Rational(-4, 5)])
+def test_the_quadrature_for_the_time_is_real(B, has_start, x0):
+    start = x0, Rational(1, 3)
+    time = hybrid.plane_dsolve(y, B, ics=start if has_start else None).time
+    before, after = (time.subs(dict(zip((x, y), p, strict=True))).evalf(12) for p in (start, flow(y, B, start, 0.125)))
+    assert before.is_real and after.is_real and abs(after - before - 0.125) < 1e-9
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "y' = y, y(0) = 2",
+        "y'(x) = y(x); y(0) = 2",
+        "dy/dx = y\ny(0) = 2\n",
+        "y' = y with y(0)=2",
+        "y(0) = 2 and y' = y",
+        "DSolve[{y'[x] == y[x], y[0] == 2}, y[x], x]",
+        "DSolve[y'[x] == y[x] && y[0] == 2, y, x]",
+        "dsolve({diff(y(x), x) = y(x), y(0) = 2}, y(x));",
+        "sol = sp.dsolve(Eq(y(x).diff(x), y(x)), y(x), ics={y(0): 2})",
+    ],
+)
+def test_an_equation_with_its_condition(text):
+    assert hybrid.dsolve(text).explicit == (2 * exp(x),)
+
+
+def test_ways_to_give_a_system_with_its_conditions():
+    X, V = sympy.Function("x")(t), sympy.Function("v")(t)
+    forms = [
+        ("x' = v, v' = -x, x(0) = 1, v(0) = 0", None),
+        ("x' = v, v' = -x", "x(0) = 1, v(0) = 0"),
+        ("DSolve[{x'[t] == v[t], v'[t] == -x[t], x[0] == 1, v[0] == 0}, {x[t], v[t]}, t]", None),
+        ([Eq(X.diff(t), V), Eq(V.diff(t), -X)], {X.subs(t, 0): 1, V.subs(t, 0): 0}),
+        (X.diff(t, 2) + X, {X.subs(t, 0): 1, X.diff(t).subs(t, 0): 0}),
+        ("x'' + x = 0, x(0) = 1, x'(0) = 0", None),
+        ("d^2x/dt^2 = -x", (1, 0)),
+        (r"\ddot{x} + x = 0", (0, 1, 0)),
+        ("dsolve({diff(x(t), t$2) + x(t) = 0, x(0) = 1, D(x)(0) = 0})", None),
+    ]
+    for problem, ics in forms:
+        assert set(hybrid.dsolve(problem, ics=ics).equations) == {Eq(X, cos(t)), Eq(V, -sin(t))}
+
+
+def test_a_bare_system_still_gives_its_orbits():
+    result = hybrid.dsolve("x' = y, y' = -x")
+    assert result.expr == x**2 + y**2 and result.constant.name == "C1" and "x(t) = C1*cos(t)" in result.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda: hybrid.dsolve("y'^2 = y^2"), "y - y' = 0 and y \\+ y' = 0"),
+        (lambda: hybrid.dsolve("x' = y, y' = z, z' = x"), "3 variables, x, y, z, and the limit is two"),
+        (lambda: hybrid.plane_dsolve(["y", "z", "x"]), "limit is two"),
+        (lambda: hybrid.dsolve("x'' = y, y' = x"), "two"),
+        (lambda: hybrid.dsolve("y' = y, y(0) = 1", ics=(0, 2)), "another in ics"),
+        (lambda: hybrid.dsolve("y' = y, y(0) = 1, y(1) = 2"), "must be one of the form"),
+        (lambda: hybrid.dsolve("x'' = -x, x(0) = 1, x'(1) = 0"), "at one time"),
+        (lambda: hybrid.dsolve("x'' = -x, x(0) = 1"), r"x'\(t0\)"),
+        (lambda: hybrid.first_integral("y' = y, y(0) = 1"), "only dsolve and solve"),
+        (lambda: hybrid.integrate(x, (x, 0, 1)), "definite integrals"),
+        (lambda: hybrid.integrate("Integrate[x, {x, 0, 1}]"), "definite integrals"),
+        (lambda: hybrid.integrate(r"\int_0^1 x dx"), "definite integrals"),
+    ],
+)
+def test_refusals_name_the_limit(call, message):
+    with pytest.raises(hybrid.InputError, match=message):
+        call()
+
+
+def test_names_are_typeset_unless_they_hold_a_command():
+    k, alpha, other = map(sympy.Symbol, ("k_{on}", r"\alpha", r"\input{a}"))
+    latex = hybrid.first_integral(k * y + alpha * other)._repr_latex_()
+    assert r"&y' = \alpha \text{\textbackslash{}input\{a\}} + k_{on} y" in latex and r"\input" not in latex
+
+
+def test_plot_takes_values(command, tmp_path):
+    arguments = "plot", "x' = x(a - y), y' = y(x - β)", "-o", tmp_path / "a.png"
+    assert command(*arguments, "--values", "a=1, β=1/2")[0] == 0 and (tmp_path / "a.png").stat().st_size
+    for values, message in (("a=1", "parameters beta"), ("a=1,beta=2,c=3", "c, which is no"), ("a", "NAME=NUMBER")):
+        code, _, error = command(*arguments, "--values", values)
+        assert code == 2 and message in error
+
+
+def test_each_help_has_an_example(capsys):
+    from hybrid.cli.arguments import TASKS, parse
+
+    for name in (*TASKS, "batch", "plot", "devices", "check"):
+        with pytest.raises(SystemExit):
+            parse([name, "--help"])
+        shown = capsys.readouterr().out
+        assert f"Example:\n  hybrid {name} " in shown
+    assert "0 valid, 1 invalid" in shown
