@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         InvariantCurves,
         PlaneSolution,
         Solution,
+        SpecialValues,
         Telescoper,
         check,
         check_telescoper,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
         plane_dsolve,
         reduce_telescoper,
         sol_series,
+        special_values,
     )
 
 __version__ = "1.0.0"
@@ -46,6 +48,7 @@ __all__ = [
     "InvariantCurves",
     "PlaneSolution",
     "Solution",
+    "SpecialValues",
     "Telescoper",
     "Undecided",
     "check",
@@ -62,6 +65,7 @@ __all__ = [
     "plane_dsolve",
     "reduce_telescoper",
     "sol_series",
+    "special_values",
 ]
 
 

@@ -23,6 +23,8 @@ PROOF_PRIME = 2**19
 CURVE_DEGREE = 1_000
 CURVE_FIELD_DEGREE = 40
 CURVE_PRIME = 2**13
+# Of the curves at special values of a parameter.
+SPECIAL_DEGREE = 60
 ORDER = 100
 MAX_K = 100
 ROOT_INDEX = 10_000

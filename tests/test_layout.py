@@ -48,4 +48,5 @@ def test_the_public_functions_keep_their_arguments():
         "plane_dsolve": "A B degree ics variables keywords",
         "reduce_telescoper": "coefficients certificate G F factor variables",
         "sol_series": "F point order powers modulus variables",
+        "special_values": "A B parameter degree variables keywords",
     }

@@ -1,6 +1,6 @@
 """The public functions. Each reads its arguments, calls one function of a lower part, and returns its result."""
 
-from hybrid.api.curves import invariant_curves
+from hybrid.api.curves import invariant_curves, special_values
 from hybrid.api.first_integrals import first_integral, integrating_factor
 from hybrid.api.integrals import integrate, integrate_ln_foliation, integrate_telescoper
 from hybrid.api.records import check, check_telescoper, from_dict
@@ -14,5 +14,6 @@ from hybrid.results import (
     InvariantCurves,
     PlaneSolution,
     Solution,
+    SpecialValues,
     Telescoper,
 )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from hybrid import __version__
 
-TASKS = ("first-integral", "integrating-factor", "telescoper", "integrate", "dsolve", "solve", "curves")
+TASKS = ("first-integral", "integrating-factor", "telescoper", "integrate", "dsolve", "solve", "curves", "special")
 _EPILOG = """An expression may also be - for standard input, or @FILE.
 Exit codes: 0 found, 1 proved absent, 2 bad input, 3 undecided, 70 internal error."""
 _EXIT_CODES = {
@@ -23,6 +23,7 @@ _EXAMPLES = {
     "dsolve": """ "y' + y = sin(x), y(0) = 1" """,
     "solve": """ "x' = y, y' = -x" --ics "x(0) = 1, y(0) = 0" """,
     "curves": """ "x' = x(1 - y), y' = y(x - 2)" """,
+    "special": """ "x' = y, y' = -a y - x(1 - x)" """,
     "check": "result.json",
     "batch": "problems.csv --output records.jsonl",
     "plot": """ "x' = y, y' = m(1 - x^2)y - x" --values m=1 --output cycle.png """,
@@ -36,6 +37,7 @@ _OPTIONS = {
     "--max-k": {"metavar": "K", "help": "largest k searched directly (default: 6)"},
     "--factor": {"metavar": "U", "help": "an integrating factor, auto (default) or none"},
     "--ics": {"metavar": "'y(0)=1'", "help": "an initial condition"},
+    "--parameter": {"metavar": "NAME", "help": "the parameter (default: the only one)"},
     "--variables": {"metavar": "x,y", "help": "the names of the variables"},
     "--backend": {"help": "auto (default), cpu, cuda or cuda:N"},
     "--threads": {"metavar": "N", "help": "default: all cores"},
@@ -96,6 +98,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     curves.add_argument(
         "--components", action="store_true", help="also print each curve's factors over the algebraic numbers"
     )
+    summary = "the values of a parameter with a further curve or a simpler first integral"
+    special = task("special", summary, "A", "A, the whole system, or an equation", "--parameter --degree")
+    special.add_argument("B", nargs="?")
 
     check = command("check", "verify saved records exactly, without a search")
     check.add_argument("file", help="a JSON record, the output of a batch, or - for standard input")
@@ -103,7 +108,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
 
     batch = command("batch", "many problems, one record a line", f"--degree --order --kind {_RUNNING}")
     batch.add_argument("file", help="JSON Lines, CSV, or one equation a line; - for standard input")
-    batch.add_argument("--task", choices=TASKS, help="for lines that name none (default: by their fields)")
+    batch.add_argument(
+        "--task", choices=(*TASKS, "special-values"), help="for lines that name none (default: by their fields)"
+    )
     batch.add_argument("--output", "-o", metavar="FILE", help="append the records here; a rerun resumes")
     batch.add_argument("--json", action="store_true", help="accepted for symmetry: records are always JSON")
 

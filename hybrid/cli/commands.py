@@ -18,9 +18,8 @@ from hybrid.modular.resources import core_count
 from hybrid.results import InvariantCurves, Result
 from hybrid.results.records import parse_json
 from hybrid.symbolic.printing import brief, text
-from hybrid.text.problems import is_system, read_equation, read_system
+from hybrid.text.problems import is_system, read_equation, read_parameter, read_system
 from hybrid.text.statements import split
-from hybrid.text.tokens import tokenize
 
 _CONNECT_SECONDS = 10
 _PLOT_TIMEOUT = 30
@@ -145,12 +144,12 @@ def _values(arguments: list[str]) -> dict[str, str]:
     values: dict[str, str] = {}
     for piece in (piece for argument in arguments for piece in split(argument)):
         name, _, value = (part.strip() for part in piece.partition("="))
-        tokens = tokenize(name)
-        if not value or len(tokens) != 2 or tokens[0].kind not in ("name", "symbol"):
+        if not name or not value:
             raise InputError(f"--values takes NAME=NUMBER, as in a=1,b=0.5, not {piece[:40]!r}")
-        if tokens[0].text in values:
+        name = str(read_parameter(name))
+        if name in values:
             raise InputError(f"--values gives {name} twice")
-        values[tokens[0].text] = value
+        values[name] = value
     return values
 
 

@@ -23,6 +23,7 @@ _FIELDS = {
     "dsolve": {"F", "ics", "degree"},
     "solve": {"F", "A", "B", "ics", "degree"},
     "curves": {"F", "A", "B", "degree"},
+    "special-values": {"F", "A", "B", "parameter", "degree"},
 }
 INTERNAL_ERROR = "internal error"
 _WHOLE_NUMBERS = ("degree", "order", "max_k", "threads", "seed")
@@ -55,7 +56,8 @@ def task_of(problem: Mapping[str, Any]) -> str:
         if "F" in problem and "B" not in problem:
             fields.remove(("A", "solve"))
         return next((task for field, task in fields if field in problem), "first-integral")
-    return re.sub("[_ ]", "-", str(problem["task"]).lower())
+    task = re.sub("[_ ]", "-", str(problem["task"]).lower())
+    return "special-values" if task == "special" else task
 
 
 def unused_fields(problem: Mapping[str, Any]) -> list[str]:
@@ -64,7 +66,7 @@ def unused_fields(problem: Mapping[str, Any]) -> list[str]:
     used = _FIELDS.get(task, set(problem))
     if task == "integrate" and "integrand" in problem:
         used = used - {"F", "G"}
-    if task in ("solve", "curves") and "A" in problem:
+    if task in ("solve", "curves", "special-values") and "A" in problem:
         used = used - {"F"}
     return sorted((problem.keys() & set().union(*_FIELDS.values())) - used)
 
@@ -100,6 +102,8 @@ def solve(problem: Mapping[str, Any]) -> Result:
         return hybrid.plane_dsolve(*field(), **keywords("ics", "degree"))
     if task == "curves":
         return hybrid.invariant_curves(*field(), **keywords("degree"))
+    if task == "special-values":
+        return hybrid.special_values(*field(), **keywords("parameter", "degree"))
     if task != "integrate":
         raise InputError(f"task must be one of {', '.join(TASKS)}, not {task[:40]!r}")
     if "integrand" in given:

@@ -17,7 +17,7 @@ from hybrid.files.cells import is_comment, is_title, spoilt_by_spreadsheet, with
 # By lower-case spelling. In JSON, "f" beside no "F" is the integrand, as in records.
 _COLUMNS = {
     **{name.lower(): name for name in ("id", "task", "F", "G", "A", "B", "integrand", "kind", "degree", "order")},
-    **{name: name for name in ("factor", "ics", "variables", "max_k", "timeout")},
+    **{name: name for name in ("factor", "ics", "parameter", "variables", "max_k", "timeout")},
     **{"equation": "F", "ode": "F", "u": "factor", "name": "id"},
 }
 _PROBLEM_COLUMNS = {"F", "G", "A", "integrand"}

@@ -43,8 +43,12 @@ def _relations(
     return {first + index: found for index, found in backends.relations(lanes, systems, monitor)}
 
 
-def _floors(probes: Sequence[Probe], backends: Backends, monitor: Monitor) -> list[list[int]]:
-    return backends.floors(probes, monitor)
+def _floors(first: int, probes: Sequence[Probe], backends: Backends, monitor: Monitor) -> tuple[int, list[list[int]]]:
+    return first, backends.floors(probes, monitor)
+
+
+def _plain(index: int, task: Callable[[], Value], backends: Backends, monitor: Monitor) -> tuple[int, Value]:
+    return index, task()
 
 
 def _with_cofactor(
@@ -81,9 +85,13 @@ class Remote:
                 yield from found.items()
 
     def floors(self, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
-        """Only small probes come several at a time, so they make one task."""
-        (floors,) = self._run([partial(_floors, probes)], monitor)
-        return floors
+        """Only small probes come several at a time, so they share tasks."""
+        tasks = [partial(_floors, i, probes[i : i + _TASK_LANES]) for i in range(0, len(probes), _TASK_LANES)]
+        return [floors for _, batch in sorted(self._run(tasks, monitor)) for floors in batch]
+
+    def run(self, tasks: Sequence[Callable[[], Value]], monitor: Monitor) -> list[Value]:
+        found = dict(self._run([partial(_plain, index, task) for index, task in enumerate(tasks)], monitor))
+        return [found[index] for index in range(len(tasks))]
 
     def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
         tasks = [partial(_with_cofactor, index, lane, degree, height) for index, lane in enumerate(lanes)]

@@ -35,7 +35,7 @@ class Lift(NamedTuple):
 class Hensel:
     """For a curve of the field (A, B) mod p, whose cofactor has at most this degree. `value` is that of the parameter.
 
-    A curve whose multiplicity passes `longest` is taken to move in a family, and is not lifted.
+    A curve of very high multiplicity is taken to move in a family. It is lifted only for a value that stays.
     """
 
     def __init__(
@@ -50,14 +50,19 @@ class Hensel:
         self.terms += [(_COFACTOR, *monomial) for monomial in plane_monomials(degree)]
         if value is not None:
             self.terms.append((_VALUE, 0, 0))
-        self.length = 1
+        self.length: int = 1
         components = tuple(map(_integral, field))
         self.jacobian, tangents = self._jacobian(components, [(*term, 0) for term in self.terms])
-        self.is_isolated = not tangents or self._follow(components, tangents)
+        plain = self.start, self.jacobian, self.length
+        self.is_liftable = not tangents or self._follow(components, tangents)
+        if not self.is_liftable and value is not None and (_VALUE, 0, 0, 0) not in tangents:
+            # The curve moves in a pencil, but the value stays. Any member will do.
+            self.start, self.jacobian, self.length = plain
+            self.is_liftable = True
 
     def lift(self, field: tuple[Residues, Residues], digits: int) -> Lift | None:
         """For any field with the same reduction, given mod p^digits. None if the curve exists only mod p."""
-        if not self.is_isolated:
+        if not self.is_liftable:
             return None
         components, state = tuple(map(_integral, field)), self.start
         for digit in range(1, digits):

@@ -1,8 +1,9 @@
 """One call of the library: its options, where its lanes run, and what it has proved."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from random import Random
+from typing import TypeVar
 
 import numpy as np
 from hybrid_kernels.interface import Array, Lane, Monitor, Relations, System
@@ -16,6 +17,8 @@ from hybrid.modular.executors import Remote
 from hybrid.modular.lanes import Place, Sampler, primes, random_point
 from hybrid.modular.options import Options
 from hybrid.modular.progress import Progress
+
+Value = TypeVar("Value")
 
 # From here on a system takes long enough to be worth its own series, checkpoint entry and progress report.
 _LARGE_WORK = 10**8
@@ -52,6 +55,27 @@ class Session:
         if degree > self._excluded_degrees.get(name, -1):
             self._excluded_degrees[name] = degree
             self.proved[name] = f"no {name} of degree at most {degree}"
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """What is proved within this is about another problem, and is dropped."""
+        kept = self.proved, self._excluded_degrees
+        self.proved, self._excluded_degrees = {}, {}
+        try:
+            yield
+        finally:
+            self.proved, self._excluded_degrees = kept
+
+    def run(self, tasks: Sequence[Callable[[], Value]]) -> list[Value]:
+        """Work that needs no back end, on the executor if there is one. It is not checkpointed."""
+        self.runner.used.add("cpu")
+        if isinstance(self.runner, Remote):
+            return self.runner.run(tasks, Monitor(self.poll))
+        values: list[Value] = []
+        for task in tasks:
+            self.poll(len(values) / len(tasks))
+            values.append(task())
+        return values
 
     def announce(self, stage: str) -> None:
         self.progress.begin(stage)

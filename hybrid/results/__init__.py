@@ -18,6 +18,8 @@ from hybrid.results.classes import (
     PlaneSolution,
     Result,
     Solution,
+    SpecialValue,
+    SpecialValues,
     Telescoper,
 )
 
@@ -36,6 +38,8 @@ __all__ = [
     "PlaneSolution",
     "Result",
     "Solution",
+    "SpecialValue",
+    "SpecialValues",
     "Telescoper",
 ]
 

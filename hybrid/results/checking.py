@@ -26,6 +26,7 @@ from hybrid.results import (
     PlaneSolution,
     Result,
     Solution,
+    SpecialValues,
     Telescoper,
 )
 from hybrid.results.change_claims import change_holds, class_holds, in_new_variables
@@ -39,6 +40,7 @@ from hybrid.results.identities import (
 )
 from hybrid.results.proofs import absence_holds
 from hybrid.results.solution_claims import plane_solution_holds, rates_of, solution_holds
+from hybrid.results.special_claims import special_values_hold
 from hybrid.symbolic.expressions import fresh_symbol
 from hybrid.symbolic.space import is_rational
 
@@ -103,6 +105,9 @@ def _other_claims_hold(result: Result) -> bool:
             return system_curves_hold(result)
         case InvariantCurves(first_integral=inner):
             return (inner is None or check_result(inner)) and curves_hold(result)
+        case SpecialValues():
+            integrals = (own.first_integral for own in result.values if own.first_integral)
+            return all(map(check_result, integrals)) and special_values_hold(result)
     return True
 
 

@@ -318,3 +318,26 @@ class InvariantCurves(Result):
         from hybrid.results.curve_claims import components
 
         return components(self)
+
+
+@dataclass(frozen=True)
+class SpecialValue:
+    """The curves that the generic member lacks, and the first integral if its class is simpler.
+
+    The marks say that the field has a lower degree at this value, and that A and B have a further common factor.
+    """
+
+    value: Expr
+    curves: tuple[Curve, ...]
+    first_integral: FirstIntegral | None
+    drops_degree: bool = False
+    gains_factor: bool = False
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SpecialValues(Result):
+    """What a search at these `primes` found. Each value is certified, but there may be others."""
+
+    parameter: Symbol
+    values: tuple[SpecialValue, ...]
+    primes: tuple[int, ...] = ()

@@ -15,6 +15,7 @@ from hybrid.results import (
     PlaneSolution,
     Result,
     Solution,
+    SpecialValues,
     Telescoper,
 )
 from hybrid.results.change_claims import in_new_variables
@@ -48,6 +49,8 @@ def heading(result: Result) -> str:
             return "Antiderivative, verified by differentiation"
         case InvariantCurves():
             return _curves_heading(result)
+        case SpecialValues():
+            return f"Special values of {result.parameter}, each certified"
         case PlaneSolution(time=None):
             return "First integral without the time, certified"
     return "Solution, certified"
@@ -183,3 +186,16 @@ def _invariant_curves(result: InvariantCurves) -> Iterator[Row]:
         yield Formula(Symbol("E"), factor.exponent, "exponential factor exp(E)", cofactor=factor.cofactor)
     if result.first_integral and result.first_integral.expr is not None:
         yield Formula("first integral", result.first_integral.expr)
+
+
+@_answer.register
+def _special_values(result: SpecialValues) -> Iterator[Row]:
+    for own in result.values:
+        marks = {"the degree drops": own.drops_degree, "a common factor appears": own.gains_factor}
+        label = ", and ".join(mark for mark, holds in marks.items() if holds)
+        yield Formula(result.parameter, own.value, f"value, where {label}" if label else "value")
+        yield from (Formula(curve.polynomial, _ZERO, "  curve") for curve in own.curves)
+        integral = own.first_integral
+        if integral is not None:
+            name = f"  {integral.kind if integral.kind == 'rational' else integral.kind.title()} first integral"
+            yield Formula(Symbol("R"), integral.R, name) if integral.expr is None else Formula(name, integral.expr)

@@ -20,6 +20,7 @@ from hybrid.results import (
     PlaneSolution,
     Result,
     Solution,
+    SpecialValues,
     Telescoper,
 )
 from hybrid.symbolic.printing import brief, stored
@@ -36,6 +37,7 @@ _TASKS: dict[str, tuple[type[Result], list[set[str]]]] = {
     "dsolve": (Solution, [{"F"}]),
     "solve": (PlaneSolution, [{"A", "B"}]),
     "curves": (InvariantCurves, [{"A", "B"}, {"F"}]),
+    "special-values": (SpecialValues, [{"A", "B"}, {"F"}]),
 }
 _hints = cache(get_type_hints)
 

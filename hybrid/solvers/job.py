@@ -22,6 +22,7 @@ from hybrid.symbolic.space import Space
 from hybrid.text.parser import Parser
 
 Problem = Mapping[str, Frac | Expr]
+_TASKS_OF_FIELDS = ("first-integral", "integrating-factor", "dsolve", "solve", "curves")
 
 
 class CommonFields(TypedDict):
@@ -108,6 +109,8 @@ class Job:
         if self._symbols():
             reason += " (generic)"
             notes.append("special values of the parameters may be integrable")
+            if self.task in _TASKS_OF_FIELDS and self.change is None:
+                notes.append("special_values (hybrid special) searches for them, once all parameters but one are fixed")
         assumption = assumption_of(self.space)
         if assumption:
             reason += f", assuming that {assumption}"

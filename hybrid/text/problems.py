@@ -22,6 +22,7 @@ from hybrid.symbolic.space import Space, exact, not_rational
 from hybrid.text.derivatives import too_many_variables
 from hybrid.text.notation import STEP, TypedParser, rate
 from hybrid.text.statements import is_second_order, read_statement, split, without_conditions
+from hybrid.text.tokens import tokenize
 
 Variables = tuple[Symbol, Symbol]
 _FACTORED_TERMS = 1000
@@ -95,6 +96,16 @@ def variable_names(variables: Any) -> tuple[str, str] | None:
         if len(set(names)) > 2:
             raise too_many_variables(names)
     raise InputError(f"variables must be two different names or symbols, not {brief(variables)}")
+
+
+def read_parameter(parameter: Any) -> str | None:
+    """Its name."""
+    if parameter is None or isinstance(parameter, Symbol):
+        return None if parameter is None else str(parameter.name)
+    tokens = tokenize(parameter) if isinstance(parameter, str) else []
+    if len(tokens) != 2 or tokens[0].kind not in ("name", "symbol"):
+        raise InputError(f"a parameter must be one name or symbol, not {brief(parameter)}")
+    return tokens[0].text
 
 
 def own_symbols(names: Sequence[str], *sources: Any) -> Variables:

@@ -1,0 +1,54 @@
+"""A vector field with one parameter, and what its generic member has."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import count
+from random import Random
+
+from flint import fmpq_poly, fmpz_poly
+
+from hybrid.algebra.field import Field
+from hybrid.algebra.polynomial import Poly, plane_degree
+from hybrid.algebra.primes import primes_with_roots
+from hybrid.algebra.vector_field import VectorField
+from hybrid.certify.completeness import KnownCurve
+from hybrid.certify.divisor import ModularCurve
+from hybrid.modular.lanes import Place
+from hybrid.search.curves import divides_one_of
+
+PARAMETER = 2
+
+
+class Family:
+    """`D` has no curve of singular points, and the `curves` are its own."""
+
+    def __init__(self, field: Field, D: VectorField, curves: list[KnownCurve]) -> None:
+        self.field = field
+        self.D = D
+        self.curves = curves
+        # The polynomials of the candidates so far.
+        self.tried: list[fmpz_poly] = []
+
+    def primes_from(self, least: int, rng: Random) -> Iterator[tuple[int, int]]:
+        """Each with an image of the number field."""
+        for p, roots in primes_with_roots(self.field.minimal, count(least)):
+            with suppress(ZeroDivisionError):
+                self.D.image(p, self.constants(0, roots[0]))
+                yield p, rng.choice(roots)
+
+    def constants(self, value: int, root: int) -> tuple[int, ...]:
+        return (value,) if self.field.minimal is None else (value, root)
+
+    def is_tried(self, value: int, p: int) -> bool:
+        return any(candidate(value) % p == 0 for candidate in self.tried)
+
+    def is_generic(self, curve: ModularCurve, place: Place) -> bool:
+        """Whether it is the image of a generic curve, and no mere part of one."""
+        degree = plane_degree(curve.polynomial) // curve.components
+        whole: list[Poly] = [known.polynomial for known in self.curves if known.is_within(degree)]
+        return divides_one_of(curve.polynomial, whole, self.field, place)
+
+
+def irreducible_factors(polynomial: fmpq_poly | fmpz_poly) -> list[fmpz_poly]:
+    whole = polynomial.numer() if isinstance(polynomial, fmpq_poly) else polynomial
+    return [factor for factor, _ in whole.factor()[1]]

@@ -1,0 +1,174 @@
+"""Every value in F_p, for several primes.
+
+At small primes the p-divisor gives the curves of each member that is not p-closed. At larger ones each member is a
+lane. Its p-curvature shows a simpler class, and where that vanishes an elimination gives a curve of the pencil. A curve
+is lifted with its value. A class that comes with no curve must recur from prime to prime.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import islice, product
+from math import log2, prod
+from random import Random
+from typing import NamedTuple
+
+from flint import fmpq, fmpz_poly
+from hybrid_kernels.interface import Series, System
+
+from hybrid.algebra.components import most_components
+from hybrid.algebra.foliation import Family as Class
+from hybrid.algebra.polynomial import Exponents, Poly
+from hybrid.algebra.primes import plane_ring, residues
+from hybrid.algebra.reconstruction import rationals_from_residues
+from hybrid.algebra.vector_field import VectorField
+from hybrid.certify.divisor import ModularCurve
+from hybrid.deadline import check_deadline
+from hybrid.modular.curvature import Probe, least_line_prime, probe_on_line
+from hybrid.modular.lanes import Place, Sampler, to_polynomial
+from hybrid.modular.session import Session
+from hybrid.search.curves import read_divisor, seems_closed
+from hybrid.search.special.family import Family
+from hybrid.search.special.lifting import Unrecognised, lift_value
+
+# A value of degree n has an image at one prime in n or more, so further primes are taken while they are cheap.
+_LEAST_PRIMES = 6
+_MOST_PRIMES = 14
+# In units of p³·d², of which a core does about 10^6 a second.
+_CHEAP_WORK = 2 * 10**6
+_LANE_PRIMES = 6
+_VALUES_A_TASK = 16
+# While at most so many members are p-closed, their pencils are sought to at least this degree.
+_FEW = 8
+_PENCIL_DEGREE = 12
+_MOST_COMBINATIONS = 2000
+# A recurring value must be this many bits less likely than chance would make it.
+_EVIDENCE = 8
+
+Terms = dict[Exponents, int]
+
+
+class _Anomalies(NamedTuple):
+    """The values mod p that show a simpler class, and those of which nothing is known."""
+
+    prime: int
+    values: list[int]
+    unknown: set[int]
+
+
+def _curves_of_members(
+    p: int, members: Sequence[tuple[int, Terms, Terms]], degree: int, seed: str
+) -> list[tuple[int, Terms, Terms, int]]:
+    """One task, in plain numbers: from values with their A and B, to values with a curve and its cofactor."""
+    ring, rng, found = plane_ring(p), Random(seed), []
+    for value, *parts in members:
+        D = VectorField(*(ring.from_dict(part) for part in parts))
+        if D.degree < 1 or seems_closed(D, rng):
+            continue
+        read = read_divisor(D, degree, rng, lambda share: check_deadline())
+        for curve in read[1] if read else ():
+            found.append((value, _terms(curve.polynomial), _terms(curve.cofactor), curve.components))
+    return found
+
+
+def _terms(poly: Poly) -> Terms:
+    return {tuple(map(int, exponents)): int(c) for exponents, c in poly.terms()}
+
+
+class Scanner:
+    """`classes` are those that are simpler than the generic member's, after the rational one."""
+
+    def __init__(self, session: Session, family: Family, degree: int, classes: Sequence[Class]) -> None:
+        self.session = session
+        self.family = family
+        self.degree = degree
+        self.classes = classes
+        self.rng = Random(f"{session.seed} special")
+        self.curve_primes: list[int] = []
+        self.lane_primes: list[int] = []
+        # Whether most members were p-closed at every prime.
+        self.is_closed = True
+        self.unrecognised: list[Place] = []
+
+    def by_curves(self) -> Iterator[fmpz_poly]:
+        family, spent = self.family, 0
+        for p, root in islice(family.primes_from(max(self.degree + 5, 13), self.rng), _MOST_PRIMES):
+            spent += p**3 * family.D.degree**2
+            if len(self.curve_primes) >= _LEAST_PRIMES and spent > _CHEAP_WORK:
+                return
+            self.session.announce(f"the curves of each member, mod {p}")
+            untried = {value: family.constants(value, root) for value in range(p) if not family.is_tried(value, p)}
+            members = [(v, residues(family.D.A, p, own), residues(family.D.B, p, own)) for v, own in untried.items()]
+            groups = (members[i : i + _VALUES_A_TASK] for i in range(0, len(members), _VALUES_A_TASK))
+            tasks = [partial(_curves_of_members, p, group, self.degree, str(self.rng.random())) for group in groups]
+            ring = plane_ring(p)
+            for value, f, K, components in (curve for found in self.session.run(tasks) for curve in found):
+                curve = ModularCurve(ring.from_dict(f), ring.from_dict(K), components)
+                yield from self._lifted(Place(p, root, (value,)), curve)
+            self.curve_primes.append(p)
+
+    def _lifted(self, place: Place, curve: ModularCurve) -> Iterator[fmpz_poly]:
+        if self.family.is_tried(place.values[0], place.prime) or self.family.is_generic(curve, place):
+            return
+        try:
+            candidate = lift_value(self.family, place, curve)
+        except Unrecognised:
+            self.unrecognised.append(place)
+            return
+        if candidate is not None:
+            yield candidate
+
+    def by_lanes(self) -> Iterator[fmpz_poly]:
+        family, degree = self.family, max(self.degree, _PENCIL_DEGREE)
+        sampler, anomalies = Sampler(family.field, family.D.foliation.F), []
+        least = max(System((Series(0),), degree).length + 1, least_line_prime(degree))
+        for p, root in islice(family.primes_from(least, self.rng), _LANE_PRIMES):
+            self.session.announce(f"the p-curvature of each member, mod {p}")
+            places = [Place(p, root, (value,)) for value in range(p) if not family.is_tried(value, p)]
+            probes = {place: probe for place in places if (probe := self._probe(sampler, place))}
+            floors = dict(zip(probes, self.session.floors(list(probes.values())), strict=True)) if probes else {}
+            closed = [place for place, own in floors.items() if not any(own)]
+            self.is_closed &= 2 * len(closed) > len(floors)
+            yield from self._by_pencils(sampler, closed, degree if len(closed) <= _FEW else self.degree)
+            simpler = [place.values[0] for place, own in floors.items() if min(own) <= self.degree]
+            anomalies.append(_Anomalies(p, simpler, set(range(p)) - {place.values[0] for place in probes}))
+            self.lane_primes.append(p)
+        yield from self._recurring([each for each in anomalies if 3 * len(each.values) < each.prime])
+
+    def _probe(self, sampler: Sampler, place: Place) -> Probe | None:
+        reduction = sampler.reduce(place)
+        return probe_on_line(reduction, self.degree, self.classes, self.rng) if reduction else None
+
+    def _by_pencils(self, sampler: Sampler, places: Sequence[Place], degree: int) -> Iterator[fmpz_poly]:
+        reductions = {place: sampler.reduce(place) for place in places}
+        lanes = {place: lane for place, own in reductions.items() if own and (lane := own.lane(self.rng))}
+        relations = self.session.relations(list(lanes.values()), [System((Series(0),), degree)])
+        for place, found in zip(lanes, relations, strict=True):
+            if found is not None:
+                p, (value,) = place.prime, place.values
+                f = plane_ring(p).from_dict(_terms(to_polynomial(found.basis[0, 0], p)))
+                K = self.family.D.image(p, self.family.constants(value, place.root)).cofactor(f)
+                if K is not None:
+                    yield from self._lifted(place, ModularCurve(f, K, most_components(f)))
+
+    def _recurring(self, anomalies: list[_Anomalies]) -> Iterator[fmpz_poly]:
+        """The rational numbers that are anomalous at all these primes, or all but one."""
+        left = [[value for value in each.values if not self.family.is_tried(value, each.prime)] for each in anomalies]
+        order = sorted((i for i in range(len(left)) if left[i]), key=lambda i: len(left[i]))
+        for chosen in (order[:size] for size in range(3, len(order) + 1)):
+            if prod(len(left[i]) for i in chosen) > _MOST_COMBINATIONS:
+                return
+            for combination in product(*(left[i] for i in chosen)):
+                lifted = rationals_from_residues([anomalies[i].prime for i in chosen], [combination])
+                if lifted and _recurs(lifted[0], anomalies):
+                    yield fmpz_poly([-lifted[0].p, lifted[0].q])
+
+
+def _recurs(value: fmpq, anomalies: Sequence[_Anomalies]) -> bool:
+    evidence, misses = 0.0, 0
+    for p, values, unknown in anomalies:
+        image = int(value.p * pow(int(value.q), -1, p) % p) if value.q % p else None
+        if image in values:
+            evidence += log2(p / len(values))
+        elif image is not None and image not in unknown:
+            misses += 1
+    return misses <= 1 and evidence >= value.p.bit_length() + value.q.bit_length() + _EVIDENCE
