@@ -103,3 +103,13 @@ def run(*arguments, **keywords):
     return subprocess.run(
         [sys.executable, "-m", "hybrid", *map(str, arguments)], capture_output=True, text=True, **keywords
     )
+
+
+def field_around(curves, rng, degree=1):
+    """A field that keeps these curves: a sum of their Hamiltonian fields, and a multiple of them all."""
+    product = sympy.prod(curves)
+    A, B = (product * random_polynomial(rng, max(degree - 1, 0)) for _ in "AB")
+    for f in curves:
+        weight = random_polynomial(rng, degree) * sympy.cancel(product / f)
+        A, B = A + weight * f.diff(y), B - weight * f.diff(x)
+    return sympy.expand(A), sympy.expand(B)

@@ -9,7 +9,7 @@ import pytest
 import sympy
 from conftest import SCALE
 from flint import nmod_mpoly_ctx
-from oracles import assert_first_integral, random_polynomial, x, y
+from oracles import assert_first_integral, field_around, random_polynomial, x, y
 
 import hybrid
 from hybrid.algebra.vector_field import VectorField
@@ -18,16 +18,6 @@ from hybrid.search import curves as search
 a, b = sympy.symbols("a b")
 FIRST_PRIME = 71
 VAN_DER_POL = ("y", "(1 - x^2)*y - x")
-
-
-def around(curves, rng, degree=1):
-    """A field that keeps these curves: a sum of their Hamiltonian fields, and a multiple of them all."""
-    product = sympy.prod(curves)
-    A, B = (product * random_polynomial(rng, max(degree - 1, 0)) for _ in "AB")
-    for f in curves:
-        weight = random_polynomial(rng, degree) * sympy.cancel(product / f)
-        A, B = A + weight * f.diff(y), B - weight * f.diff(x)
-    return sympy.expand(A), sympy.expand(B)
 
 
 def monic(polynomials):
@@ -68,7 +58,7 @@ def polynomials(result):
     ids=["large", "cubic", "binomial", "triple", "splits", "collapses", "drops", "numbers", "parameters"],
 )
 def test_planted_curves(planted):
-    A, B = around(planted, Random(1))
+    A, B = field_around(planted, Random(1))
     assert polynomials(found_curves(A, B, 30 if sympy.Tuple(*planted).has(FIRST_PRIME) else 4)) == monic(planted)
 
 
@@ -78,7 +68,7 @@ def test_the_first_prime_is_the_one_that_the_planted_tests_spoil():
 
 def test_the_bound_is_on_the_components():
     triple = sympy.resultant(a**3 - a - 1, x + a * y + a**2, a)
-    result = found_curves(*around([triple, x**2 + 2 * y**2 - 1], Random(2), 0), 1)
+    result = found_curves(*field_around([triple, x**2 + 2 * y**2 - 1], Random(2), 0), 1)
     assert polynomials(result) == monic([triple])
     (lines,) = result.components
     point = {x: 2, y: 5}
@@ -126,7 +116,7 @@ def undetermined_coefficients(A, B):
 def test_quadratic_fields_agree_with_undetermined_coefficients(seed):
     rng = Random(seed)
     if seed % 2:
-        A, B = around([random_polynomial(rng, 2)], rng)
+        A, B = field_around([random_polynomial(rng, 2)], rng)
     else:
         first, second = x + 1, y + rng.randint(2, 9) * x
         rates = [line * random_polynomial(rng, 1) for line in (first, second)]
@@ -139,7 +129,7 @@ def test_quadratic_fields_agree_with_undetermined_coefficients(seed):
 def test_the_curves_on_a_line_are_the_invariant_factors_of_the_divisor(seed):
     rng, p = Random(seed), 23
     ring = nmod_mpoly_ctx.get(("z", 2), modulus=p, ordering="lex")
-    planted = around([random_polynomial(rng, 1 + seed % 3)], rng, 2)
+    planted = field_around([random_polynomial(rng, 1 + seed % 3)], rng, 2)
     D = VectorField(*(ring.from_dict({m: int(c) % p for m, c in sympy.Poly(f, x, y).terms()}) for f in planted))
     x_p, y_p = ring.gens()
     for _ in range(p):
@@ -200,7 +190,7 @@ def test_outcomes_with_no_proof(monkeypatch):
     monkeypatch.setattr(search, "_MOST_PLACES", 2)
     with pytest.raises(hybrid.Undecided, match=r"no proof.*primes 71, 83"):
         hybrid.invariant_curves(*VAN_DER_POL)
-    result = found_curves(*around([x**2 + y**2 - 1], Random(0)), complete=False)
+    result = found_curves(*field_around([x**2 + y**2 - 1], Random(0)), complete=False)
     assert "not proved complete" in result.notes[0]
 
 

@@ -27,7 +27,7 @@ def bad_primes_first(monkeypatch):
         return chain(((p, [0]) for p in first), lanes.primes(field, rng))
 
     used = []
-    monkeypatch.setattr(session, "primes", primes)
+    monkeypatch.setattr(session, "primes_for_one_lane", primes)
     monkeypatch.setattr(lifting, "primes", lambda field, rng: chain(((p, [0]) for p in BAD), lanes.primes(field, rng)))
 
 

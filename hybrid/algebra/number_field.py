@@ -18,6 +18,9 @@ from hybrid.algebra.primes import coordinates, prime_with_root, residue, split_p
 from hybrid.algebra.reconstruction import rationals_from_residues
 from hybrid.deadline import check_deadline
 
+# So many terms are divided in one go.
+_SHORT = 60
+
 
 class NumberContext:
     """Polynomials in `variables` variables over Q[α]/(minimal), which is monic and irreducible."""
@@ -132,13 +135,8 @@ class NumberPoly:
     def __divmod__(self, other: "NumberPoly") -> tuple["NumberPoly", "NumberPoly"]:
         # A monic divisor and the minimal polynomial have coprime leading terms, so they form a Gröbner basis.
         unit = self.ctx.inverse(other.leading_coefficient())
-        divisor, quotient, remainder = (other * unit).raw, self.raw * 0, self.raw
-        while True:
-            check_deadline()
-            part, remainder = divmod(remainder, divisor)
-            if part.is_zero():
-                return self.ctx.reduced(quotient) * unit, NumberPoly(self.ctx, remainder)
-            quotient, remainder = quotient + part, remainder % self.ctx.modulus
+        quotient, remainder = _divided(self.raw, (other * unit).raw, self.ctx.modulus)
+        return NumberPoly(self.ctx, quotient) * unit, NumberPoly(self.ctx, remainder)
 
     def __truediv__(self, other: Any) -> "NumberPoly":
         """Exact division."""
@@ -173,26 +171,31 @@ class NumberPoly:
             return self.ctx.constant(1)
         if self.is_rational() and other.is_rational():
             return NumberPoly(self.ctx, self.raw.gcd(other.raw))
-        return self._rational_gcd(other) or self._modular_gcd(other)
+        return self._evident_gcd(other) or self._modular_gcd(other)
 
-    def _rational_gcd(self, other: "NumberPoly") -> "NumberPoly | None":
-        """The gcd with α as a variable, if one image shows that there is no more. Mostly it is 1."""
+    def _evident_gcd(self, other: "NumberPoly") -> "NumberPoly | None":
+        """The gcd with α as a variable, or one of the two, if one image shows that there is no more. Mostly it is 1."""
         common = NumberPoly(self.ctx, self.raw.gcd(other.raw)).monic()
         try:
             image = self._image(*self.ctx.place).gcd(other._image(*self.ctx.place))
         except ZeroDivisionError:
             return None
-        return common if image.monomial(0) == common.raw.monomial(0)[:-1] else None
+        if image.monomial(0) == common.raw.monomial(0)[:-1]:
+            return common
+        for part, whole in ((self, other), (other, self)):
+            if image.monomial(0) == part.raw.monomial(0)[:-1] and divmod(whole, part)[1].is_zero():
+                return part.monic()
+        return None
 
     def _image(self, p: int, root: int) -> nmod_mpoly:
         """Raises ZeroDivisionError unless the leading term survives."""
-        terms: dict[tuple[int, ...], int] = defaultdict(int)
-        for exponents, c in self.raw.terms():
-            terms[exponents[:-1]] += residue(c, p) * pow(root, int(exponents[-1]), p)
-        if terms[self.raw.monomial(0)[:-1]] % p == 0:
+        size = self.ctx.nvars()
+        whole, ring = (nmod_mpoly_ctx.get(("z", n), modulus=p, ordering="lex") for n in (size, size - 1))
+        residues = {exponents: r for exponents, c in self.raw.terms() if (r := residue(c, p))}
+        image = whole.from_dict(residues).compose(*ring.gens(), ring.constant(root), ctx=ring)
+        if image.is_zero() or image.monomial(0) != self.raw.monomial(0)[:-1]:
             raise ZeroDivisionError("the leading coefficient vanishes")
-        ring = nmod_mpoly_ctx.get(("z", self.ctx.nvars() - 1), modulus=p, ordering="lex")
-        return ring.from_dict({exponents: c % p for exponents, c in terms.items() if c % p})
+        return image
 
     def _modular_gcd(self, other: "NumberPoly") -> "NumberPoly":
         by_support: dict[tuple[Any, ...], dict[int, list[int]]] = defaultdict(dict)
@@ -239,8 +242,12 @@ class NumberPoly:
     def subs(self, values: dict[str | int, Any]) -> "NumberPoly":
         return NumberPoly(self.ctx, self.raw.subs(values))
 
-    def _squarefree_factors(self, var: int) -> list["NumberPoly"]:
-        """For a squarefree polynomial all of whose factors contain the variable."""
+    def _squarefree_factors(self, var: int, shift: int = 0) -> list["NumberPoly"]:
+        """For a squarefree polynomial all of whose factors contain the variable, by Trager's method.
+
+        A simple factor of the norm belongs to one irreducible factor. What a multiple one holds needs another shift.
+        """
+        check_deadline()
         if self.degrees()[var] == 1:
             return [self.monic()]
         gens = self.ctx.raw.gens()
@@ -248,12 +255,36 @@ class NumberPoly:
         def shifted(raw: fmpq_mpoly, shift: int) -> "NumberPoly":
             return self.ctx.reduced(raw.compose(*gens[:var], gens[var] + shift * gens[-1], *gens[var + 1 :]))
 
-        for shift in count():
+        _, norms = shifted(self.raw, shift).raw.resultant(self.ctx.modulus, len(gens) - 1).factor()
+        largest = max(norms, key=lambda norm: len(norm[0]))
+        rest, parts = self, {}
+        for index, norm in enumerate(norms):
+            if norm is not largest:
+                parts[index] = rest.gcd(shifted(norm[0], -shift))
+                rest /= parts[index]
+        factors = []
+        for index, (_, multiplicity) in enumerate(norms):
+            part = parts.get(index, rest).monic()
+            factors += [part] if multiplicity == 1 else part._squarefree_factors(var, shift + 1)
+        return factors
+
+
+def _divided(poly: fmpq_mpoly, divisor: fmpq_mpoly, modulus: fmpq_mpoly, var: int = 0) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+    """By a monic divisor. A long polynomial goes one power of the variable at a time, or the powers of α pile up."""
+    quotient = poly * 0
+    if len(poly) <= _SHORT or var == poly.context().nvars() - 1:
+        while True:
             check_deadline()
-            _, factors = shifted(self.raw, shift).raw.resultant(self.ctx.modulus, len(gens) - 1).factor()
-            if all(multiplicity == 1 for _, multiplicity in factors):
-                return [self.gcd(shifted(factor, -shift)) for factor, _ in factors]
-        raise AssertionError("unreachable")
+            part, poly = divmod(poly, divisor)
+            if part.is_zero():
+                return quotient % modulus, poly
+            quotient, poly = quotient + part, poly % modulus
+    z, degree = poly.context().gen(var), divisor.degrees()[var]
+    leading = divisor // z**degree
+    for power in range(poly.degrees()[var] - degree, -1, -1):
+        part, _ = _divided(poly // z ** (power + degree) % z, leading, modulus, var + 1)
+        quotient, poly = quotient + part * z**power, (poly - part * z**power * divisor) % modulus
+    return quotient, poly
 
 
 def _raw(value: Any) -> fmpq_mpoly | fmpq | int:

@@ -143,10 +143,11 @@ class _Flow:
         self.powers = [[[z**n] for n in range(top + 1)] for z, top in zip(line.coordinates(p), heights, strict=True)]
         # For each component and each power of y in it, its coefficient so far.
         rows: list[dict[int, _Series]] = [{int(j): [] for _, j in f.monoms()} for f in (D.A, D.B)]
+        terms = [[(int(i), int(j), int(c)) for (i, j), c in f.terms()] for f in (D.A, D.B)]
         for k in range(1, p + 1):
             check_deadline()
             report((k / p) ** 3)
-            self.last_rates = [self._rate(f, own) for f, own in zip((D.A, D.B), rows, strict=True)]
+            self.last_rates = [self._rate(f, own) for f, own in zip(terms, rows, strict=True)]
             for (one, first, *others), rate in zip(self.powers, self.last_rates, strict=True) if k < p else ():
                 one.append(self.zero)
                 first.append(rate * pow(k, -1, p))
@@ -158,12 +159,12 @@ class _Flow:
         check_deadline()
         return self._next_term(self.powers[X][i], self.powers[Y][j])
 
-    def _rate(self, f: Poly, rows: dict[int, _Series]) -> nmod_poly:
+    def _rate(self, terms: Sequence[tuple[int, int, int]], rows: dict[int, _Series]) -> nmod_poly:
         """The latest term of a component along the flow."""
         for row in rows.values():
             row.append(self.zero)
-        for (i, j), c in f.terms():
-            rows[int(j)][-1] = rows[int(j)][-1] + self.powers[X][i][-1] * int(c)
+        for i, j, c in terms:
+            rows[j][-1] = rows[j][-1] + self.powers[X][i][-1] * c
         return self._sum(self._next_term(row, self.powers[Y][j]) if j else row[-1] for j, row in rows.items())
 
     def _next_term(self, first: _Series, second: _Series) -> nmod_poly:

@@ -13,7 +13,7 @@ from hybrid_kernels.interface import MAX_LENGTH, PRIME_LIMIT, Array, Lane, monom
 from hybrid.algebra.field import Field
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Exponents, Poly
-from hybrid.algebra.primes import residue, split_primes
+from hybrid.algebra.primes import primes_with_roots, residue, split_primes
 from hybrid.deadline import check_deadline
 from hybrid.errors import Undecided
 
@@ -21,6 +21,9 @@ from hybrid.errors import Undecided
 _POINT_ATTEMPTS = 8
 # FLINT's composition in two variables costs the fourth power of the degree, so past this one it is done line by line.
 _COMPOSED_DEGREE = 40
+# So far below a random start, a prime that splits is sought for a single lane.
+_NEAR = 2**16
+_NO_PRIME = "no usable word-size prime is left"
 
 _monomials = cache(monomials)
 
@@ -38,8 +41,20 @@ class Place(NamedTuple):
 
 def primes(field: Field, rng: Random) -> Iterator[tuple[int, list[int]]]:
     """Every prime that the kernels take and that splits in K, once, with the images of α."""
-    yield from split_primes(field.minimal, rng.randrange(PRIME_LIMIT * 7 // 8, PRIME_LIMIT), MAX_LENGTH, PRIME_LIMIT)
-    raise Undecided("no usable word-size prime is left")
+    yield from split_primes(field.minimal, _start(rng), MAX_LENGTH, PRIME_LIMIT)
+    raise Undecided(_NO_PRIME)
+
+
+def primes_for_one_lane(field: Field, rng: Random) -> Iterator[tuple[int, list[int]]]:
+    """One image of α will do. Those that split come first if they are near, as stored checkpoints have them."""
+    start = _start(rng)
+    yield from split_primes(field.minimal, start, start - _NEAR, start)
+    yield from primes_with_roots(field.minimal, range((PRIME_LIMIT - 2) | 1, MAX_LENGTH, -2))
+    raise Undecided(_NO_PRIME)
+
+
+def _start(rng: Random) -> int:
+    return rng.randrange(PRIME_LIMIT * 7 // 8, PRIME_LIMIT)
 
 
 def random_point(rng: Random, prime: int, count: int) -> tuple[int, ...]:

@@ -14,7 +14,7 @@ from hybrid.modular.backends import Backends, check_fits
 from hybrid.modular.checkpoint import Checkpoint, Identity, lane_key
 from hybrid.modular.curvature import Probe
 from hybrid.modular.executors import Remote
-from hybrid.modular.lanes import Place, Sampler, primes, random_point
+from hybrid.modular.lanes import Place, Sampler, primes_for_one_lane, random_point
 from hybrid.modular.options import Options
 from hybrid.modular.progress import Progress
 
@@ -133,12 +133,12 @@ class Session:
 
 
 def random_lane(sampler: Sampler, rng: Random) -> Lane:
-    for p, roots in primes(sampler.field, rng):
+    for p, roots in primes_for_one_lane(sampler.field, rng):
         reduction = sampler.reduce(Place(p, roots[0], random_point(rng, p, sampler.field.parameters)))
         lane = reduction.lane(rng) if reduction else None
         if lane:
             return lane
-    raise AssertionError("`primes` raises when it runs out")
+    raise AssertionError("an error is raised when the primes run out")
 
 
 @contextmanager

@@ -28,8 +28,9 @@ _ZERO = sympy.S.Zero
 
 
 def display(result: Result, latex: bool, whole: bool) -> str:
-    # The level curve may be y = C1, and so its own explicit form.
-    rows = [*_problem(result), *dict.fromkeys(_answer(result)), *result.notes]
+    # The level curve may be y = C1, and so its own explicit form. Special values may well have equal rows.
+    answer = _answer(result) if isinstance(result, SpecialValues) else dict.fromkeys(_answer(result))
+    rows = [*_problem(result), *answer, *result.notes]
     rows += [Formula(condition, _ZERO, "provided", "!=") for condition in result.conditions]
     lay_out = latex_rows if latex else plain_rows
     return lay_out(heading(result), rows, whole)
@@ -194,8 +195,13 @@ def _special_values(result: SpecialValues) -> Iterator[Row]:
         marks = {"the degree drops": own.drops_degree, "a common factor appears": own.gains_factor}
         label = ", and ".join(mark for mark, holds in marks.items() if holds)
         yield Formula(result.parameter, own.value, f"value, where {label}" if label else "value")
-        yield from (Formula(curve.polynomial, _ZERO, "  curve") for curve in own.curves)
+        # A `CRootOf` is long, so the parameter stands for it.
+        short = {root: result.parameter * root / own.value for root in own.value.atoms(sympy.CRootOf)}
+        yield from (Formula(curve.polynomial.xreplace(short), _ZERO, "  curve") for curve in own.curves)
         integral = own.first_integral
         if integral is not None:
             name = f"  {integral.kind if integral.kind == 'rational' else integral.kind.title()} first integral"
-            yield Formula(Symbol("R"), integral.R, name) if integral.expr is None else Formula(name, integral.expr)
+            if integral.expr is None:
+                yield Formula(Symbol("R"), integral.R.xreplace(short), name)
+            else:
+                yield Formula(name, integral.expr.xreplace(short))

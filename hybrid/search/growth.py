@@ -1,10 +1,11 @@
 """Growing bounds: find the first of several questions that has an answer, at little cost when it is easy."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from random import Random
 from typing import NamedTuple, Protocol, TypeVar
 
-from hybrid_kernels.interface import System
+from hybrid_kernels.interface import Lane, System
 
 from hybrid.errors import Undecided
 from hybrid.modular.lanes import Sampler
@@ -91,7 +92,7 @@ class _Scan:
         attempt: int,
     ) -> None:
         self.session = session
-        self.lane = random_lane(sampler, Random(f"{session.seed} scan {attempt}"))
+        self.sampler = sampler
         self.questions = [question for question, _ in capped]
         self.caps = [cap for _, cap in capped]
         self.guide = guide
@@ -99,6 +100,11 @@ class _Scan:
         # The degree up to which each question is proved to have no answer.
         self.reached = [-1] * len(capped)
         self.best: _Winner | None = None
+
+    @cached_property
+    def lane(self) -> Lane:
+        """Not before it is needed, for in a large number field its prime is hard to find."""
+        return random_lane(self.sampler, Random(f"{self.session.seed} scan {self.attempt}"))
 
     def run(self, any_will_do: bool) -> _Winner | None:
         for stage in degree_stages(max(self.caps, default=0)):

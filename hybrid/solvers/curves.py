@@ -53,7 +53,10 @@ class _Findings:
 def all_curves(given: PlaneSystem | Equation, degree: int, options: Options) -> InvariantCurves | Absent:
     space, problem = field_problem(given)
     with open_job("curves", space, problem, options) as job:
-        return curves_in(job, *field_of(problem), degree)
+        result, survey = curves_in(job, *field_of(problem), degree)
+        if result.curves or (result.first_integral and result.first_integral.kind == "rational"):
+            return result
+        return _no_curve(job, result, survey, degree)
 
 
 def field_problem(given: PlaneSystem | Equation) -> tuple[Space, dict[str, Frac]]:
@@ -69,7 +72,8 @@ def field_problem(given: PlaneSystem | Equation) -> tuple[Space, dict[str, Frac]
     return space, problem
 
 
-def curves_in(job: Job, A: Frac, B: Frac, degree: int) -> InvariantCurves | Absent:
+def curves_in(job: Job, A: Frac, B: Frac, degree: int) -> tuple[InvariantCurves, Survey]:
+    """The list may be empty."""
     space, field, whole = job.space, job.space.field, VectorField.of(A, B)
     job.bounds = {"degree": degree}
     survey = survey_curves(job.session, field, whole.reduced, degree)
@@ -80,11 +84,9 @@ def curves_in(job: Job, A: Frac, B: Frac, degree: int) -> InvariantCurves | Abse
     is_rational = found.integral is not None and found.integral.kind == "rational"
     if plane_degree(whole.common_factor) > 0 and not is_rational:
         found.exponents, found.order = _low_exponents(field, whole, curves, found.exponents)
-    if not curves and not is_rational:
-        return _no_curve(job, found, survey, degree)
     if is_rational:
         job.notes.append(_INFINITELY_MANY)
-    else:
+    elif curves:
         job.bounds["order"] = found.order
         if found.is_complete and assumption_of(space):
             found.is_complete = False
@@ -97,7 +99,7 @@ def curves_in(job: Job, A: Frac, B: Frac, degree: int) -> InvariantCurves | Abse
         return A * slopes.dx + B * slopes.dy
 
     functions = [*map(Frac, curves), *found.exponents]
-    return InvariantCurves(
+    result = InvariantCurves(
         curves=tuple(Curve(space.polynomial(f), space.expr(along(Frac(f)) / Frac(f))) for f in curves),
         exponential_factors=tuple(ExponentialFactor(space.expr(E), space.expr(along(E))) for E in found.exponents),
         first_integral=found.integral,
@@ -105,6 +107,7 @@ def curves_in(job: Job, A: Frac, B: Frac, degree: int) -> InvariantCurves | Abse
         proof=(job.recorded(found.test),) if found.is_complete and found.test else None,
         **job.common_fields(fractions=functions, exprs=[found.integral and found.integral.expr]),
     )
+    return result, survey
 
 
 def _findings(job: Job, D: VectorField, survey: Survey, degree: int) -> _Findings:
@@ -200,16 +203,14 @@ def _low_exponents(field: Field, D: VectorField, curves: list[Poly], known: list
     return exponents_within(field, D, curves, poles), order
 
 
-def _no_curve(job: Job, found: _Findings, survey: Survey, degree: int) -> Absent:
-    reason = f"no invariant curve of degree at most {degree}"
-    if not found.is_complete or not found.test:
-        raise Undecided(
-            f"{reason} was found, but that is no proof: {_primes_tried(survey)}", first_integral=found.integral
-        )
-    job.notes += [f"there is the exponential factor exp({text(job.space.expr(E))})" for E in found.exponents]
-    if found.integral and found.integral.expr is not None:
-        job.notes.append(f"there is the first integral {text(found.integral.expr)}")
-    return job.absent(reason, tests=[found.test])
+def _no_curve(job: Job, empty: InvariantCurves, survey: Survey, degree: int) -> Absent:
+    reason, integral = f"no invariant curve of degree at most {degree}", empty.first_integral
+    if not empty.proof or not survey.test:
+        raise Undecided(f"{reason} was found, but that is no proof: {_primes_tried(survey)}", first_integral=integral)
+    job.notes += [f"there is the exponential factor exp({text(own.exponent)})" for own in empty.exponential_factors]
+    if integral and integral.expr is not None:
+        job.notes.append(f"there is the first integral {text(integral.expr)}")
+    return job.absent(reason, tests=[survey.test])
 
 
 def _primes_tried(survey: Survey) -> str:

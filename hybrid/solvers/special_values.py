@@ -1,14 +1,14 @@
 """The values of a parameter at which a field has a further invariant curve, or a simpler first integral."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from random import Random
 from typing import NamedTuple
 
-import sympy
 from flint import fmpz_poly
-from sympy import Expr, Symbol
+from sympy import CRootOf, Expr, Symbol
 
-from hybrid.algebra.foliation import KINDS, families_within
+from hybrid.algebra.foliation import KINDS, Invariant, families_within
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly
 from hybrid.algebra.vector_field import VectorField
@@ -16,7 +16,7 @@ from hybrid.certify.completeness import KnownCurve
 from hybrid.deadline import check_deadline
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
-from hybrid.results import Absent, Curve, FirstIntegral, InvariantCurves, SpecialValue, SpecialValues
+from hybrid.results import Absent, Curve, FirstIntegral, SpecialValue, SpecialValues
 from hybrid.results.identities import field_of
 from hybrid.results.special_claims import marks_of, member_at
 from hybrid.search.first_integrals import DEFAULT_MAX_K, caps_for
@@ -29,8 +29,7 @@ from hybrid.solvers.curves import curves_in, field_problem
 from hybrid.solvers.first_integrals import first_integral_result
 from hybrid.solvers.invariants import find_invariant
 from hybrid.solvers.job import Job, open_job
-from hybrid.symbolic.expressions import fresh_symbol
-from hybrid.symbolic.number_fields import is_algebraic
+from hybrid.symbolic.number_fields import exact_roots
 from hybrid.symbolic.printing import brief, text
 from hybrid.symbolic.samples import approximate
 from hybrid.symbolic.space import Space
@@ -44,6 +43,9 @@ _CLASS_DEGREE = 12
 class _Member(NamedTuple):
     """What one field has."""
 
+    space: Space
+    A: Frac
+    B: Frac
     curves: tuple[Curve, ...]
     integral: FirstIntegral | None
     is_complete: bool
@@ -83,7 +85,7 @@ class _Search:
         self.degree = degree
         self.rates = job.space.expr(A), job.space.expr(B)
         self.whole = VectorField.of(A, B)
-        self.generic = self._examined(job.space, A, B, len(KINDS))
+        self.generic = self._classified(self._examined(job.space, A, B), len(KINDS))
         if self.generic.rank == 0:
             raise Undecided(
                 "the generic member has a rational first integral already, so no value is singled out",
@@ -132,13 +134,13 @@ class _Search:
         if candidate.degree() > HIGHEST_DEGREE:
             self.doubts.append(f"a candidate of degree {candidate.degree()} was too large to try")
             return
-        for value in _roots(candidate, fresh_symbol("t", *self.job.space.symbols)):
+        known: _Member | None = None
+        for value in exact_roots(candidate):
             self.session.announce(f"trying {self.parameter} = {brief(value, 40)}")
-            try:
-                found = self._certified(value)
-            except InputError as error:
-                self.doubts.append(f"{self.parameter} = {brief(value)} could not be tried: {error}")
-                continue
+            found = None
+            with self._doubting(f"{self.parameter} = {brief(value)} could not be tried"):
+                known = self._member_at(value, known)
+                found = known and self._special(value, known)
             if found:
                 self.session.proved[text(value)] = f"{self.parameter} = {brief(value, 200)} is special"
                 yield found
@@ -146,40 +148,66 @@ class _Search:
                 # Conjugate members of a family over Q are alike.
                 return
 
-    def _certified(self, value: Expr) -> SpecialValue | None:
-        member = member_at(self.rates, self.job.variables, self.parameter, value)
-        if member is None:
+    def _member_at(self, value: Expr, conjugate: _Member | None) -> _Member | None:
+        """None where there is no field. A conjugate member spares the search if it is the same in α."""
+        rates = member_at(self.rates, self.job.variables, self.parameter, value)
+        if rates is None:
             return None
-        space, A, B = member
-        own = self._examined(space, A, B, self.generic.rank)
-        curves = self._new_curves(space, VectorField.of(A, B), own.curves, value)
-        integral = own.integral if own.rank < self.generic.rank else None
-        if not curves and integral is None:
+        space, A, B = rates
+        if not A and "F" in self.job.problem:
             return None
-        return SpecialValue(value, curves, integral, *marks_of(self.whole, VectorField.of(A, B)))
+        is_alike = conjugate and conjugate.space.field.minimal == space.field.minimal
+        if conjugate and is_alike and A and conjugate.A == A and conjugate.B == B:
+            return self._rewritten(conjugate, space)
+        member = self._examined(space, A, B)
+        with self._doubting(f"{self.parameter} = {brief(value)} may have a simpler first integral"):
+            member = self._classified(member, self.generic.rank)
+        return member
 
-    def _examined(self, space: Space, A: Frac, B: Frac, rank: int) -> _Member:
-        """With the simplest first integral, if its class comes before this one."""
+    def _rewritten(self, member: _Member, space: Space) -> _Member:
+        """With another root for α."""
+        read, A, B, integral = member.space.fraction, member.A, member.B, member.integral
+        curves = tuple(Curve(space.expr(read(own.polynomial)), space.expr(read(own.cofactor))) for own in member.curves)
+        if integral is not None:
+            job = Job("first-integral", space, {"F": B / A}, self.session)
+            job.bounds = dict(integral.bounds)
+            invariant = Invariant(integral.kind, integral.k, read(integral.R))
+            foliation = VectorField.of(A, B).foliation
+            integral = first_integral_result(job, foliation, invariant, integrated=integral.expr is not None)
+        return member._replace(space=space, curves=curves, integral=integral)
+
+    def _special(self, value: Expr, member: _Member) -> SpecialValue | None:
+        D = VectorField.of(member.A, member.B)
+        curves = self._new_curves(member.space, D, member.curves, value)
+        integral = member.integral if member.rank < self.generic.rank else None
+        return SpecialValue(value, curves, integral, *marks_of(self.whole, D)) if curves or integral else None
+
+    def _examined(self, space: Space, A: Frac, B: Frac) -> _Member:
+        """With the first integral that its curves give."""
         with self.session.aside():
-            try:
-                found = curves_in(Job("curves", space, {"A": A, "B": B}, self.session), A, B, self.degree)
-            except Undecided as stop:
-                check_deadline()
-                member = _Member((), stop.first_integral, False)
-            else:
-                member = (
-                    _Member(found.curves, found.first_integral, found.complete)
-                    if isinstance(found, InvariantCurves)
-                    else _Member((), None, True)
-                )
-            rank = min(rank, member.rank)
-            if rank == 0:
-                return member
-            job, foliation = Job("first-integral", space, {"F": B / A}, self.session), VectorField.of(A, B).foliation
+            found, _ = curves_in(Job("curves", space, {"A": A, "B": B}, self.session), A, B, self.degree)
+        return _Member(space, A, B, found.curves, found.first_integral, found.complete)
+
+    def _classified(self, member: _Member, rank: int) -> _Member:
+        """With the simplest first integral, if its class comes before this one."""
+        rank, A, B = min(rank, member.rank), member.A, member.B
+        if rank == 0:
+            return member
+        job, foliation = Job("first-integral", member.space, {"F": B / A}, self.session), VectorField.of(A, B).foliation
+        with self.session.aside():
             invariant = find_invariant(job, foliation, KINDS[rank - 1], caps_for(max(self.degree, _CLASS_DEGREE)))
-            if isinstance(invariant, Absent):
-                return member
-            return member._replace(integral=first_integral_result(job, foliation, invariant))
+        if isinstance(invariant, Absent):
+            return member
+        return member._replace(integral=first_integral_result(job, foliation, invariant))
+
+    @contextmanager
+    def _doubting(self, doubt: str) -> Iterator[None]:
+        """A limit that one member passes becomes a note, and the search goes on."""
+        try:
+            yield
+        except (InputError, Undecided) as error:
+            check_deadline()
+            self.doubts.append(f"{doubt}: {getattr(error, 'reason', error)}")
 
     def _new_curves(self, space: Space, D: VectorField, curves: tuple[Curve, ...], value: Expr) -> tuple[Curve, ...]:
         """Not those that a generic curve becomes, unless it falls apart."""
@@ -223,13 +251,8 @@ class _Search:
         return f"it could miss {'; '.join(spots)}"
 
 
-def _roots(polynomial: fmpz_poly, t: Symbol) -> list[Expr]:
-    """With the real ones first, and in radicals where those are simple."""
-    poly = sympy.Poly([int(c) for c in reversed(polynomial.coeffs())], t)
-    roots = poly.all_roots(radicals=poly.degree() <= 4)
-    return roots if all(map(is_algebraic, roots)) else poly.all_roots(radicals=False)
-
-
-def _position(value: Expr) -> tuple[bool, float, float]:
-    number = approximate(value, {}) or 0j
-    return bool(number.imag), number.real, number.imag
+def _position(value: Expr) -> tuple[bool, bool, float, float]:
+    """Real values come first. Each `CRootOf` keeps its order after the others, since it is slow to evaluate."""
+    is_indexed = value.has(CRootOf)
+    number = 0j if is_indexed else approximate(value, {}) or 0j
+    return bool(number.imag) or (is_indexed and not value.is_real), is_indexed, number.real, number.imag

@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 from math import lcm, prod
 
 import sympy
-from flint import acb, arb, ctx, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
+from flint import acb, arb, ctx, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
 from sympy import Expr
 
 from hybrid import limits
@@ -26,6 +26,8 @@ _Z, _ALPHA = _RING.gens()
 _T = fmpq_poly([0, 1])
 # A larger norm takes too long to factor, and seldom gives a field within the limit.
 _NORM_DEGREE = 4 * limits.FIELD_DEGREE
+# Radicals can generate a larger field than their number does. Up to this degree that costs little.
+_RADICAL_DEGREE = 4
 
 
 def is_algebraic(expr: Expr) -> bool:
@@ -214,6 +216,26 @@ def number_field(constants: frozenset[Expr], first: tuple[Expr, ...] = ()) -> Nu
         except ZeroDivisionError:
             raise InputError(f"the constant {brief(constant)} has a zero denominator") from None
     return field
+
+
+def exact_roots(irreducible: fmpz_poly) -> list[Expr]:
+    """In radicals where those generate a small field, and else as `CRootOf`."""
+    poly = sympy.Poly([int(c) for c in reversed(irreducible.coeffs())], sympy.Dummy())
+    indexed: list[Expr] = poly.all_roots(radicals=False)
+    if poly.degree() > _RADICAL_DEGREE:
+        return indexed
+    if poly.degree() == 4 and poly.deflate()[1].degree() == 2:
+        denested = [sympy.expand(sympy.sqrtdenest(root)) for root in sympy.roots(poly)]
+        if len(denested) == 4 and all(map(_is_simple, denested)):
+            return denested
+    radicals = map(sympy.expand, poly.all_roots())
+    return [radical if _is_simple(radical) else root for radical, root in zip(radicals, indexed, strict=True)]
+
+
+def _is_simple(root: Expr) -> bool:
+    if root.has(sympy.CRootOf) or not is_algebraic(root):
+        return False
+    return number_field(frozenset(root.atoms(sympy.Pow, type(sympy.I)))).degree <= _RADICAL_DEGREE
 
 
 def _turn(constant: Expr) -> int:

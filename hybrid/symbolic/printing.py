@@ -39,8 +39,8 @@ class _Printed(sympy.Symbol):
 
 class _Text(StrPrinter):
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> Any:
-        """SymPy's own order of terms is slow to compute. Long sums are sorted by their exponents alone."""
-        if len(expr.args) <= LONG_SUM:
+        """SymPy's own order of terms is slow, and evaluates each `CRootOf`. Such sums go by their exponents alone."""
+        if len(expr.args) <= LONG_SUM and not expr.has(sympy.CRootOf):
             return super()._as_ordered_terms(expr, order)
         symbols = sorted(expr.free_symbols, key=str)
 
@@ -53,8 +53,9 @@ class _Text(StrPrinter):
     def _print_Mul(self, expr: Any) -> str:
         """To order the factors, SymPy would sort the terms of each."""
         powers = [factor.as_base_exp() for factor in expr.args]
-        if any(len(base.args) > _HUGE_SUM for base, _ in powers):
-            names = {base: _Printed(f"({self._print(base)})") for base, _ in powers if len(base.args) > _HUGE_SUM}
+        slow = [base for base, _ in powers if len(base.args) > _HUGE_SUM or (base.is_Add and base.has(sympy.CRootOf))]
+        if slow:
+            names = {base: _Printed(f"({self._print(base)})") for base in slow}
             expr = sympy.Mul(*(names.get(base, base) ** exponent for base, exponent in powers))
         return str(super()._print_Mul(expr))
 

@@ -128,7 +128,12 @@ class Scanner:
             floors = dict(zip(probes, self.session.floors(list(probes.values())), strict=True)) if probes else {}
             closed = [place for place, own in floors.items() if not any(own)]
             self.is_closed &= 2 * len(closed) > len(floors)
-            yield from self._by_pencils(sampler, closed, degree if len(closed) <= _FEW else self.degree)
+            if len(closed) > _FEW:
+                # Two points, for among so many some point lies on a short fibre of a pencil far past the bound.
+                within = list(self._level_curves(sampler, closed, self.degree))
+                yield from self._by_pencils(sampler, within, self.degree)
+            else:
+                yield from self._by_pencils(sampler, closed, degree)
             simpler = [place.values[0] for place, own in floors.items() if min(own) <= self.degree]
             anomalies.append(_Anomalies(p, simpler, set(range(p)) - {place.values[0] for place in probes}))
             self.lane_primes.append(p)
@@ -139,16 +144,21 @@ class Scanner:
         return probe_on_line(reduction, self.degree, self.classes, self.rng) if reduction else None
 
     def _by_pencils(self, sampler: Sampler, places: Sequence[Place], degree: int) -> Iterator[fmpz_poly]:
+        for place, f in self._level_curves(sampler, places, degree).items():
+            K = self.family.D.image(place.prime, self.family.constants(place.values[0], place.root)).cofactor(f)
+            if K is not None:
+                yield from self._lifted(place, ModularCurve(f, K, most_components(f)))
+
+    def _level_curves(self, sampler: Sampler, places: Sequence[Place], degree: int) -> dict[Place, Poly]:
+        """Through a random point, where that has at most this degree."""
         reductions = {place: sampler.reduce(place) for place in places}
         lanes = {place: lane for place, own in reductions.items() if own and (lane := own.lane(self.rng))}
-        relations = self.session.relations(list(lanes.values()), [System((Series(0),), degree)])
-        for place, found in zip(lanes, relations, strict=True):
-            if found is not None:
-                p, (value,) = place.prime, place.values
-                f = plane_ring(p).from_dict(_terms(to_polynomial(found.basis[0, 0], p)))
-                K = self.family.D.image(p, self.family.constants(value, place.root)).cofactor(f)
-                if K is not None:
-                    yield from self._lifted(place, ModularCurve(f, K, most_components(f)))
+        relations = self.session.relations(list(lanes.values()), [System((Series(0),), degree)]) if lanes else []
+        return {
+            place: plane_ring(place.prime).from_dict(_terms(to_polynomial(found.basis[0, 0], place.prime)))
+            for place, found in zip(lanes, relations, strict=True)
+            if found is not None
+        }
 
     def _recurring(self, anomalies: list[_Anomalies]) -> Iterator[fmpz_poly]:
         """The rational numbers that are anomalous at all these primes, or all but one."""
