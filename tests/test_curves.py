@@ -257,3 +257,10 @@ def test_a_large_first_integral_is_given_by_its_factor():
     assert (found.first_integral.kind, found.first_integral.expr) == ("liouvillian", None)
     assert "integrating factor alone" in str(found)
     assert hybrid.check(found)
+
+
+def test_a_prime_of_bad_reduction_does_not_hide_a_rational_integral():
+    """The eigenvalues 374 and 128 meet mod 41, where alone the field is not p-closed."""
+    result = found_curves(388 * x + 364 * y - 51, -10 * x + 114 * y + 170, 6, complete=False)
+    assert (result.first_integral.kind, result.first_integral.degree) == ("rational", 187)
+    assert len(result.curves) == 2 and polynomials(result) > monic([10 * x + 14 * y + 5])

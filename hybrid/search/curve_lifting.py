@@ -27,15 +27,30 @@ from hybrid.modular.lanes import Place
 _SPREAD = 2**16
 # A cofactor with more possible terms in the parameters is not interpolated.
 _MOST_TERMS = 1000
+# Past this degree of the number field the estimate of the digits is mostly far too high, so a share is tried first.
+_SMALL_FIELD = 4
+_FIRST_SHARE = 0.3
 
 
 def lift_curves(field: Field, D: VectorField, place: Place, curves: Sequence[ModularCurve], rng: Random) -> list[Poly]:
     """Certified and irreducible. Those that exist only mod p are left out."""
+    is_large = field.minimal is not None and field.minimal.degree() > _SMALL_FIELD
+    for share in (_FIRST_SHARE, 1.0) if is_large else (1.0,):
+        found, is_all = _lifted(field, D, place, curves, rng, share)
+        if is_all:
+            break
+    return found
+
+
+def _lifted(
+    field: Field, D: VectorField, place: Place, curves: Sequence[ModularCurve], rng: Random, share: float
+) -> tuple[list[Poly], bool]:
+    """With this share of the digits. Also whether each curve that lifts was recognised."""
     support = list(islice(_parameter_terms(field, D), _MOST_TERMS + 1))
     if not curves or len(support) > _MOST_TERMS:
-        return []
+        return [], True
     points = [tuple(value + place.prime * rng.randrange(_SPREAD) for value in place.values) for _ in support]
-    first = _Sample(field, D, place, points[0])
+    first = _Sample(field, D, place, points[0], share)
     lifters = [Hensel(first.field, curve.polynomial, curve.cofactor, D.degree - 1) for curve in curves]
     lifts = {i: lift for i, lifter in enumerate(lifters) if (lift := first.cofactor(lifter)) is not None}
     found = []
@@ -46,7 +61,7 @@ def lift_curves(field: Field, D: VectorField, place: Place, curves: Sequence[Mod
         if values[0] is None:
             continue
         for point in points[1:]:
-            sample = _Sample(field, D, place, point)
+            sample = _Sample(field, D, place, point, share)
             values.append(sample.recognised([sample.cofactor(lifters[i]) for i in orbit]))
         K = _interpolated(field, D, support, points, values)
         degree = sum(plane_degree(curves[i].polynomial) for i in orbit)
@@ -55,7 +70,7 @@ def lift_curves(field: Field, D: VectorField, place: Place, curves: Sequence[Mod
             found.append(solved[0][0])
             for i in orbit:
                 del lifts[i]
-    return found
+    return found, not lifts
 
 
 def _possible_orbits(curves: Sequence[ModularCurve], indices: Sequence[int]) -> Iterator[tuple[int, ...]]:
@@ -68,9 +83,9 @@ def _possible_orbits(curves: Sequence[ModularCurve], indices: Sequence[int]) -> 
 
 
 class _Sample:
-    """The field at integer values of the parameters, to as many p-adic digits as a cofactor should need."""
+    """The field at integer values of the parameters, to a share of the p-adic digits that a cofactor could need."""
 
-    def __init__(self, field: Field, D: VectorField, place: Place, point: Sequence[int]) -> None:
+    def __init__(self, field: Field, D: VectorField, place: Place, point: Sequence[int], share: float) -> None:
         terms = [*D.A.terms(), *D.B.terms()]
         bits = max(
             c.height_bits() + sum(e * v.bit_length() for e, v in zip(m[2:], point, strict=False)) for m, c in terms
@@ -79,7 +94,8 @@ class _Sample:
         if field.minimal is not None:
             size = field.minimal.degree()
             bits += 2 * size * field.minimal.numer().height_bits()
-        self.digits = int((size + 1) * (bits + 2 * D.degree + 16) + SLACK_BITS) // (place.prime.bit_length() - 1) + 1
+        needed = int((size + 1) * (bits + 2 * D.degree + 16))
+        self.digits = (int(share * needed) + SLACK_BITS) // (place.prime.bit_length() - 1) + 1
         self.modulus = place.prime**self.digits
         roots = [] if field.minimal is None else [lifted_root(field.minimal, place.root, self.modulus)]
         self.basis = [1, *(pow(root, j, self.modulus) for root in roots for j in range(1, size))]

@@ -47,6 +47,12 @@ class Survey:
     primes: list[int] = default(default_factory=list)
     closed: list[int] = default(default_factory=list)
 
+    @property
+    def is_mostly_closed(self) -> bool:
+        """With a rational first integral, the divisor vanishes at all but a few primes of bad reduction."""
+        is_complete = self.count is not None and self.count.is_complete
+        return not is_complete and (not self.primes or len(self.closed) > 2 * len(self.primes))
+
 
 def survey_curves(session: Session, field: Field, D: VectorField, degree: int) -> Survey:
     """For a field with no curve of singular points."""

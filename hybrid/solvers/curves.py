@@ -1,11 +1,10 @@
 """Invariant curves and exponential factors, with the first integral that they give."""
 
 from dataclasses import dataclass, replace
-from math import prod
 
 from hybrid import limits
 from hybrid.algebra.darboux import Poles, darboux_invariant, exponents_within
-from hybrid.algebra.field import Field, plane_factors
+from hybrid.algebra.field import Field, plane_factors, primitive
 from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.forms import Form, whole_powers
 from hybrid.algebra.fraction import Frac
@@ -22,7 +21,7 @@ from hybrid.search.curves import Survey, survey_curves
 from hybrid.search.first_integrals import caps_for
 from hybrid.search.minimal_factor import simplest_factor
 from hybrid.solvers.conditions import assumption_of
-from hybrid.solvers.first_integrals import first_integral_result
+from hybrid.solvers.first_integrals import first_integral_result, product_integral
 from hybrid.solvers.invariants import find_invariant
 from hybrid.solvers.job import Job, open_job
 from hybrid.symbolic.printing import text
@@ -121,9 +120,9 @@ def _findings(job: Job, D: VectorField, survey: Survey, degree: int) -> _Finding
             if curve.is_within(degree) and curve.polynomial not in [known.polynomial for known in curves]:
                 curves.append(curve)
 
-    invariant = None if survey.primes else _searched_invariant(own, D.foliation, degree)
-    if invariant and invariant.kind == "rational":
-        integral = first_integral_result(own, D.foliation, invariant)
+    invariant = _searched_invariant(own, D.foliation, degree) if survey.is_mostly_closed else None
+    integral = _rational_integral(own, D.foliation, invariant) if invariant else None
+    if integral:
         fibres = [job.space.fraction(curve.polynomial).num for curve in integral.curves]
         add(
             [
@@ -137,7 +136,7 @@ def _findings(job: Job, D: VectorField, survey: Survey, degree: int) -> _Finding
     if invariant:
         zeros = [invariant.R.num] if invariant.k else []
         add([f for f, _ in plane_factors(common_multiple([invariant.R.den, D.A, *zeros]))])
-    elif not survey.primes:
+    else:
         job.notes += own.notes
 
     def exponents() -> tuple[list[Frac], int]:
@@ -173,16 +172,21 @@ def _vertical_integral(job: Job) -> FirstIntegral:
 
 
 def _searched_invariant(job: Job, foliation: Foliation, degree: int) -> Invariant | None:
-    """For a field that is p-closed wherever it was tried."""
     caps = caps_for(None)
     found = find_invariant(job, foliation, "liouvillian", replace(caps, rational=max(caps.rational, degree)))
-    if isinstance(found, Absent):
+    return None if isinstance(found, Absent) else found
+
+
+def _rational_integral(job: Job, foliation: Foliation, invariant: Invariant) -> FirstIntegral | None:
+    """Also where a Darbouxian one is the logarithm of a product of whole powers."""
+    if invariant.kind == "rational":
+        return first_integral_result(job, foliation, invariant)
+    powers = whole_powers(foliation.form * invariant.R) if invariant.k == 1 else None
+    if not powers or sum(plane_degree(f) * abs(n) for f, n in powers) > 2 * limits.DEGREE:
         return None
-    powers = whole_powers(foliation.form * found.R) if found.k == 1 else None
-    if powers and sum(plane_degree(f) * abs(n) for f, n in powers) <= 2 * limits.DEGREE:
-        job.notes.clear()
-        return Invariant("rational", None, prod((Frac(f) ** n for f, n in powers), start=found.R.constant(1)))
-    return found
+    job.notes.clear()
+    sign = 1 if sum(plane_degree(f) * n for f, n in powers) >= 0 else -1
+    return product_integral(job, foliation, [(primitive(f), sign * n) for f, n in powers])
 
 
 def _darboux_invariant(field: Field, D: VectorField, found: _Findings) -> Invariant | None:

@@ -9,7 +9,7 @@ from sympy import Expr, Symbol
 from hybrid.algebra.field import integral, plane_factors, primitive
 from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Poly, common_multiple
+from hybrid.algebra.polynomial import Poly, common_multiple, plane_degree
 from hybrid.certify.levels import vanishes_at
 from hybrid.closed_forms.one_forms.first_integrals import first_integral_expr, first_integral_quadrature
 from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
@@ -19,7 +19,7 @@ from hybrid.errors import InputError
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, IntegratingFactor
 from hybrid.results.checking import closed_forms_hold, verified
-from hybrid.search.fibres import compact_fibres
+from hybrid.search.fibres import Product, compact_fibres
 from hybrid.search.first_integrals import Caps
 from hybrid.solvers.invariants import find_integrating_factor, find_invariant
 from hybrid.solvers.job import Job, open_job
@@ -74,9 +74,9 @@ def first_integral_result(
     """For a certified invariant. The closed form is defined at `start`, unless that is on an invariant curve."""
     space = job.space
     if invariant.kind == "rational":
-        R, curves = _product_of_curves(space, foliation, invariant.R)
-    else:
-        R, curves = space.factored(invariant.R), revealed_curves(space, foliation, invariant)
+        top, bottom = compact_fibres(invariant.R)
+        return product_integral(job, foliation, [*top, *((p, -n) for p, n in bottom)], invariant.R)
+    R, curves = space.factored(invariant.R), revealed_curves(space, foliation, invariant)
 
     def result_with(expr: Expr | None, U: Expr | None = None, witnesses: tuple[Expr, ...] = ()) -> FirstIntegral:
         return FirstIntegral(
@@ -91,8 +91,6 @@ def first_integral_result(
             **job.common_fields(fractions=[invariant.R], exprs=[] if U is None else [expr, U]),
         )
 
-    if invariant.kind == "rational":
-        return result_with(R)
     if invariant.kind == "riccati" or not integrated:
         return result_with(None)
     U = factor_expr(space, foliation, invariant)
@@ -132,17 +130,29 @@ def _curve(space: Space, foliation: Foliation, p: Poly, cofactor: Poly) -> Curve
     return Curve(space.polynomial(p), space.polynomial(cofactor * (integral(A) / A)))
 
 
-def _product_of_curves(space: Space, foliation: Foliation, R: Frac) -> tuple[Expr, tuple[Curve, ...]]:
-    """R as a product of powers, certified once more in that form: the cofactors cancel."""
-    top, bottom = compact_fibres(R)
-    curves, powers, total = [], [], R.num * 0
-    for p, n in [*top, *((p, -n) for p, n in bottom)]:
+def product_integral(job: Job, foliation: Foliation, powers: Product, *found: Frac) -> FirstIntegral:
+    """A rational one, certified in this form, which is never expanded: the cofactors cancel.
+
+    `found` is the form in which a search found it, which may have other conditions on the parameters.
+    """
+    curves, total = [], foliation.F.num * 0
+    for p, n in powers:
         cofactor = foliation.cofactor(p)
         if cofactor is None:
             raise AssertionError("a factor of the first integral is not invariant")
         total += cofactor * n
-        curves.append(_curve(space, foliation, p, cofactor))
-        powers.append(curves[-1].polynomial ** n)
+        curves.append(_curve(job.space, foliation, p, cofactor))
     if not total.is_zero():
         raise AssertionError("the factored first integral failed its check")
-    return sympy.Mul(*powers), tuple(curves)
+    R = sympy.Mul(*(curve.polynomial**n for curve, (_, n) in zip(curves, powers, strict=True)))
+    return FirstIntegral(
+        kind="rational",
+        k=None,
+        R=R,
+        degree=max(sum(plane_degree(p) * max(sign * n, 0) for p, n in powers) for sign in (1, -1)),
+        curves=tuple(curves),
+        expr=R,
+        U=None,
+        witnesses=(),
+        **job.common_fields(fractions=found or [Frac(p) for p, _ in powers]),
+    )

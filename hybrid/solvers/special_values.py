@@ -26,7 +26,7 @@ from hybrid.search.special.lifting import HIGHEST_DEGREE
 from hybrid.search.special.relations import values_with_relation
 from hybrid.search.special.scans import Scanner
 from hybrid.solvers.curves import curves_in, field_problem
-from hybrid.solvers.first_integrals import first_integral_result
+from hybrid.solvers.first_integrals import first_integral_result, product_integral
 from hybrid.solvers.invariants import find_invariant
 from hybrid.solvers.job import Job, open_job
 from hybrid.symbolic.number_fields import exact_roots
@@ -171,9 +171,13 @@ class _Search:
         if integral is not None:
             job = Job("first-integral", space, {"F": B / A}, self.session)
             job.bounds = dict(integral.bounds)
-            invariant = Invariant(integral.kind, integral.k, read(integral.R))
             foliation = VectorField.of(A, B).foliation
-            integral = first_integral_result(job, foliation, invariant, integrated=integral.expr is not None)
+            if integral.kind == "rational":
+                powers = [(read(base).num, int(n)) for base, n in integral.R.as_powers_dict().items()]
+                integral = product_integral(job, foliation, powers)
+            else:
+                invariant = Invariant(integral.kind, integral.k, read(integral.R))
+                integral = first_integral_result(job, foliation, invariant, integrated=integral.expr is not None)
         return member._replace(space=space, curves=curves, integral=integral)
 
     def _special(self, value: Expr, member: _Member) -> SpecialValue | None:

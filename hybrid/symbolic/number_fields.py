@@ -220,8 +220,9 @@ def number_field(constants: frozenset[Expr], first: tuple[Expr, ...] = ()) -> Nu
 
 def exact_roots(irreducible: fmpz_poly) -> list[Expr]:
     """In radicals where those generate a small field, and else as `CRootOf`."""
-    poly = sympy.Poly([int(c) for c in reversed(irreducible.coeffs())], sympy.Dummy())
-    indexed: list[Expr] = poly.all_roots(radicals=False)
+    poly = sympy.Poly([int(c) for c in reversed(irreducible.coeffs())], sympy.Symbol("x"))
+    # Unlike `all_roots`, this does not isolate them.
+    indexed = [sympy.CRootOf(poly, index, radicals=False) for index in range(poly.degree())]
     if poly.degree() > _RADICAL_DEGREE:
         return indexed
     if poly.degree() == 4 and poly.deflate()[1].degree() == 2:
