@@ -10,7 +10,7 @@ demo: $(VENV)/.installed
 	$(VENV)/bin/hybrid telescoper "(x^3 + y^3 + x^2)/((x + 1)*y)" --ode "1/x"
 
 test: dev
-	$(VENV)/bin/pytest -n auto --maxprocesses 4
+	$(VENV)/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
 lint: dev
 	$(VENV)/bin/ruff check .
@@ -38,5 +38,5 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.dev: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --editable ".[dev]"
+	$(VENV)/bin/pip install --quiet --no-compile --editable ".[dev]"
 	touch $(VENV)/.installed $@

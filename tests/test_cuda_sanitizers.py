@@ -7,9 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from hybrid_kernels.cuda.launcher import source
-
-BARRIERS_BEFORE_CURVATURE = (source("series") + source("basis")).count("__syncthreads();")
+from emulation.workload import BARRIERS_BEFORE_CURVATURE
 
 
 def sanitized(sanitizer, *arguments):

@@ -16,9 +16,16 @@ from emulation.compiler import signatures
 from emulation.stand_in import StandIn
 
 MODULES = ("series", "basis", "blocks", "curvature")
+BARRIERS_BEFORE_CURVATURE = sum(source(module).count("__syncthreads();") for module in MODULES[:-1])
 
 
 def workload(cupy):
+    eliminations(cupy)
+    curvatures(cupy)
+    assert cupy.kernels.keys() == {name for module in MODULES for name in signatures(source(module))}
+
+
+def eliminations(cupy):
     rng = np.random.default_rng(3)
     small = [random_lane(rng, p, size=size) for p, size in ((23, 1), (23, 2), (29, 3), (4194301, 2))]
     wide = [random_lane(rng, 127, integrands=1, size=3)]
@@ -33,11 +40,15 @@ def workload(cupy):
             found = dict(CudaBackend(cupy, [0], 3).relations(lanes, [system], Monitor(synchronise=True)))
         for i, expected in SmallBackend().relations(lanes, [system], Monitor()):
             assert found[i] is expected is None or np.array_equal(found[i].basis, expected.basis)
-    lanes, systems = small[:3], [LineSystem(p, rng.integers(0, p, (width, 17))) for p, width in ((5, 3), (29, 2))]
+
+
+def curvatures(cupy):
+    rng = np.random.default_rng(3)
+    lanes = [random_lane(rng, p, size=size) for p, size in ((23, 1), (23, 2), (29, 3))]
+    systems = [LineSystem(p, rng.integers(0, p, (width, 17))) for p, width in ((5, 3), (29, 2))]
     for method, items in (("curvature_at_points", lanes), ("curvature_on_lines", lanes), ("least_degrees", systems)):
         found, expected = (getattr(b, method)(items, Monitor()) for b in (CudaBackend(cupy, [0], 3), SmallBackend()))
         assert all(map(np.array_equal, found, expected))
-    assert cupy.kernels.keys() == {name for module in MODULES for name in signatures(source(module))}
 
 
 def without_barrier(code, number):
@@ -50,5 +61,6 @@ def without_barrier(code, number):
 
 if __name__ == "__main__":
     barrier = int(sys.argv[2]) if len(sys.argv) > 2 else 10**6
-    workload(StandIn(sanitizer=sys.argv[1], edit=lambda code: without_barrier(code, barrier)))
+    cupy = StandIn(sanitizer=sys.argv[1], edit=lambda code: without_barrier(code, barrier))
+    (curvatures if barrier == BARRIERS_BEFORE_CURVATURE else workload)(cupy)
     print("clean")
