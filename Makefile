@@ -38,5 +38,5 @@ $(VENV)/.installed: pyproject.toml
 
 $(VENV)/.dev: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(VENV)/bin/pip install --quiet --no-compile --editable ".[dev]"
+	$(VENV)/bin/pip install --quiet --editable ".[dev]"
 	touch $(VENV)/.installed $@
