@@ -8,6 +8,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 import psutil
+import pytest
 
 
 def test_a_time_out_ends_what_the_solver_started(monkeypatch, tmp_path):
@@ -37,6 +38,7 @@ def test_a_time_out_ends_what_the_solver_started(monkeypatch, tmp_path):
     assert not running()
 
 
+@pytest.mark.thorough
 def test_the_notebook_writes_the_report_and_claims_no_timing_without_a_device(tmp_path):
     """Its cells are plain Python, and run the command for the report."""
     folder = Path(__file__).parent.parent / "benchmarks"

@@ -32,7 +32,9 @@ def test_the_kernels_are_clean(sanitizer):
     assert (outcome.returncode, outcome.stdout) == (0, "clean\n"), outcome.stderr[-3000:]
 
 
-@pytest.mark.parametrize("barrier", [1, 5, BARRIERS_BEFORE_CURVATURE])
+@pytest.mark.parametrize(
+    "barrier", [*(pytest.param(n, marks=pytest.mark.thorough) for n in (1, 5)), BARRIERS_BEFORE_CURVATURE]
+)
 def test_a_missing_barrier_is_caught(barrier):
     outcome = sanitized("thread", str(barrier))
     assert outcome.returncode != 0 and "ThreadSanitizer: data race" in outcome.stderr

@@ -118,6 +118,7 @@ def client():
         yield client
 
 
+@pytest.mark.thorough
 def test_a_cluster_with_a_worker_killed_midway(client, command, tmp_path):
     F, path = "2*x*y + y^2 + 80", tmp_path / "c"
     local, victim, killed = hybrid.first_integral(F), min(client.run(os.getpid).values()), []
@@ -170,6 +171,7 @@ assert hybrid.first_integral("x - y^2") and not hybrid.first_integral("x - y^3")
     assert not list(tmp_path.glob("*/*.nbc"))
 
 
+@pytest.mark.thorough
 def test_a_cold_cache_and_then_a_damaged_one(tmp_path):
     """Compiling takes several times this limit, and is not counted."""
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}

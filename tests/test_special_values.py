@@ -53,6 +53,7 @@ def planted(q, seed):
     return A + q * random_polynomial(rng, 1), B + q * random_polynomial(rng, 2), conic
 
 
+@pytest.mark.thorough
 def test_the_speeds_of_fishers_waves(monkeypatch):
     monkeypatch.undo()
     values = found_values(y, -a * y - x * (1 - x))

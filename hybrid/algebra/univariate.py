@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from flint import fmpq_poly
 
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Poly, coefficients_in, common_multiple, degree_in, divide_out, generator
+from hybrid.algebra.polynomial import Poly, X, coefficients_in, common_multiple, degree_in, divide_out, generator
 from hybrid.deadline import check_deadline
 
 
@@ -103,3 +103,10 @@ def invert_mobius(f: Frac, var: int) -> Frac:
     zero, z = f.num * 0, generator(f.num, var)
     (b, a), (d, c) = ([*coefficients_in(poly, var), zero][:2] for poly in (f.num, f.den))
     return Frac(d * z - b, a - c * z)
+
+
+def deflated(f: Frac, n: int) -> Frac:
+    """A function of x^n, with x for x^n."""
+    x = generator(f.num, X)
+    num, den = (sum((c * x**j for j, c in enumerate(coefficients_in(p, X)[::n])), p * 0) for p in (f.num, f.den))
+    return Frac(num, den)

@@ -10,8 +10,8 @@ from hybrid.algebra.field import plane_factors, primitive
 from hybrid.algebra.foliation import Foliation
 from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import X, Y, coefficients_in, degree_in, generator
-from hybrid.algebra.univariate import coefficients, invert_mobius
+from hybrid.algebra.polynomial import X, Y, degree_in
+from hybrid.algebra.univariate import coefficients, deflated, invert_mobius
 from hybrid.closed_forms.integrals.log_foliation import Obstruction, decompose
 from hybrid.closed_forms.one_forms.rational import integrate_rational
 from hybrid.closed_forms.terms import Sum, looks_negative, radical_roots
@@ -85,13 +85,6 @@ def _has_positive_pole(space: Space, G: Frac) -> bool:
     return any(c[0] and looks_negative(space, c[0] / c[-1]) for c in poles)
 
 
-def _deflated(f: Frac, n: int) -> Frac:
-    """A function of x^n, with x for x^n."""
-    x = generator(f.num, X)
-    num, den = (sum((c * x**j for j, c in enumerate(coefficients_in(p, X)[::n])), p * 0) for p in (f.num, f.den))
-    return Frac(num, den)
-
-
 def find_chart(space: Space, F: Frac, G: Frac) -> Chart | None:
     if not F:
         return None
@@ -102,7 +95,7 @@ def find_chart(space: Space, F: Frac, G: Frac) -> Chart | None:
     n = gcd(*(int(exponents[X]) for f in (F * x, G * x) for part in (f.num, f.den) for exponents in part.monoms()))
     if n < 2:
         return None
-    chart = _birational_chart(space, _deflated(F * x, n) / (x * n), _deflated(G * x, n) / (x * n))
+    chart = _birational_chart(space, deflated(F * x, n) / (x * n), deflated(G * x, n) / (x * n))
     if not chart:
         return None
     power = {X: chart.new[X].variable(X) ** n}
@@ -127,7 +120,7 @@ def integrate_in_chart(space: Space, chart: Chart, F: Frac, G: Frac) -> LogInteg
     if larger is not space:
         F, G = larger.adopt(F, space), larger.adopt(G, space)
     try:
-        parts = decompose(_deflated(G / Foliation(F).derive(chart.new[X]), chart.power).substitute(chart.old))
+        parts = decompose(deflated(G / Foliation(F).derive(chart.new[X]), chart.power).substitute(chart.old))
     except Obstruction as obstruction:
         pole = Frac(obstruction.pole).substitute(chart.new).num.gcd(G.den)
         raise NoTelescoper(larger.polynomial(primitive(pole))) from None

@@ -7,12 +7,11 @@ from sympy import Expr, Symbol
 
 from hybrid import limits
 from hybrid.errors import InputError, Undecided
+from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC
 from hybrid.symbolic.expressions import is_arithmetic, is_undefined, merge_exponentials, substitute
 from hybrid.symbolic.printing import brief
 from hybrid.symbolic.space import Space
 
-_TRIGONOMETRIC = (sympy.sin, sympy.cos, sympy.tan, sympy.cot, sympy.sec, sympy.csc)
-_HYPERBOLIC = (sympy.sinh, sympy.cosh, sympy.tanh, sympy.coth, sympy.sech, sympy.csch)
 _INVERSE = (sympy.atan, sympy.atanh, sympy.acot, sympy.acoth)
 _ERRORS = (sympy.erf, sympy.erfi, sympy.erfc)
 _TRIAL_POINTS = [sign * sympy.Rational(n, 7) for sign in (1, -1) for n in (14, 3, 10, 25, 71, 7001)]
@@ -78,7 +77,7 @@ def recognise(f: Expr, x: Symbol, y: Symbol) -> Recognised | None:
         return None
     for part in parts:
         known = isinstance(
-            part, (sympy.exp, sympy.log, sympy.LambertW, *_TRIGONOMETRIC, *_HYPERBOLIC, *_INVERSE, *_ERRORS)
+            part, (sympy.exp, sympy.log, sympy.LambertW, *TRIGONOMETRIC, *HYPERBOLIC, *_INVERSE, *_ERRORS)
         )
         if part.is_Pow and part.exp.is_Rational:
             raise InputError(f"the integrand contains {brief(part)}, and algebraic functions are not supported")
@@ -95,12 +94,12 @@ def recognise(f: Expr, x: Symbol, y: Symbol) -> Recognised | None:
     first, u = parts[0], parts[0].args[0]
     if all(isinstance(part, sympy.log) for part in parts):
         return _logarithms(f, parts, x, y)
-    if all(isinstance(part, _TRIGONOMETRIC) for part in parts):
+    if all(isinstance(part, TRIGONOMETRIC) for part in parts):
         return _tangent(f, parts, x, y)
     if all(isinstance(part, sympy.tanh | sympy.coth) and part.args[0] == u for part in parts):
         values = {sympy.tanh(u): y, sympy.coth(u): 1 / y}
         return Recognised(f.xreplace(values), u.diff(x) * (1 - y**2), sympy.tanh(u))
-    if all(part.is_Pow or isinstance(part, (sympy.exp, *_HYPERBOLIC)) for part in parts):
+    if all(part.is_Pow or isinstance(part, (sympy.exp, *HYPERBOLIC)) for part in parts):
         return _exponentials(f, parts, x, y)
     if len(parts) > 1:
         raise _independent(first, next((part for part in parts if part.func != first.func), parts[1]))

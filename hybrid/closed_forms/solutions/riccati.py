@@ -14,8 +14,8 @@ from sympy import Expr
 
 from hybrid.algebra.field import plane_factors
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import X, Y, coefficients_in, degree_in
-from hybrid.algebra.univariate import coefficients, growth, invert_mobius, polynomial_part
+from hybrid.algebra.polynomial import X, Y, degree_in
+from hybrid.algebra.univariate import coefficients, deflated, growth, invert_mobius, polynomial_part
 from hybrid.closed_forms.solutions.special_bases import Basis, bases_for
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.samples import Near
@@ -78,13 +78,7 @@ def _bases(space: Space, r: Frac, near: Near) -> Iterator[Basis]:
         exponents = [int(m[X]) for part in (euler.num, euler.den) for m in part.monoms()]
         k = gcd(*exponents)
         if k:
-            yield from bases_for(space, _deflated(euler, k) / k**2, space.factored(chart), k, near)
-
-
-def _deflated(f: Frac, k: int) -> Frac:
-    x = f.variable(X).num
-    num, den = (sum((c * x**j for j, c in enumerate(coefficients_in(p, X)[::k])), p * 0) for p in (f.num, f.den))
-    return Frac(num, den)
+            yield from bases_for(space, deflated(euler, k) / k**2, space.factored(chart), k, near)
 
 
 def _charts(r: Frac) -> Iterator[Frac]:
