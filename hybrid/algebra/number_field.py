@@ -68,11 +68,12 @@ class NumberContext:
 
 
 class NumberPoly:
-    __slots__ = ("ctx", "raw")
+    __slots__ = ("_kept_image", "ctx", "raw")
 
     def __init__(self, ctx: NumberContext, raw: fmpq_mpoly) -> None:
         self.ctx = ctx
         self.raw = raw
+        self._kept_image: nmod_mpoly | None = None
 
     def is_zero(self) -> bool:
         return self.raw.is_zero()
@@ -162,7 +163,8 @@ class NumberPoly:
         return NumberPoly(self.ctx, self.raw // top)
 
     def monic(self) -> "NumberPoly":
-        return self / self.leading_coefficient()
+        leading = self.leading_coefficient()
+        return self / leading if leading.is_rational() else self * self.ctx.inverse(leading)
 
     def gcd(self, other: "NumberPoly") -> "NumberPoly":
         if self.is_zero() or other.is_zero():
@@ -175,17 +177,24 @@ class NumberPoly:
 
     def _evident_gcd(self, other: "NumberPoly") -> "NumberPoly | None":
         """The gcd with α as a variable, or one of the two, if one image shows that there is no more. Mostly it is 1."""
-        common = NumberPoly(self.ctx, self.raw.gcd(other.raw)).monic()
         try:
-            image = self._image(*self.ctx.place).gcd(other._image(*self.ctx.place))
+            image = self._first_image().gcd(other._first_image())
         except ZeroDivisionError:
             return None
+        if image.is_one():
+            return self.ctx.constant(1)
+        common = NumberPoly(self.ctx, self.raw.gcd(other.raw)).monic()
         if image.monomial(0) == common.raw.monomial(0)[:-1]:
             return common
         for part, whole in ((self, other), (other, self)):
             if image.monomial(0) == part.raw.monomial(0)[:-1] and divmod(whole, part)[1].is_zero():
                 return part.monic()
         return None
+
+    def _first_image(self) -> nmod_mpoly:
+        if self._kept_image is None:
+            self._kept_image = self._image(*self.ctx.place)
+        return self._kept_image
 
     def _image(self, p: int, root: int) -> nmod_mpoly:
         """Raises ZeroDivisionError unless the leading term survives."""

@@ -165,7 +165,14 @@ class _Flow:
             row.append(self.zero)
         for i, j, c in terms:
             rows[j][-1] = rows[j][-1] + self.powers[X][i][-1] * c
-        return self._sum(self._next_term(row, self.powers[Y][j]) if j else row[-1] for j, row in rows.items())
+        with_x = {j for i, j, _ in terms if i}
+        return self._sum(self._times_power(row, j, j in with_x) for j, row in rows.items())
+
+    def _times_power(self, row: _Series, j: int, has_x: bool) -> nmod_poly:
+        """The latest term of the product with y^j."""
+        if j == 0:
+            return row[-1]
+        return self._next_term(row, self.powers[Y][j]) if has_x else row[0] * self.powers[Y][j][-1]
 
     def _next_term(self, first: _Series, second: _Series) -> nmod_poly:
         return self._sum(map(mul, first, reversed(second)))
