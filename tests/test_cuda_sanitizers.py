@@ -26,15 +26,14 @@ def sanitized(sanitizer, *arguments):
     return subprocess.run(command, cwd=Path(__file__).parent, capture_output=True, text=True, env=os.environ)
 
 
-@pytest.mark.parametrize("sanitizer", ["address", "thread"])
+@pytest.mark.parametrize("sanitizer", ["address", pytest.param("thread", marks=pytest.mark.thorough)])
 def test_the_kernels_are_clean(sanitizer):
     outcome = sanitized(sanitizer)
     assert (outcome.returncode, outcome.stdout) == (0, "clean\n"), outcome.stderr[-3000:]
 
 
-@pytest.mark.parametrize(
-    "barrier", [*(pytest.param(n, marks=pytest.mark.thorough) for n in (1, 5)), BARRIERS_BEFORE_CURVATURE]
-)
+@pytest.mark.thorough
+@pytest.mark.parametrize("barrier", [1, 5, BARRIERS_BEFORE_CURVATURE])
 def test_a_missing_barrier_is_caught(barrier):
     outcome = sanitized("thread", str(barrier))
     assert outcome.returncode != 0 and "ThreadSanitizer: data race" in outcome.stderr

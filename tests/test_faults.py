@@ -78,6 +78,7 @@ def test_local_processes_that_die_or_hang(command, tmp_path, monkeypatch):
     assert batch(command, tmp_path, ["dies", "a", "hangs", "b"], "--threads", 1)[0] == 0
 
 
+@pytest.mark.thorough
 def test_dask_workers_that_die_or_hang(command, tmp_path, monkeypatch):
     monkeypatch.setattr(dispatch, "_GRACE_SECONDS", 5)
     with cluster_of(2, preload=SABOTAGE, scheduler_kwargs={"allowed_failures": 0}) as client:
