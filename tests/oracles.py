@@ -113,3 +113,7 @@ def field_around(curves, rng, degree=1):
         weight = random_polynomial(rng, degree) * sympy.cancel(product / f)
         A, B = A + weight * f.diff(y), B - weight * f.diff(x)
     return sympy.expand(A), sympy.expand(B)
+
+
+def monic(polynomials):
+    return {sympy.Poly(f, x, y, extension=True).monic().as_expr().expand() for f in polynomials}

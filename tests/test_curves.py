@@ -9,7 +9,7 @@ import pytest
 import sympy
 from conftest import SCALE
 from flint import nmod_mpoly_ctx
-from oracles import assert_first_integral, field_around, random_polynomial, x, y
+from oracles import assert_first_integral, field_around, monic, random_polynomial, x, y
 
 import hybrid
 from hybrid.algebra.vector_field import VectorField
@@ -18,10 +18,6 @@ from hybrid.search import curves as search
 a, b = sympy.symbols("a b")
 FIRST_PRIME = 71
 VAN_DER_POL = ("y", "(1 - x^2)*y - x")
-
-
-def monic(polynomials):
-    return {sympy.Poly(f, x, y, extension=True).monic().as_expr().expand() for f in polynomials}
 
 
 def found_curves(A, B, degree=None, complete=True):

@@ -68,3 +68,11 @@ class VectorField:
 
     def image(self, p: int, constants: Sequence[int]) -> "VectorField":
         return VectorField(image(self.A, p, constants), image(self.B, p, constants))
+
+    def good_image(self, p: int, constants: Sequence[int]) -> "VectorField | None":
+        """The field mod p, or None if p divides a denominator, or the field has a lower degree there."""
+        try:
+            reduced = self.image(p, constants)
+        except ZeroDivisionError:
+            return None
+        return reduced if reduced.degree == self.degree else None

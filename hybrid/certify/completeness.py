@@ -66,17 +66,11 @@ def count_at(
     and exponential factors, so there is none if the field mod p has no more than these.
     """
     curves = [curve.polynomial for curve in known]
-    on_line = _well_reduced(curves, constants, divisor)
-    if on_line is None:
+    on_line = well_reduced(D, curves, constants, divisor)
+    if on_line is None or not all(curve.is_within(degree) for curve in known):
         return None
     order, proved = max(degree, LEAST_ORDER), None
-    exponents: list[Frac] = []
-    while order + 1 < divisor.p:
-        most, poles = divisor.most_exponents(on_line, order)
-        if most > len(exponents):
-            exponents = exponents_within(field, D, curves, poles, least=most)
-        if most != len(exponents):
-            break
+    while (exponents := exponents_at(field, D, curves, order, divisor, on_line)) is not None:
         proved = Count(exponents, order, is_complete=False)
         needed = degree + Poles.of(exponents, curves).highest
         if needed <= order:
@@ -90,8 +84,27 @@ def count_at(
     return proved
 
 
-def _well_reduced(curves: Sequence[Poly], constants: Sequence[int], divisor: Divisor) -> list[nmod_poly] | None:
-    """The curves on the line, if they keep their degrees there, and have distinct roots."""
+def exponents_at(
+    field: Field, D: VectorField, curves: Sequence[Poly], order: int, divisor: Divisor, on_line: Sequence[nmod_poly]
+) -> list[Frac] | None:
+    """A basis of the exponents with poles up to this order, or None if the field mod p has more of them than D."""
+    if order + 1 >= divisor.p:
+        return None
+    most, poles = divisor.most_exponents(on_line, order)
+    exponents = exponents_within(field, D, curves, poles, least=most) if most else []
+    return exponents if len(exponents) == most else None
+
+
+def well_reduced(
+    D: VectorField, curves: Sequence[Poly], constants: Sequence[int], divisor: Divisor
+) -> list[nmod_poly] | None:
+    """The curves on the line of the divisor, if a count may be made there.
+
+    The field must keep its degree, since the divisor knows only the cofactors of lower degree than the field mod p. It
+    must not be p-closed. The curves must keep their degrees on the line, and have distinct roots.
+    """
+    if divisor.D.degree != D.degree or not divisor.delta:
+        return None
     try:
         on_line = [divisor.line.restrict(image(f, divisor.p, constants)) for f in curves]
     except ZeroDivisionError:

@@ -123,14 +123,17 @@ def _count(
             f"{limits.CURVE_FIELD_DEGREE}"
         )
     constants = place_of(test, space, may_assume=isinstance(result, Absent) and "assuming" in result.reason)
-    if constants is None or test.slope is None or D.degree < 1 or not all(curve.is_within(degree) for curve in known):
+    if constants is None or test.slope is None or D.reduced.degree < 1:
         return None
     p = test.prime
+    reduced = D.reduced.good_image(p, constants)
+    if reduced is None:
+        return None
+    divisor = Divisor(reduced, Line(test.point[0] % p, test.point[1] % p, test.slope % p))
+    if not divisor.delta:
+        return None
     try:
-        divisor = Divisor(D.reduced.image(p, constants), Line(test.point[0] % p, test.point[1] % p, test.slope % p))
-        if not divisor.delta:
-            return None
         count = count_at(space.field, D.reduced, known, degree, constants, divisor, divisor.curves(degree))
-    except (ZeroDivisionError, SpecialLine):
+    except SpecialLine:
         return None
     return count if count and count.is_complete else None

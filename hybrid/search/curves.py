@@ -10,6 +10,7 @@ from typing import cast
 
 from flint import nmod_mpoly, nmod_poly
 
+from hybrid import limits
 from hybrid.algebra.components import Line
 from hybrid.algebra.field import Field
 from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
@@ -62,13 +63,13 @@ def survey_curves(session: Session, field: Field, D: VectorField, degree: int) -
     while idle < _CLOSED_PLACES and len(survey.primes) < _MOST_PLACES:
         place = next(places_from(field, least, rng))
         p, constants = place.prime, constants_at(field, place)
-        if len(survey.primes) >= _LEAST_PLACES and spent + _work(D, p) > _CHEAP_WORK:
+        if p > limits.CURVE_PRIME or (len(survey.primes) >= _LEAST_PLACES and spent + _work(D, p) > _CHEAP_WORK):
             break
-        least, idle = p + 1, idle + 1
-        try:
-            reduced = D.image(p, constants)
-        except ZeroDivisionError:
+        least = p + 1
+        reduced = D.good_image(p, constants)
+        if reduced is None:
             continue
+        idle += 1
         if seems_closed(reduced, rng):
             survey.closed.append(p)
             continue

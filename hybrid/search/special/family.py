@@ -1,7 +1,6 @@
 """A vector field with one parameter, and what its generic member has."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from itertools import count
 from random import Random
 
@@ -30,11 +29,11 @@ class Family:
         self.tried: list[fmpz_poly] = []
 
     def primes_from(self, least: int, rng: Random) -> Iterator[tuple[int, int]]:
-        """Each with an image of the number field."""
+        """The primes at which some member keeps the degree of the family, each with an image of the number field."""
         for p, roots in primes_with_roots(self.field.minimal, count(least)):
-            with suppress(ZeroDivisionError):
-                self.D.image(p, self.constants(0, roots[0]))
-                yield p, rng.choice(roots)
+            root = rng.choice(roots)
+            if any(self.D.good_image(p, self.constants(value, root)) for value in range(p)):
+                yield p, root
 
     def constants(self, value: int, root: int) -> tuple[int, ...]:
         return (value,) if self.field.minimal is None else (value, root)
