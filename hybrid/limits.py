@@ -23,6 +23,9 @@ PROOF_PRIME = 2**19
 CURVE_DEGREE = 1_000
 CURVE_FIELD_DEGREE = 40
 CURVE_PRIME = 2**13
+# A squarefree factor of a rational first integral is not split past this degree, where proving that it is irreducible
+# takes longer than the search did.
+SPLIT_FIBRE_DEGREE = 24
 # Of the curves at special values of a parameter.
 SPECIAL_DEGREE = 60
 ORDER = 100

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from flint import nmod_poly
 
-from hybrid.algebra.field import Field
+from hybrid.algebra.field import Field, plane_factors
 from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.linear_equations import Operator, Unknown, large_places, solutions
@@ -67,6 +67,11 @@ def logarithmic_forms(field: Field, D: VectorField, f: Poly) -> list[Form]:
     Q = [Operator(B.derivative(X)), Operator(B.derivative(Y) - K, D), Operator(B)]
     found = solutions(field, [Unknown(n - 1, P), Unknown(n - 1, Q), Unknown(D.degree - 1, L)])
     return [Form(Frac(dx, f), Frac(dy, f)) for dx, dy, _ in found]
+
+
+def is_irreducible(field: Field, f: Poly) -> bool:
+    """Over K. A prime is tried first, since factoring over a number field is slow."""
+    return _stays_irreducible(field, f) or [power for _, power in plane_factors(f)] == [1]
 
 
 def _stays_irreducible(field: Field, f: Poly) -> bool:

@@ -34,7 +34,7 @@ def excluded_families(
     if slope is None:
         num, den = (by_powers(part.compose(t + x0, y), Y) for part in (B, A))
         return claims.keys() & {RATIONAL} if curvature_at_point(num, den, nmod_poly([y0], p), p) != 0 else set()
-    if A(x0, y0) == B(x0, y0) * slope:
+    if (A - B * slope)(x0, y0) == 0:
         return set()
     line = _Line(A, B, x0, y0, slope)
     if line.psi.is_zero():

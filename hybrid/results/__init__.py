@@ -6,6 +6,7 @@ Stored pickles name this module, so every class that a result holds must stay im
 from hybrid.results.classes import (
     Absent,
     Antiderivative,
+    Assumption,
     Change,
     CurvatureTest,
     Curve,
@@ -26,6 +27,7 @@ from hybrid.results.classes import (
 __all__ = [
     "Absent",
     "Antiderivative",
+    "Assumption",
     "Change",
     "CurvatureTest",
     "Curve",

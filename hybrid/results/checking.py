@@ -1,11 +1,11 @@
 """The check of a whole result, and the verification that every closed form passes before it is returned.
 
-Every field that makes a claim is verified. `backend`, `notes` and the `bounds` of what was found only tell how a
-result was reached.
+Every field that makes a claim is verified. `backend` and `notes` only tell how a result was reached, and so do the
+`bounds` of what was found, unless it is a list of curves.
 """
 
-from collections.abc import Iterable
-from typing import TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, TypeVar
 
 import sympy
 from sympy import Expr
@@ -39,6 +39,7 @@ from hybrid.results.identities import (
     telescoper_holds,
 )
 from hybrid.results.proofs import absence_holds
+from hybrid.results.reasons import stated_bounds
 from hybrid.results.solution_claims import plane_solution_holds, rates_of, solution_holds
 from hybrid.results.special_claims import special_values_hold
 from hybrid.symbolic.expressions import fresh_symbol
@@ -49,15 +50,10 @@ _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
 def check_result(result: Result) -> bool:
+    checker = _checker_of(result)
     if result.change is not None and not change_holds(result):
         return False
-    if isinstance(result, Absent):
-        if result.proof is None:
-            raise InputError(
-                "this absence has no certificate to check; run the search again, with another seed if you wish"
-            )
-        return no_curve_holds(result) if result.task == "curves" else absence_holds(in_new_variables(result))
-    return _other_claims_hold(result) and closed_forms_hold(result) and _conditions_hold(result)
+    return checker.other_claims(result) and checker.closed_forms(result) and _conditions_hold(result)
 
 
 def verified(result: Verified) -> Verified:
@@ -72,43 +68,54 @@ def first_verified(results: Iterable[Verified]) -> Verified:
 
 
 def closed_forms_hold(result: Result) -> bool:
-    match result:
-        case FirstIntegral():
-            return _first_integral_holds(result)
-        case IntegratingFactor():
-            return (result.expr is None or _is_factor(result.expr, result)) and _multiplier_holds(result)
-        case Antiderivative():
-            return _antiderivative_holds(result)
-        case Solution():
-            return solution_holds(result)
-        case PlaneSolution():
-            return plane_solution_holds(result)
-    return True
+    return _checker_of(result).closed_forms(result)
 
 
-def _other_claims_hold(result: Result) -> bool:
-    """Those that hold by the way in which a solver builds a result."""
-    match result:
-        case FirstIntegral() | IntegratingFactor():
-            own = in_new_variables(result)
-            return invariant_holds(own) if is_rational(own.problem["F"], own.variables) else class_holds(own)
-        case Telescoper():
-            return telescoper_holds(result)
-        case Antiderivative():
-            return _function_and_telescoper_hold(result)
-        case Solution(first_integral=FirstIntegral() as inner):
-            same = (inner.problem, inner.variables, inner.change) == (result.problem, result.variables, result.change)
-            return same and check_result(inner) and _solution_curves_hold(result)
-        case Solution():
-            return _solution_curves_hold(result)
-        case PlaneSolution():
-            return system_curves_hold(result)
-        case InvariantCurves(first_integral=inner):
-            return (inner is None or check_result(inner)) and curves_hold(result)
-        case SpecialValues():
-            integrals = (own.first_integral for own in result.values if own.first_integral)
-            return all(map(check_result, integrals)) and special_values_hold(result)
-    return True
+def _checker_of(result: Result) -> "_Checker":
+    """A subclass is not known either, since it may make claims of its own."""
+    if type(result) not in _CHECKERS:
+        raise InputError(f"there is no check for a result of the class {type(result).__name__}")
+    return _CHECKERS[type(result)]
+
+
+def _absence_holds(result: Absent) -> bool:
+    if result.proof is None:
+        raise InputError(
+            "this absence has no certificate to check; run the search again, with another seed if you wish"
+        )
+    stated = stated_bounds(result)
+    if stated is None or result.pole is not None:
+        return False
+    return (
+        no_curve_holds(result, stated) if result.task == "curves" else absence_holds(in_new_variables(result), stated)
+    )
+
+
+def _class_holds(result: FirstIntegral | IntegratingFactor) -> bool:
+    own = in_new_variables(result)
+    return invariant_holds(own) if is_rational(own.problem["F"], own.variables) else class_holds(own)
+
+
+def _integral_and_curves_hold(result: Solution) -> bool:
+    inner = result.first_integral
+    if inner is not None:
+        same = (inner.problem, inner.variables, inner.change) == (result.problem, result.variables, result.change)
+        if not same or not check_result(inner):
+            return False
+    return _solution_curves_hold(result)
+
+
+def _list_of_curves_holds(result: InvariantCurves) -> bool:
+    return (result.first_integral is None or check_result(result.first_integral)) and curves_hold(result)
+
+
+def _list_of_values_holds(result: SpecialValues) -> bool:
+    integrals = (own.first_integral for own in result.values if own.first_integral)
+    return all(map(check_result, integrals)) and special_values_hold(result)
+
+
+def _integrating_factor_holds(result: IntegratingFactor) -> bool:
+    return (result.expr is None or _is_factor(result.expr, result)) and _multiplier_holds(result)
 
 
 def _solution_curves_hold(result: Solution) -> bool:
@@ -231,3 +238,23 @@ def _function_and_telescoper_hold(result: Antiderivative) -> bool:
     (x,), f = result.variables, result.problem["f"]
     known = recognise(f, x, fresh_symbol("y", f, x))
     return known is not None and proved_zero(known.function - result.function)
+
+
+class _Checker(NamedTuple):
+    # The claims that hold by the way in which a solver builds a result, and that only `check` verifies.
+    other_claims: Callable[[Any], bool]
+    # Those that are verified before a result is returned, too. Some classes have no closed form.
+    closed_forms: Callable[[Any], bool] = lambda result: True
+
+
+_CHECKERS: dict[type[Result], _Checker] = {
+    Absent: _Checker(_absence_holds),
+    FirstIntegral: _Checker(_class_holds, _first_integral_holds),
+    IntegratingFactor: _Checker(_class_holds, _integrating_factor_holds),
+    Telescoper: _Checker(telescoper_holds),
+    Antiderivative: _Checker(_function_and_telescoper_hold, _antiderivative_holds),
+    Solution: _Checker(_integral_and_curves_hold, solution_holds),
+    PlaneSolution: _Checker(system_curves_hold, plane_solution_holds),
+    InvariantCurves: _Checker(_list_of_curves_holds),
+    SpecialValues: _Checker(_list_of_values_holds),
+}

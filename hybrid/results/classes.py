@@ -13,6 +13,7 @@ from sympy import Eq, Expr, Symbol
 
 from hybrid.errors import InputError
 from hybrid.symbolic.expressions import fresh_symbol, substitute
+from hybrid.symbolic.printing import text
 
 # Marks a field that the first records and pickles lack. They get its default, which a record leaves out.
 _ADDED = {"added": True}
@@ -123,11 +124,29 @@ class CurvatureTest:
     root: int | None = None
 
 
+@dataclass(frozen=True)
+class Assumption:
+    """Something unproved on which an absence rests.
+
+    The only `kind` is "independent": the `constants` are algebraically independent, and so each is transcendental.
+    """
+
+    kind: str
+    constants: tuple[Expr, ...]
+
+    def __str__(self) -> str:
+        *others, last = map(text, self.constants)
+        return (
+            f"{', '.join(others)} and {last} are algebraically independent" if others else f"{last} is transcendental"
+        )
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Absent(Result):
     """It is proved that nothing exists within `bounds`. It is falsy. `pole` is set when that needs no bounds.
 
     `proof` lets `check` verify the absence with no search. It is None where only an elimination shows it.
+    `assumptions` lists what the proof takes for granted, and is empty if it is unconditional.
     """
 
     status: ClassVar[str] = "absent"
@@ -135,9 +154,17 @@ class Absent(Result):
     reason: str = "there is none within the bounds"
     pole: Expr | None = None
     proof: tuple[CurvatureTest, ...] | None = field(default=None, metadata=_ADDED)
+    assumptions: tuple[Assumption, ...] = field(default=(), metadata=_ADDED)
 
     def __bool__(self) -> bool:
         return False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        from hybrid.results.reasons import derived_assumptions
+
+        self.__dict__.update(state)
+        if "assumptions" not in state:
+            self.__dict__["assumptions"] = derived_assumptions(self)
 
 
 @dataclass(frozen=True)

@@ -6,21 +6,22 @@ from sympy import Expr
 
 from hybrid import limits
 from hybrid.algebra.components import Line
-from hybrid.algebra.field import plane_factors, primitive
+from hybrid.algebra.field import primitive
 from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.linear_equations import Operator, Unknown, solutions
-from hybrid.algebra.polynomial import Poly, plane_degree
+from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import Count, KnownCurve, count_at, curves_of_integral, singular_curves
 from hybrid.certify.divisor import Divisor, SpecialLine
+from hybrid.certify.exponential_factors import all_exponents, low_order
 from hybrid.certify.zero_test import proved_zero
 from hybrid.closed_forms.components import components_of
 from hybrid.errors import InputError
 from hybrid.results import Absent, Curve, FirstIntegral, InvariantCurves, Result
 from hybrid.results.identities import are_invariant, curve_parts, field_of
-from hybrid.results.proofs import place_of, whole_bound
-from hybrid.symbolic.constants import Independence
+from hybrid.results.proofs import are_independent, place_of, whole_bound
+from hybrid.results.reasons import Bounds
 from hybrid.symbolic.space import Space
 
 
@@ -29,17 +30,33 @@ def curves_hold(result: InvariantCurves) -> bool:
     exponentials = [part for factor in result.exponential_factors for part in (factor.exponent, factor.cofactor)]
     space = Space(result.variables, [*result.problem.values(), *curve_parts(result.curves), *exponentials])
     A, B = given_field(space, result)
-    if not (A or B) or not are_invariant(space, A, B, result.curves):
+    if not (A or B) or not are_curves_within(space, A, B, result.curves, result.bounds):
         return False
     if result.first_integral and not is_integral_of(result.first_integral, result):
         return False
-    return _exponential_factors_hold(space, A, B, result) and (not result.complete or _is_complete(result))
+    if not _exponential_factors_hold(space, A, B, result):
+        return False
+    if result.complete:
+        return _is_complete(result)
+    return "order" not in result.bounds or _has_all_exponents(space, result, None)
 
 
-def no_curve_holds(result: Absent) -> bool:
+def are_curves_within(space: Space, A: Frac, B: Frac, curves: Sequence[Curve], bounds: Bounds) -> bool:
+    """Whether they are different irreducible invariant curves, whose components have at most the degree of `bounds`."""
+    if not are_invariant(space, A, B, curves):
+        return False
+    if "degree" not in bounds:
+        return True
+    degree, D = whole_bound(bounds, "degree", limits.CURVE_DEGREE), VectorField.of(A, B)
+    large = (f for f in _polynomials(space, curves) if plane_degree(f) > degree)
+    return all(KnownCurve.of(space.field, D, f).is_within(degree) for f in large)
+
+
+def no_curve_holds(result: Absent, stated: Bounds) -> bool:
+    """`stated` are the bounds that its reason names."""
     space = _proof_space(result)
     D = VectorField.of(*given_field(space, result))
-    degree = whole_bound(result.bounds, "degree", limits.CURVE_DEGREE)
+    degree = max(whole_bound(bounds, "degree", limits.CURVE_DEGREE) for bounds in (result.bounds, stated))
     return _count(result, space, D, [], degree) is not None and not singular_curves(space.field, D, degree)
 
 
@@ -54,10 +71,13 @@ def given_field(space: Space, result: Result) -> tuple[Frac, Frac]:
 
 
 def is_integral_of(integral: FirstIntegral, result: Result) -> bool:
-    """Whether its equation is that of the field. Where x is constant, its variables are exchanged."""
+    """Whether its equation is that of the field. Where x is constant, its variables are exchanged.
+
+    After a change of variables, its class and its R would be those of another equation.
+    """
     problem = result.problem
     rates = dict(zip(result.variables, (problem.get("A", 1), problem.get("B", problem.get("F"))), strict=True))
-    if set(integral.variables) != set(rates):
+    if set(integral.variables) != set(rates) or integral.change is not None:
         return False
     along, across = (rates[variable] for variable in integral.variables)
     return proved_zero(along * integral.problem["F"] - across)
@@ -72,38 +92,66 @@ def _exponential_factors_hold(space: Space, A: Frac, B: Frac, result: InvariantC
         slopes, L = Form.of(space.fraction(factor.exponent)), space.fraction(factor.cofactor)
         if A * slopes.dx + B * slopes.dy != L or plane_degree((L * scale).den) > 0 or (L * scale).degree >= D.degree:
             return False
-        cofactors.append(Unknown(0, [Operator((L * scale).num)]))
-    return not cofactors or not solutions(space.field, cofactors)
+        cofactors.append(L * scale)
+    return not _relations(space, cofactors)
+
+
+def _has_all_exponents(space: Space, result: InvariantCurves, count: Count | None) -> bool:
+    """Whether the exponential factors, which are independent, span all those up to the order in the bounds."""
+    D, curves = VectorField.of(*given_field(space, result)), _polynomials(space, result.curves)
+    order = whole_bound(result.bounds, "order", limits.CURVE_PRIME) if "order" in result.bounds else low_order(curves)
+    # A count is of the field without its curves of singular points.
+    if count is not None and count.order == order and plane_degree(D.common_factor) == 0:
+        every = count.exponents
+    else:
+        every = all_exponents(space.field, D, curves, order)
+    exponents = [*(space.fraction(factor.exponent) for factor in result.exponential_factors), *every]
+    cofactors = [Frac(D.A) * E.derivative(X) + Frac(D.B) * E.derivative(Y) for E in exponents]
+    return not every or len(_relations(space, cofactors)) == len(every)
+
+
+def _relations(space: Space, polynomials: Sequence[Frac]) -> list[list[Poly]]:
+    """A basis of the linear relations over K."""
+    return solutions(space.field, [Unknown(0, [Operator(f.num)]) for f in polynomials]) if polynomials else []
 
 
 def _is_complete(result: InvariantCurves) -> bool:
+    """With its exponential factors. All must be over the field of the problem, which is that of the proof."""
     space = _proof_space(result)
-    if space.constants.independence is not Independence.PROVED:
+    exprs = [*(curve.polynomial for curve in result.curves), *(own.exponent for own in result.exponential_factors)]
+    if not are_independent(space.constants) or not all(_is_in(space, expr) for expr in exprs):
         return False
     degree = whole_bound(result.bounds, "degree", limits.CURVE_DEGREE)
     field, D = space.field, VectorField.of(*given_field(space, result))
-    listed = _factors(space, result.curves)
-    if listed is None or any(f not in listed for f in singular_curves(field, D, degree)):
+    listed = _polynomials(space, result.curves)
+    if any(f not in listed for f in singular_curves(field, D, degree)):
         return False
     if result.proof is not None:
         known = [KnownCurve.of(field, D.reduced, f) for f in listed if D.reduced.cofactor(f) is not None]
         count = _count(result, space, D, known, degree)
-        return count is not None and len(count.exponents) <= len(result.exponential_factors)
+        return count is not None and _has_all_exponents(space, result, count)
     integral = result.first_integral
-    if integral is None or integral.k != 1 or integral.variables != result.variables:
+    if integral is None or integral.k != 1 or integral.variables != result.variables or not _is_in(space, integral.R):
         return False
     every = curves_of_integral(D.reduced, space.fraction(integral.R))
     if every is None:
         return False
-    return all(primitive(f) in listed or not KnownCurve.of(field, D.reduced, f).is_within(degree) for f in every)
+    unlisted = (f for f in every if primitive(f) not in listed)
+    if any(KnownCurve.of(field, D.reduced, f).is_within(degree) for f in unlisted):
+        return False
+    return _has_all_exponents(space, result, None)
 
 
-def _factors(space: Space, curves: Sequence[Curve]) -> list[Poly] | None:
-    """None if a curve is not over the field of the problem."""
+def _is_in(space: Space, expr: Expr) -> bool:
     try:
-        return [primitive(f) for curve in curves for f, _ in plane_factors(space.fraction(curve.polynomial).num)]
+        space.fraction(expr)
     except InputError:
-        return None
+        return False
+    return True
+
+
+def _polynomials(space: Space, curves: Sequence[Curve]) -> list[Poly]:
+    return [primitive(space.fraction(curve.polynomial).num) for curve in curves]
 
 
 def _proof_space(result: InvariantCurves | Absent) -> Space:
@@ -122,7 +170,7 @@ def _count(
             f"a proof about curves is limited to the prime {limits.CURVE_PRIME:,} and fields of degree "
             f"{limits.CURVE_FIELD_DEGREE}"
         )
-    constants = place_of(test, space, may_assume=isinstance(result, Absent) and "assuming" in result.reason)
+    constants = place_of(test, space, result.assumptions if isinstance(result, Absent) else ())
     if constants is None or test.slope is None or D.reduced.degree < 1:
         return None
     p = test.prime

@@ -1,16 +1,19 @@
 """The claims of a result that are about rational functions. A search certifies these by itself, and `check` again."""
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
+from math import inf
 
 import sympy
 from sympy import Expr
 
 from hybrid import limits
+from hybrid.algebra.components import is_irreducible
 from hybrid.algebra.field import integral
 from hybrid.algebra.foliation import FACTOR_KINDS, KINDS, Foliation, Invariant
 from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import X, Y
+from hybrid.algebra.polynomial import Poly, X, Y, common_multiple, plane_degree
 from hybrid.certify.invariants import defect, holds
 from hybrid.certify.missed import cancelled_solutions, infinite_curves, union
 from hybrid.certify.telescopers import Integrand, Relation
@@ -59,11 +62,12 @@ def invariant_holds(result: FirstIntegral | IntegratingFactor) -> bool:
         return True
     invariant = _invariant(space, result, KINDS if isinstance(result, FirstIntegral) else FACTOR_KINDS)
     R = invariant.R
+    split_up_to = limits.SPLIT_FIBRE_DEGREE if result.kind == "rational" else inf
     trivial = R.is_constant() if result.kind == "rational" else result.kind == "darbouxian" and not R
     return (
         (holds(foliation, invariant) or (not trivial and _is_zero(space, defect(foliation, invariant))))
         and result.degree in (None, R.degree)
-        and are_invariant(space, *_field_of(foliation), result.curves)
+        and are_invariant(space, *_field_of(foliation), result.curves, split_up_to)
     )
 
 
@@ -75,14 +79,13 @@ def _is_product_of_curves(space: Space, foliation: Foliation, result: FirstInteg
         return False
     if not all(base in curves and n.is_Integer for base, n in powers.items()):
         return False
-    if not are_invariant(space, *_field_of(foliation), result.curves):
+    if not are_invariant(space, *_field_of(foliation), result.curves, limits.SPLIT_FIBRE_DEGREE):
         return False
     if space.fraction(sympy.Add(*(n * curves[base].cofactor for base, n in powers.items()))):
         return False
     factors = [(space.fraction(base), int(n)) for base, n in powers.items()]
-    top, bottom = ([(f, sign * n) for f, n in factors if sign * n > 0] for sign in (1, -1))
-    coprime = all(Frac(f.num.gcd(g.num)).is_constant() for f, _ in top for g, _ in bottom)
-    return coprime and result.degree in (None, max(sum(f.degree * n for f, n in side) for side in (top, bottom)))
+    degree = max(sum(f.degree * max(sign * n, 0) for f, n in factors) for sign in (1, -1))
+    return result.degree in (None, degree)
 
 
 def system_curves_hold(result: PlaneSolution) -> bool:
@@ -90,10 +93,10 @@ def system_curves_hold(result: PlaneSolution) -> bool:
         return True
     space = Space(result.variables, [*result.problem.values(), *curve_parts(result.curves)])
     A, B = (space.fraction(result.problem[name], name) for name in "AB")
-    if are_invariant(space, A, B, result.curves):
+    if are_invariant(space, A, B, result.curves, limits.SPLIT_FIBRE_DEGREE):
         return True
     # Records of release 1.0.0 give the cofactors for the field of B/A in lowest terms.
-    return bool(A) and are_invariant(space, *_field_of(Foliation(B / A)), result.curves)
+    return bool(A) and are_invariant(space, *_field_of(Foliation(B / A)), result.curves, limits.SPLIT_FIBRE_DEGREE)
 
 
 def solution_curves_hold(result: Solution) -> bool:
@@ -152,13 +155,22 @@ def _is_polynomial(f: Frac) -> bool:
     return Frac(f.den).is_constant()
 
 
-def are_invariant(space: Space, A: Frac, B: Frac, curves: Sequence[Curve]) -> bool:
-    # A rational field has rational cofactors, which must not cancel the curve.
-    common = Frac(A.den * B.den)
+def are_invariant(space: Space, A: Frac, B: Frac, curves: Sequence[Curve], split_up_to: float = inf) -> bool:
+    """Whether each curve has its cofactor, and no two share a factor. Up to that degree they must be irreducible."""
+    # A rational field has rational cofactors, but a curve must be invariant under its polynomial multiple.
+    common = Frac(common_multiple([A.den, B.den]))
+    polys = []
     for curve in curves:
         p, K = (space.fraction(part, "a curve") for part in (curve.polynomial, curve.cofactor))
         if p.is_constant() or not _is_polynomial(p) or not _is_polynomial(K * common):
             return False
         if not _is_zero(space, A * p.derivative(X) + B * p.derivative(Y) - K * p):
             return False
-    return True
+        polys.append(p.num)
+    if any(plane_degree(f.gcd(g)) > 0 for f, g in combinations(polys, 2)):
+        return False
+    return all(is_irreducible(space.field, f) if plane_degree(f) <= split_up_to else _is_squarefree(f) for f in polys)
+
+
+def _is_squarefree(f: Poly) -> bool:
+    return plane_degree(f.gcd(f.derivative(X)).gcd(f.derivative(Y))) == 0

@@ -1,6 +1,6 @@
-"""The check of an `Absent`: its tests must exclude every class up to the degree that its bounds claim."""
+"""The check of an `Absent`: its tests must exclude every class up to the degree that its bounds or its reason claim."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 
 from flint import fmpz
 
@@ -9,15 +9,19 @@ from hybrid.algebra.foliation import KINDS, RATIONAL, Family, families_within
 from hybrid.algebra.primes import residue
 from hybrid.certify.absence import excluded_families
 from hybrid.errors import InputError
-from hybrid.results import Absent, CurvatureTest
-from hybrid.symbolic.constants import Independence
+from hybrid.results import Absent, Assumption, CurvatureTest
+from hybrid.results.reasons import INDEPENDENT, Bounds
+from hybrid.symbolic.constants import Constants, Independence
 from hybrid.symbolic.printing import stored
 from hybrid.symbolic.space import Space
 
 
-def absence_holds(result: Absent) -> bool:
+def absence_holds(result: Absent, stated: Bounds) -> bool:
+    """`stated` are the bounds that its reason names."""
     assert result.proof is not None
     claims = claims_of(result.task, result.bounds)
+    for family, degree in claims_of(result.task, stated).items():
+        claims[family] = max(degree, claims.get(family, 0))
     if len(result.proof) > limits.PROOF_TESTS:
         raise InputError(f"the proof has {len(result.proof)} tests, and the limit is {limits.PROOF_TESTS}")
     for test in result.proof:
@@ -25,17 +29,17 @@ def absence_holds(result: Absent) -> bool:
         if excluded is None:
             return False
         claims = {family: degree for family, degree in claims.items() if family not in excluded}
-    return not claims and result.pole is None
+    return not claims
 
 
-def whole_bound(bounds: Mapping[str, int | str], name: str, most: int) -> int:
+def whole_bound(bounds: Bounds, name: str, most: int) -> int:
     value = bounds.get(name)
     if not isinstance(value, int) or not 0 <= value <= most:
         raise InputError(f"the bounds must give {name} as a whole number from 0 to {most:,}")
     return value
 
 
-def claims_of(task: str, bounds: Mapping[str, int | str]) -> dict[Family, int]:
+def claims_of(task: str, bounds: Bounds) -> dict[Family, int]:
     """For each family, the degree up to which an absence with these bounds says that it is empty."""
 
     if task not in ("first-integral", "integrating-factor", "dsolve", "solve"):
@@ -57,15 +61,17 @@ def claims_of(task: str, bounds: Mapping[str, int | str]) -> dict[Family, int]:
     return claims
 
 
-def place_of(test: CurvatureTest, space: Space, may_assume: bool) -> list[int] | None:
-    """The images of the parameters and of α, or None if the test is at no place of this space.
+def are_independent(constants: Constants, assumptions: Sequence[Assumption] = ()) -> bool:
+    """Whether the generators are known to be algebraically independent, or are assumed to be and may be."""
+    if constants.independence is Independence.UNKNOWN:
+        return any(own.kind == INDEPENDENT and constants.generators.keys() <= set(own.constants) for own in assumptions)
+    return constants.independence is Independence.PROVED
 
-    `may_assume` allows constants that are not known to be independent.
-    """
-    p, independence = test.prime, space.constants.independence
-    if p < 3 or not fmpz(p).is_prime() or len(test.point) != 2:
-        return None
-    if independence is Independence.REFUTED or (independence is Independence.UNKNOWN and not may_assume):
+
+def place_of(test: CurvatureTest, space: Space, assumptions: Sequence[Assumption]) -> list[int] | None:
+    """The images of the parameters and of α, or None if the test is at no place of this space."""
+    p = test.prime
+    if p < 3 or not fmpz(p).is_prime() or len(test.point) != 2 or not are_independent(space.constants, assumptions):
         return None
     names = [stored(parameter) for parameter in space.parameters]
     if not set(names) <= test.values.keys():
@@ -85,7 +91,7 @@ def _excluded_by(test: CurvatureTest, result: Absent, claims: dict[Family, int])
     if p > limits.PROOF_PRIME:
         raise InputError(f"the primes of a proof are limited to {limits.PROOF_PRIME:,}")
     space = Space(result.variables, result.problem.values(), adjoined=test.numbers)
-    constants = place_of(test, space, may_assume="assuming" in result.reason)
+    constants = place_of(test, space, result.assumptions)
     if constants is None:
         return None
     problem = {name: space.fraction(expr, name) for name, expr in result.problem.items()}

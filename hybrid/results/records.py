@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
@@ -23,6 +23,7 @@ from hybrid.results import (
     SpecialValues,
     Telescoper,
 )
+from hybrid.results.reasons import derived_assumptions
 from hybrid.symbolic.printing import brief, stored
 from hybrid.text.parser import Parser
 
@@ -126,6 +127,8 @@ class _Reader:
         result = self._instance(Absent if status == "absent" else cls, values, "the record")
         if not len(result.variables) == len(set(result.variables)) == len(usual_names):
             raise InputError(f"the record must name {len(usual_names)} different variable(s)")
+        if isinstance(result, Absent) and "assumptions" not in record:
+            return replace(result, assumptions=derived_assumptions(result))
         return result
 
     def _instance(self, cls: Any, values: Mapping[str, Any], place: str) -> Any:

@@ -10,9 +10,9 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import plane_degree
 from hybrid.algebra.vector_field import VectorField
 from hybrid.results import FrozenMap, SpecialValue, SpecialValues
-from hybrid.results.curve_claims import given_field, is_integral_of
-from hybrid.results.identities import are_invariant, curve_parts
-from hybrid.symbolic.number_fields import is_algebraic
+from hybrid.results.curve_claims import are_curves_within, given_field, is_integral_of
+from hybrid.results.identities import curve_parts
+from hybrid.symbolic.number_fields import are_distinct, is_algebraic
 from hybrid.symbolic.space import Space
 
 
@@ -40,7 +40,10 @@ def special_values_hold(result: SpecialValues) -> bool:
     A, B = given_field(space, result)
     if [str(parameter) for parameter in space.parameters] != [str(result.parameter)] or not result.values:
         return False
-    return all(_value_holds(result, (space.expr(A), space.expr(B)), VectorField.of(A, B), own) for own in result.values)
+    rates, generic = (space.expr(A), space.expr(B)), VectorField.of(A, B)
+    if not all(_value_holds(result, rates, generic, own) for own in result.values):
+        return False
+    return are_distinct([own.value for own in result.values])
 
 
 def _value_holds(result: SpecialValues, rates: Sequence[Expr], generic: VectorField, own: SpecialValue) -> bool:
@@ -52,7 +55,7 @@ def _value_holds(result: SpecialValues, rates: Sequence[Expr], generic: VectorFi
     space, A, B = member
     field = replace(result, problem=FrozenMap({"A": space.expr(A), "B": space.expr(B)}))
     return (
-        are_invariant(space, A, B, own.curves)
+        are_curves_within(space, A, B, own.curves, result.bounds)
         and (own.first_integral is None or is_integral_of(own.first_integral, field))
         and marks_of(generic, VectorField.of(A, B)) == (own.drops_degree, own.gains_factor)
     )

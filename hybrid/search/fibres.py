@@ -8,6 +8,7 @@ quicker, to factor them on one line.
 from collections import defaultdict
 from collections.abc import Iterator
 
+from hybrid import limits
 from hybrid.algebra.field import plane_factors, primitive
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, X, Y, degree_in, plane_degree
@@ -18,8 +19,6 @@ Product = list[tuple[Poly, int]]
 
 # With no more terms than this there is nothing to gain.
 _SHORT = 4
-# Past this degree, proving that a squarefree polynomial is irreducible takes longer than the search did.
-_FACTORED_DEGREE = 24
 # Past this degree, the squarefree parts of a fibre take seconds, so only two fibres are taken apart.
 _RANKED_DEGREE = 100
 # Any line will do that passes through no special point. At one that does, the result is only longer.
@@ -73,6 +72,6 @@ def _factored(fibre: Poly) -> Product:
     product = []
     check_deadline()
     for part, power in fibre.factor_squarefree()[1]:
-        factors = plane_factors(part) if plane_degree(part) <= _FACTORED_DEGREE else [(part, 1)]
+        factors = plane_factors(part) if plane_degree(part) <= limits.SPLIT_FIBRE_DEGREE else [(part, 1)]
         product += [(primitive(factor), int(power)) for factor, _ in factors]
     return product

@@ -22,6 +22,7 @@ from hybrid.modular.options import Options
 from hybrid.modular.session import Session
 from hybrid.results import Absent, FirstIntegral, IntegratingFactor
 from hybrid.results.checking import first_verified, verified
+from hybrid.results.reasons import names_of
 from hybrid.search.first_integrals import Caps
 from hybrid.solvers.changes import NewVariables, new_variables
 from hybrid.solvers.first_integrals import (
@@ -31,7 +32,7 @@ from hybrid.solvers.first_integrals import (
     simplest_integrating_factor,
 )
 from hybrid.solvers.invariants import find_integrating_factor, find_invariant
-from hybrid.solvers.job import Job, names_of, open_job
+from hybrid.solvers.job import Job, open_job
 from hybrid.solvers.two_integrals import by_two_integrals, is_best_by_integrals
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest

@@ -57,11 +57,3 @@ def _is_nonzero(number: Expr) -> bool:
         return bool(number.evalf(5, maxn=_DIGITS, strict=True) != 0)
     except PrecisionExhausted:
         return False
-
-
-def assumption_of(space: Space) -> str | None:
-    """What a proof of absence in this space rests on, beyond what is known."""
-    if space.constants.independence is Independence.PROVED:
-        return None
-    *others, last = map(text, space.constants.generators)
-    return f"{', '.join(others)} and {last} are algebraically independent" if others else f"{last} is transcendental"

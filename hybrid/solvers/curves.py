@@ -10,17 +10,18 @@ from hybrid.algebra.forms import Form, whole_powers
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, common_multiple, plane_degree
 from hybrid.algebra.vector_field import VectorField
-from hybrid.certify.completeness import LEAST_ORDER, KnownCurve, curves_of_integral, singular_curves
+from hybrid.certify.completeness import KnownCurve, curves_of_integral, singular_curves
+from hybrid.certify.exponential_factors import low_order
 from hybrid.certify.invariants import holds
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, ExponentialFactor, FirstIntegral, InvariantCurves
 from hybrid.results.identities import field_of
+from hybrid.results.reasons import assumption_about, statement_of
 from hybrid.search.curvature import Test
 from hybrid.search.curves import Survey, survey_curves
 from hybrid.search.first_integrals import caps_for
 from hybrid.search.minimal_factor import simplest_factor
-from hybrid.solvers.conditions import assumption_of
 from hybrid.solvers.first_integrals import first_integral_result, product_integral
 from hybrid.solvers.invariants import find_invariant
 from hybrid.solvers.job import Job, open_job
@@ -28,8 +29,6 @@ from hybrid.symbolic.printing import text
 from hybrid.symbolic.space import Space, convert
 from hybrid.text.problems import Equation, PlaneSystem
 
-# Where no prime bounds their poles, exponents are sought as far as their numerators have about this degree.
-_EXPONENT_DEGREE = 30
 # A curve of a first integral is factored up to this degree, or the bound.
 _FACTORED_DEGREE = 60
 # With more terms in R, the closed form of a first integral takes far longer than its curves.
@@ -55,7 +54,7 @@ def all_curves(given: PlaneSystem | Equation, degree: int, options: Options) -> 
         result, survey = curves_in(job, *field_of(problem), degree)
         if result.curves or (result.first_integral and result.first_integral.kind == "rational"):
             return result
-        return _no_curve(job, result, survey, degree)
+        return _no_curve(job, result, survey)
 
 
 def field_problem(given: PlaneSystem | Equation) -> tuple[Space, dict[str, Frac]]:
@@ -87,9 +86,10 @@ def curves_in(job: Job, A: Frac, B: Frac, degree: int) -> tuple[InvariantCurves,
         job.notes.append(_INFINITELY_MANY)
     elif curves:
         job.bounds["order"] = found.order
-        if found.is_complete and assumption_of(space):
+        assumption = assumption_about(space.constants)
+        if found.is_complete and assumption:
             found.is_complete = False
-            job.notes.append(f"the list is complete if {assumption_of(space)}, which is not known")
+            job.notes.append(f"the list is complete if {assumption}, which is not known")
         elif not found.is_complete:
             job.notes.append(f"the list is not proved complete: {_primes_tried(survey)}")
 
@@ -201,14 +201,14 @@ def _darboux_invariant(field: Field, D: VectorField, found: _Findings) -> Invari
 
 def _low_exponents(field: Field, D: VectorField, curves: list[Poly], known: list[Frac]) -> tuple[list[Frac], int]:
     """A basis, with the order up to which it is whole. It takes in the known ones, whatever their orders."""
-    order = max(1, min(LEAST_ORDER, _EXPONENT_DEGREE // (1 + sum(map(plane_degree, curves)))))
+    order = low_order(curves)
     on_curves, at_infinity = Poles.of(known, curves)
     poles = Poles([max(k, order) for k in on_curves], max(at_infinity, order))
     return exponents_within(field, D, curves, poles), order
 
 
-def _no_curve(job: Job, empty: InvariantCurves, survey: Survey, degree: int) -> Absent:
-    reason, integral = f"no invariant curve of degree at most {degree}", empty.first_integral
+def _no_curve(job: Job, empty: InvariantCurves, survey: Survey) -> Absent:
+    reason, integral = statement_of(job.task, job.bounds), empty.first_integral
     if not empty.proof or not survey.test:
         raise Undecided(f"{reason} was found, but that is no proof: {_primes_tried(survey)}", first_integral=integral)
     job.notes += [f"there is the exponential factor exp({text(own.exponent)})" for own in empty.exponential_factors]

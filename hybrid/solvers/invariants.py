@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from hybrid.algebra.foliation import KINDS, RATIONAL, Foliation, Invariant, families_within
+from hybrid.algebra.foliation import RATIONAL, Foliation, Invariant, families_within
 from hybrid.results import Absent
+from hybrid.results.reasons import statement_of
 from hybrid.search.first_integrals import Caps, Searcher
 from hybrid.solvers.job import Job
 
@@ -30,11 +31,7 @@ def find_invariant(job: Job, foliation: Foliation, kind: str, caps: Caps) -> Inv
     job.bounds = _bounds(kind, proved)
     if searcher.seems_algebraic():
         job.notes.append(_ALGEBRAIC)
-    reason = f"no rational first integral of degree at most {proved.rational}"
-    wider = [f"Darbouxian (k at most {proved.max_k})", "Liouvillian", "Riccati"][: KINDS.index(kind)]
-    if wider:
-        reason += f", and no {' or '.join(wider)} one of degree at most {proved.others}"
-    return job.absent(reason, tests=tests)
+    return job.absent(statement_of("first-integral", job.bounds), tests=tests)
 
 
 def find_integrating_factor(job: Job, foliation: Foliation, caps: Caps) -> Invariant | Absent:
@@ -49,8 +46,7 @@ def find_integrating_factor(job: Job, foliation: Foliation, caps: Caps) -> Invar
     job.bounds = {"degree": proved.others, "max_k": proved.max_k}
     if searcher.seems_algebraic():
         job.notes.append(_ALGEBRAIC)
-    reason = f"no integrating factor of degree at most {proved.others} (k at most {proved.max_k})"
-    return job.absent(reason, tests=tests)
+    return job.absent(statement_of("integrating-factor", job.bounds), tests=tests)
 
 
 def _bounds(kind: str, caps: Caps) -> dict[str, int | str]:

@@ -14,8 +14,9 @@ from hybrid.modular.checkpoint import Identity
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session, open_session
 from hybrid.results import Absent, Change, CurvatureTest, FrozenMap
+from hybrid.results.reasons import assumption_about, qualified
 from hybrid.search.curvature import Test
-from hybrid.solvers.conditions import assumption_of, conditions_of
+from hybrid.solvers.conditions import conditions_of
 from hybrid.symbolic.constants import Independence
 from hybrid.symbolic.printing import stored, text
 from hybrid.symbolic.space import Space
@@ -94,7 +95,7 @@ class Job:
             change=self.change,
         )
 
-    def absent(self, reason: str, pole: Expr | None = None, tests: Sequence[Test] | None = None) -> Absent:
+    def absent(self, statement: str, pole: Expr | None = None, tests: Sequence[Test] | None = None) -> Absent:
         """Raises `Undecided` if the proof takes constants for independent that are not."""
         constants = self.space.constants
         if constants.independence is Independence.REFUTED:
@@ -104,19 +105,20 @@ class Job:
                 "use an algebraic relation that holds there"
             )
         notes = []
-        if self.change:
-            reason += f", in the variables {names_of(self.change)}"
         if self._symbols():
-            reason += " (generic)"
             notes.append("special values of the parameters may be integrable")
             if self.task in _TASKS_OF_FIELDS and self.change is None:
                 notes.append("special_values (hybrid special) searches for them, once all parameters but one are fixed")
-        assumption = assumption_of(self.space)
+        assumption = assumption_about(constants)
         if assumption:
-            reason += f", assuming that {assumption}"
             notes.append(f"this absence assumes that {assumption}, which is not known")
-        proof = None if tests is None else tuple(map(self.recorded, tests))
-        return Absent(reason=reason, pole=pole, proof=proof, **self.common_fields(notes=notes))
+        return Absent(
+            reason=qualified(statement, self.change, bool(self._symbols()), assumption),
+            pole=pole,
+            proof=None if tests is None else tuple(map(self.recorded, tests)),
+            assumptions=(assumption,) if assumption else (),
+            **self.common_fields(notes=notes),
+        )
 
     def recorded(self, test: Test) -> CurvatureTest:
         space, place = self.space, test.place
@@ -138,11 +140,6 @@ class Job:
         return sorted((symbol for symbol in symbols if not symbol.is_Dummy), key=str)
 
 
-def names_of(change: Change) -> str:
-    pairs = zip(change.variables, change.functions, strict=True)
-    return " and ".join(text(new) if new == function else f"{new} = {text(function)}" for new, function in pairs)
-
-
 @contextmanager
 def open_job(task: str, space: Space, problem: Problem, options: Options) -> Iterator[Job]:
     written = _written(space, problem) if options.checkpoint else {}
@@ -151,7 +148,7 @@ def open_job(task: str, space: Space, problem: Problem, options: Options) -> Ite
         with open_session(options, identity) as session:
             yield Job(task, space, problem, session)
     except Undecided as stop:
-        assumption = assumption_of(space) if stop.proved else None
+        assumption = assumption_about(space.constants) if stop.proved else None
         if assumption:
             stop.proved = tuple(f"{statement}, if {assumption}" for statement in stop.proved)
         raise

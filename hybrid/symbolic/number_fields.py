@@ -8,6 +8,7 @@ written back in products of the constants that were adjoined, so that they look 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import combinations
 from math import lcm, prod
 
 import sympy
@@ -231,6 +232,19 @@ def exact_roots(irreducible: fmpz_poly) -> list[Expr]:
             return denested
     radicals = map(sympy.expand, poly.all_roots())
     return [radical if _is_simple(radical) else root for radical, root in zip(radicals, indexed, strict=True)]
+
+
+def are_distinct(numbers: Sequence[Expr]) -> bool:
+    """Whether no two of these algebraic numbers are equal, however they are written."""
+    with ctx.workdps(60):
+        # Shifted, since a number may be zero.
+        balls = [enclosure(number + sympy.pi, 20) for number in numbers]
+        close = [
+            (a, b)
+            for (a, near_a), (b, near_b) in combinations(zip(numbers, balls, strict=True), 2)
+            if near_a.overlaps(near_b)
+        ]
+    return all(number_field(frozenset([a, b])).element(a - b) for a, b in close)
 
 
 def _is_simple(root: Expr) -> bool:
