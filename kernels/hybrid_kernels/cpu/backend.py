@@ -2,14 +2,14 @@
 
 import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
 from hybrid_kernels.cpu import basis_kernels, curvature, darboux
-from hybrid_kernels.cpu.blas import single_threaded_blas
+from hybrid_kernels.cpu.blas import SingleThreadedBlasPool, single_threaded_blas
 from hybrid_kernels.cpu.jit import is_compiled
 from hybrid_kernels.cpu.order_basis import OrderBasis
 from hybrid_kernels.cpu.series import Expansion
@@ -83,7 +83,7 @@ class CpuBackend:
     ) -> Generator[tuple[int, Value], None, None]:
         cancelled, shares = threading.Event(), [0.0] * len(lanes)
         team_size = self.threads // min(len(lanes), self.lanes_at_once) if split and lanes else 1
-        pool, helpers = ThreadPoolExecutor(self.lanes_at_once), ThreadPoolExecutor(self.threads)
+        pool, helpers = SingleThreadedBlasPool(self.lanes_at_once), SingleThreadedBlasPool(self.threads)
 
         def report(index: int, share: float) -> None:
             shares[index] = share
