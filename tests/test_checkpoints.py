@@ -12,6 +12,7 @@ from hybrid_kernels.cpu import backend
 
 import hybrid
 from hybrid.files.journal import Journal
+from hybrid.search import curves
 
 F = paper.cubic(5, 3)
 
@@ -138,3 +139,41 @@ def test_another_spelling_of_the_problem_is_the_same_problem(tmp_path, computed)
     path.write_bytes(path.read_bytes().replace(b"2*y*log(2)", b"y*log(4)"))
     computed.clear()
     assert not search(path, "(log(4)*y + log(2))/x", 3) and not computed
+
+
+@pytest.fixture
+def flows(monkeypatch):
+    """The primes at which the flow of a divisor has been computed."""
+    honest, primes = curves.last_terms, []
+    monkeypatch.setattr(curves, "last_terms", lambda D, *rest: primes.append(D.prime) or honest(D, *rest))
+    return primes
+
+
+def with_curves_of_small_primes(path):
+    """The circle falls apart at the first prime, so the count needs another."""
+    return hybrid.invariant_curves("y", "-x + y*(x^2 + y^2 - 29)", 6, checkpoint=path)
+
+
+def test_a_search_for_curves_resumes_after_its_finished_primes(tmp_path, flows):
+    expected, primes, path = with_curves_of_small_primes(None), flows.copy(), tmp_path / "c"
+    assert with_curves_of_small_primes(path) == expected and len(set(primes)) > 1
+    lines = path.read_bytes().splitlines(keepends=True)
+    for kept in (len(primes), 1):
+        path.write_bytes(b"".join(lines[: 1 + kept]))
+        flows.clear()
+        assert with_curves_of_small_primes(path) == expected and flows == primes[kept:]
+
+
+def test_a_stored_checkpoint_of_curves_is_used_whole(tmp_path, flows):
+    path = shutil.copy(Path(__file__).parent / "samples/checkpoint-curves-1.txt", tmp_path)
+    absent = hybrid.invariant_curves("y", "(1 - x^2)*y - x", 4, checkpoint=path)
+    assert not absent and not flows and hybrid.check(absent)
+
+
+def test_a_search_for_special_values_repeats_no_prime(tmp_path, flows, computed):
+    first = hybrid.special_values("y", "-a*x - x^3 - 3*y", degree=4, checkpoint=tmp_path / "c")
+    assert len(flows) > 100
+    flows.clear()
+    computed.clear()
+    assert hybrid.special_values("y", "-a*x - x^3 - 3*y", degree=4, checkpoint=tmp_path / "c") == first
+    assert not flows and not computed

@@ -42,6 +42,15 @@ def image(poly: Poly, p: int, constants: Sequence[int]) -> nmod_mpoly:
     return plane_ring(p).from_dict(residues(poly, p, constants))
 
 
+def plain_terms(poly: Poly) -> list[list[int]]:
+    """A polynomial in x and y mod p as rows [i, j, coefficient], which can be stored or sent to a worker."""
+    return [[int(i), int(j), int(c)] for (i, j), c in poly.terms()]
+
+
+def from_plain_terms(rows: Iterable[Sequence[int]], p: int) -> nmod_mpoly:
+    return plane_ring(p).from_dict({(i, j): c for i, j, c in rows})
+
+
 def by_powers(poly: nmod_mpoly, var: int) -> list[nmod_poly]:
     """The coefficients of the powers of one of two variables, as polynomials in the other."""
     rows = [nmod_poly([], poly.context().modulus()) for _ in range(max(poly.degrees()[var], 0) + 1)]

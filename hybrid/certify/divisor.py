@@ -35,25 +35,35 @@ class ModularCurve(NamedTuple):
     components: int
 
 
-class Divisor:
-    """`report` is told the share of the work that is done."""
+def last_terms(D: VectorField, line: Line, report: Callable[[float], None] = lambda share: None) -> list[nmod_poly]:
+    """The coefficients of t^(p−1) along the flow from the line: of A, of B, and of each monomial of lower degree.
 
-    def __init__(self, D: VectorField, line: Line, report: Callable[[float], None] = lambda share: None) -> None:
+    This is nearly all the work of a divisor. `report` is told the share that is done.
+    """
+    flow = _Flow(D, line, report)
+    return [*flow.last_rates, *(flow.last(i, j) for i, j in plane_monomials(D.degree - 1))]
+
+
+class Divisor:
+    """`last` are the `last_terms` of the field on the line, if they are known."""
+
+    def __init__(self, D: VectorField, line: Line, last: Sequence[nmod_poly] = ()) -> None:
         self.D = D
         self.line = line
         self.ring: Any = D.A.context()
         self.p = p = D.prime
         self.monomials = plane_monomials(D.degree - 1)
-        flow = _Flow(D, line, report)
         A, B = line.restrict(D.A), line.restrict(D.B)
         # D^(p−1) of a function is (p − 1)! = −1 times its last coefficient along the flow.
-        A_p, B_p = (-rate for rate in flow.last_rates)
+        A_p, B_p, *of_monomials = (-term for term in last or last_terms(D, line))
         self.delta = A * B_p - B * A_p
         across, across_p = A - B * line.slope, A_p - B_p * line.slope
         x, y = line.coordinates(p)
         x_p, y_p = x**p, y**p
         # For each monomial as ω(D), Δ·ω on the line: if ω is exact, and if it is a logarithmic derivative.
-        self._exact = [-flow.last(i, j) * across - x**i * y**j * across_p for i, j in self.monomials]
+        self._exact = [
+            term * across - x**i * y**j * across_p for term, (i, j) in zip(of_monomials, self.monomials, strict=True)
+        ]
         self._logarithmic = [
             exact + x_p**i * y_p**j * across for exact, (i, j) in zip(self._exact, self.monomials, strict=True)
         ]

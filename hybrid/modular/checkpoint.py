@@ -37,10 +37,15 @@ class Identity(NamedTuple):
         return comparable and all(isinstance(text, str) for text in theirs.values()) and self.equals(theirs)
 
 
+def key_of(question: Any) -> str:
+    """The name of an entry, from all that its answer depends on, as plain lists, numbers and strings."""
+    return hashlib.sha256(json.dumps(question).encode()).hexdigest()[:32]
+
+
 def lane_key(lane: Lane, asked: Sequence[Any]) -> str:
     """`asked` is what is computed in the lane: its systems, or the rest of a probe."""
     arrays = [array.tolist() for pair in lane.fractions for array in pair]
-    return hashlib.sha256(json.dumps([lane.prime, lane.point, arrays, asked]).encode()).hexdigest()[:32]
+    return key_of([lane.prime, lane.point, arrays, asked])
 
 
 class Checkpoint:
@@ -48,6 +53,8 @@ class Checkpoint:
         self.path = path
         self.journal = Journal(path)
         self.entries: dict[str, Relations | None] = {}
+        # The outcomes of work that is no lane, as JSON holds them.
+        self.values: dict[str, Any] = {}
         self.writable = True
         self.synced = 0.0
         try:
@@ -65,7 +72,8 @@ class Checkpoint:
         if unfinished:
             damaged += 1
         if damaged:
-            self._warn(f"has {damaged} truncated or damaged line(s); its {len(self.entries)} whole lane(s) are used")
+            whole = len(self.entries) + len(self.values)
+            self._warn(f"has {damaged} truncated or damaged line(s); its {whole} whole lane(s) are used")
         if not lines:
             self._write(header)
 
@@ -89,6 +97,9 @@ class Checkpoint:
             return False
         try:
             entry = json.loads(text)
+            if "value" in entry:
+                self.values[entry["lane"]] = entry["value"]
+                return True
             found = entry["relations"]
             if found is not None:
                 basis = np.frombuffer(base64.b64decode(found["basis"]), "<i4").reshape(found["shape"])
@@ -111,7 +122,14 @@ class Checkpoint:
             "shape": found.basis.shape,
             "basis": base64.b64encode(found.basis.astype("<i4").tobytes()).decode(),
         }
-        text = json.dumps({"lane": key, "relations": relations}).encode()
+        self._append({"lane": key, "relations": relations})
+
+    def add_value(self, key: str, value: Any) -> None:
+        self.values[key] = value
+        self._append({"lane": key, "relations": None, "value": value})
+
+    def _append(self, entry: dict[str, Any]) -> None:
+        text = json.dumps(entry).encode()
         self._write(b"%08x %s" % (zlib.crc32(text), text))
 
     def _write(self, line: bytes) -> None:

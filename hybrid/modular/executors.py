@@ -89,9 +89,8 @@ class Remote:
         tasks = [partial(_floors, i, probes[i : i + _TASK_LANES]) for i in range(0, len(probes), _TASK_LANES)]
         return [floors for _, batch in sorted(self._run(tasks, monitor)) for floors in batch]
 
-    def run(self, tasks: Sequence[Callable[[], Value]], monitor: Monitor) -> list[Value]:
-        found = dict(self._run([partial(_plain, index, task) for index, task in enumerate(tasks)], monitor))
-        return [found[index] for index in range(len(tasks))]
+    def run(self, tasks: Sequence[Callable[[], Value]], monitor: Monitor) -> Generator[tuple[int, Value], None, None]:
+        return self._run([partial(_plain, index, task) for index, task in enumerate(tasks)], monitor)
 
     def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
         tasks = [partial(_with_cofactor, index, lane, degree, height) for index, lane in enumerate(lanes)]

@@ -1,9 +1,10 @@
 """One call of the library: its options, where its lanes run, and what it has proved."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from random import Random
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from hybrid_kernels.interface import Array, Lane, Monitor, Relations, System
@@ -11,7 +12,7 @@ from hybrid_kernels.interface import Array, Lane, Monitor, Relations, System
 from hybrid.deadline import check_deadline
 from hybrid.errors import Undecided
 from hybrid.modular.backends import Backends, check_fits
-from hybrid.modular.checkpoint import Checkpoint, Identity, lane_key
+from hybrid.modular.checkpoint import Checkpoint, Identity, key_of, lane_key
 from hybrid.modular.curvature import Probe
 from hybrid.modular.executors import Remote
 from hybrid.modular.lanes import Place, Sampler, primes_for_one_lane, random_point
@@ -66,16 +67,33 @@ class Session:
         finally:
             self.proved, self._excluded_degrees = kept
 
-    def run(self, tasks: Sequence[Callable[[], Value]]) -> list[Value]:
-        """Work that needs no back end, on the executor if there is one. It is not checkpointed."""
+    def run(self, name: str, function: Callable[..., Value], tasks: Sequence[Sequence[Any]]) -> list[Value]:
+        """The function at each list of arguments: work that needs no back end, on the executor if there is one.
+
+        The arguments and the values are plain lists, numbers and strings, which a checkpoint keeps under this name.
+        """
         self.runner.used.add("cpu")
+        keys = [key_of([name, *arguments]) for arguments in tasks]
+        known = self.checkpoint.values if self.checkpoint else {}
+        todo = [
+            (key, partial(function, *arguments)) for key, arguments in zip(keys, tasks, strict=True) if key not in known
+        ]
+        with closing(self._finished([call for _, call in todo])) as finished:
+            for position, value in finished:
+                key = todo[position][0]
+                known[key] = value
+                if self.checkpoint:
+                    self.checkpoint.add_value(key, value)
+        return [known[key] for key in keys]
+
+    def _finished(self, calls: Sequence[Callable[[], Value]]) -> Generator[tuple[int, Value], None, None]:
+        """The position and the value of each call, as it ends."""
         if isinstance(self.runner, Remote):
-            return self.runner.run(tasks, Monitor(self.poll))
-        values: list[Value] = []
-        for task in tasks:
-            self.poll(len(values) / len(tasks))
-            values.append(task())
-        return values
+            yield from self.runner.run(calls, Monitor(self.poll))
+            return
+        for position, call in enumerate(calls):
+            self.poll(position / len(calls))
+            yield position, call()
 
     def announce(self, stage: str) -> None:
         self.progress.begin(stage)

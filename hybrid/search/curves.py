@@ -14,11 +14,12 @@ from hybrid import limits
 from hybrid.algebra.components import Line
 from hybrid.algebra.field import Field
 from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
-from hybrid.algebra.primes import by_powers, image, primes_with_roots
+from hybrid.algebra.primes import by_powers, image, plain_terms, primes_with_roots
 from hybrid.algebra.series import curvature_at_point
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import LEAST_ORDER, Count, KnownCurve, count_at
-from hybrid.certify.divisor import Divisor, ModularCurve, SpecialLine
+from hybrid.certify.divisor import Divisor, ModularCurve, SpecialLine, last_terms
+from hybrid.modular.checkpoint import Checkpoint, key_of
 from hybrid.modular.lanes import Place, random_point
 from hybrid.modular.session import Session
 from hybrid.search.curvature import Test
@@ -74,7 +75,7 @@ def survey_curves(session: Session, field: Field, D: VectorField, degree: int) -
             survey.closed.append(p)
             continue
         session.announce(f"invariant curves, mod {p}")
-        read = read_divisor(reduced, degree, rng, session.poll)
+        read = read_divisor(reduced, degree, rng, session.poll, session.checkpoint)
         if read is None:
             continue
         divisor, small = read
@@ -127,16 +128,27 @@ def seems_closed(D: VectorField, rng: Random) -> bool:
 
 
 def read_divisor(
-    D: VectorField, degree: int, rng: Random, report: Callable[[float], None]
+    D: VectorField, degree: int, rng: Random, report: Callable[[float], None], checkpoint: Checkpoint | None = None
 ) -> tuple[Divisor, list[ModularCurve]] | None:
     """With its curves within the degree. None if it vanishes, or the lines are all special."""
     lines = (Line.random(D.prime, rng) for _ in range(10 * _LINES))
     for line in islice((line for line in lines if _misses_singular_points(D, line)), _LINES):
-        divisor = Divisor(D, line, report)
+        divisor = Divisor(D, line, _last_terms(D, line, report, checkpoint))
         if divisor.delta:
             with suppress(SpecialLine):
                 return divisor, divisor.curves(degree)
     return None
+
+
+def _last_terms(
+    D: VectorField, line: Line, report: Callable[[float], None], checkpoint: Checkpoint | None
+) -> list[nmod_poly]:
+    if checkpoint is None:
+        return last_terms(D, line, report)
+    key = key_of(["flow", D.prime, line, plain_terms(D.A), plain_terms(D.B)])
+    if key not in checkpoint.values:
+        checkpoint.add_value(key, [list(map(int, term.coeffs())) for term in last_terms(D, line, report)])
+    return [nmod_poly(coefficients, D.prime) for coefficients in checkpoint.values[key]]
 
 
 def _misses_singular_points(D: VectorField, line: Line) -> bool:

@@ -38,6 +38,9 @@ class Family:
     def constants(self, value: int, root: int) -> tuple[int, ...]:
         return (value,) if self.field.minimal is None else (value, root)
 
+    def member(self, place: Place) -> VectorField:
+        return self.D.image(place.prime, self.constants(place.values[0], place.root))
+
     def is_tried(self, value: int, p: int) -> bool:
         return any(candidate(value) % p == 0 for candidate in self.tried)
 

@@ -6,19 +6,18 @@ is lifted with its value. A class that comes with no curve must recur from prime
 """
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from itertools import islice, product
 from math import log2, prod
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz_poly
 from hybrid_kernels.interface import Series, System
 
 from hybrid.algebra.components import most_components
 from hybrid.algebra.foliation import Family as Class
-from hybrid.algebra.polynomial import Exponents, Poly
-from hybrid.algebra.primes import plane_ring, residues
+from hybrid.algebra.polynomial import Poly
+from hybrid.algebra.primes import from_plain_terms, plain_terms
 from hybrid.algebra.reconstruction import rationals_from_residues
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.divisor import ModularCurve
@@ -44,7 +43,8 @@ _MOST_COMBINATIONS = 2000
 # A recurring value must be this many bits less likely than chance would make it.
 _EVIDENCE = 8
 
-Terms = dict[Exponents, int]
+# As `plain_terms` gives them.
+Terms = list[list[int]]
 
 
 class _Anomalies(NamedTuple):
@@ -55,23 +55,17 @@ class _Anomalies(NamedTuple):
     unknown: set[int]
 
 
-def _curves_of_members(
-    p: int, members: Sequence[tuple[int, Terms, Terms]], degree: int, seed: str
-) -> list[tuple[int, Terms, Terms, int]]:
-    """One task, in plain numbers: from values with their A and B, to values with a curve and its cofactor."""
-    ring, rng, found = plane_ring(p), Random(seed), []
+def _curves_of_members(p: int, members: Sequence[tuple[int, Terms, Terms]], degree: int, seed: str) -> list[list[Any]]:
+    """One task, in plain numbers: from values with their A and B, to values with the parts of a `ModularCurve`."""
+    rng, found = Random(seed), []
     for value, *parts in members:
-        D = VectorField(*(ring.from_dict(part) for part in parts))
+        D = VectorField(*(from_plain_terms(part, p) for part in parts))
         if D.degree < 1 or seems_closed(D, rng):
             continue
         read = read_divisor(D, degree, rng, lambda share: check_deadline())
         for curve in read[1] if read else ():
-            found.append((value, _terms(curve.polynomial), _terms(curve.cofactor), curve.components))
+            found.append([value, plain_terms(curve.polynomial), plain_terms(curve.cofactor), curve.components])
     return found
-
-
-def _terms(poly: Poly) -> Terms:
-    return {tuple(map(int, exponents)): int(c) for exponents, c in poly.terms()}
 
 
 class Scanner:
@@ -96,14 +90,15 @@ class Scanner:
             if len(self.curve_primes) >= _LEAST_PRIMES and spent > _CHEAP_WORK:
                 return
             self.session.announce(f"the curves of each member, mod {p}")
-            untried = {value: family.constants(value, root) for value in range(p) if not family.is_tried(value, p)}
-            members = [(v, residues(family.D.A, p, own), residues(family.D.B, p, own)) for v, own in untried.items()]
+            untried = (Place(p, root, (value,)) for value in range(p) if not family.is_tried(value, p))
+            fields = {place.values[0]: family.member(place) for place in untried}
+            members = [(value, plain_terms(D.A), plain_terms(D.B)) for value, D in fields.items()]
             groups = (members[i : i + _VALUES_A_TASK] for i in range(0, len(members), _VALUES_A_TASK))
-            tasks = [partial(_curves_of_members, p, group, self.degree, str(self.rng.random())) for group in groups]
-            ring = plane_ring(p)
-            for value, f, K, components in (curve for found in self.session.run(tasks) for curve in found):
-                curve = ModularCurve(ring.from_dict(f), ring.from_dict(K), components)
-                yield from self._lifted(Place(p, root, (value,)), curve)
+            tasks = [(p, group, self.degree, str(self.rng.random())) for group in groups]
+            for found in self.session.run("curves of members", _curves_of_members, tasks):
+                for value, f, K, components in found:
+                    curve = ModularCurve(from_plain_terms(f, p), from_plain_terms(K, p), components)
+                    yield from self._lifted(Place(p, root, (value,)), curve)
             self.curve_primes.append(p)
 
     def _lifted(self, place: Place, curve: ModularCurve) -> Iterator[fmpz_poly]:
@@ -145,7 +140,7 @@ class Scanner:
 
     def _by_pencils(self, sampler: Sampler, places: Sequence[Place], degree: int) -> Iterator[fmpz_poly]:
         for place, f in self._level_curves(sampler, places, degree).items():
-            K = self.family.D.image(place.prime, self.family.constants(place.values[0], place.root)).cofactor(f)
+            K = self.family.member(place).cofactor(f)
             if K is not None:
                 yield from self._lifted(place, ModularCurve(f, K, most_components(f)))
 
@@ -155,7 +150,7 @@ class Scanner:
         lanes = {place: lane for place, own in reductions.items() if own and (lane := own.lane(self.rng))}
         relations = self.session.relations(list(lanes.values()), [System((Series(0),), degree)]) if lanes else []
         return {
-            place: plane_ring(place.prime).from_dict(_terms(to_polynomial(found.basis[0, 0], place.prime)))
+            place: from_plain_terms(plain_terms(to_polynomial(found.basis[0, 0], place.prime)), place.prime)
             for place, found in zip(lanes, relations, strict=True)
             if found is not None
         }
