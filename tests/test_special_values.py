@@ -75,6 +75,44 @@ def test_planted_values(q):
         assert all(sympy.cancel(own.curves[0].polynomial / conic).is_number for own in values.values())
 
 
+@pytest.mark.parametrize("q", [a**2 - 2, 1009 * a - 2003], ids=str)
+def test_a_member_that_is_p_closed(q):
+    """Where q vanishes this is a Lotka–Volterra field with a Darbouxian first integral."""
+    values = found_values(x * (a - a * x - (a + 1) * y), y * (-1 + 2 * x + y) + q, 2)
+    for root in sympy.Poly(q).all_roots():
+        assert {y, x + y - 1} <= {curve.polynomial for curve in values[root].curves}
+
+
+@pytest.mark.parametrize(
+    ("rates", "q"),
+    [
+        ((x * (y + 1) + a**4, x**2 + y**2 + 1), a),
+        ((x * (y + 1) + (a**2 - 3) ** 5, x**2 + y**2 + 1), a**2 - 3),
+        ((x * (y + 1) + (a**2 - 3) ** 4, (1 + a) * x**2 + y**2 + 1), a**2 - 3),
+        ((x**2 * (y + 1) + (3 * a - 1) ** 3, x**2 + a * y**2 + 1), 3 * a - 1),
+    ],
+    ids=["fourfold", "irrational", "in a family that moves", "on a multiple line"],
+)
+def test_a_multiple_root(rates, q):
+    values = found_values(*rates, 2)
+    for root in sympy.Poly(q).all_roots():
+        assert x in [curve.polynomial for curve in values[root].curves]
+
+
+@pytest.mark.parametrize(
+    ("factor", "value", "parts"),
+    [
+        (x * y - a, 0, {x, y}),
+        ((x - y**2) * (x**2 + y + 2) + 10**12 * a - 7, sympy.S(7) / 10**12, {x - y**2, x**2 + y + 2}),
+        ((a - 5) * x**3 + y - 1, 5, {y - 1}),
+    ],
+    ids=["falls apart", "falls into the bound", "drops into the bound"],
+)
+def test_a_curve_of_singular_points_that_changes(factor, value, parts):
+    values = found_values(factor * (y**2 + x), factor * (x**2 + y + 1), 2)
+    assert {curve.polynomial for curve in values[value].curves} == parts
+
+
 def test_a_number_field_with_no_split_prime():
     """The Galois group is the whole symmetric one."""
     q = a**9 - a - 1

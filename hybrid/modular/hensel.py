@@ -79,7 +79,11 @@ class Hensel:
         rng, epsilon = Random(self.p), _RING.gen(3)
         for tangent in tangents.values():
             self.start = _moved(self.start, tangent, epsilon * rng.randrange(1, self.p))
-        for self.length in range(3, min(self.p, 3 * self.degree + 6)):  # noqa: B020
+        longest = min(self.p, 3 * self.degree + 6)
+        if (_VALUE, 0, 0, 0) in tangents:
+            # A parameter that enters as aⁿ multiplies the multiplicity by n.
+            longest *= max(int(component.degrees()[_PARAMETER]) for component in components) or 1
+        for self.length in range(3, longest):
             power = epsilon ** (self.length - 1)
             step = self.jacobian.cancelling(self._vector(self._defect(components, self.start) // power))
             if step is None:

@@ -103,11 +103,17 @@ class Reduction(NamedTuple):
     def lane(self, rng: Random) -> Lane | None:
         """A lane at a random point where no denominator vanishes."""
         for _ in range(_POINT_ATTEMPTS):
-            x0, y0 = random_point(rng, self.prime, 2)
-            if all(f.den(x0, y0) for f in self.functions()):
-                fractions = tuple((shifted(f.num, x0, y0), shifted(f.den, x0, y0)) for f in (self.F, *self.integrands))
-                return Lane(self.prime, (x0, y0), fractions)
+            lane = self.lane_at(*random_point(rng, self.prime, 2))
+            if lane:
+                return lane
         return None
+
+    def lane_at(self, x0: int, y0: int) -> Lane | None:
+        """None where a denominator vanishes."""
+        if not all(f.den(x0, y0) for f in self.functions()):
+            return None
+        fractions = tuple((shifted(f.num, x0, y0), shifted(f.den, x0, y0)) for f in (self.F, *self.integrands))
+        return Lane(self.prime, (x0, y0), fractions)
 
 
 class Sampler:

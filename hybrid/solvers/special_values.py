@@ -8,9 +8,10 @@ from typing import NamedTuple
 from flint import fmpz_poly
 from sympy import CRootOf, Expr, Symbol
 
+from hybrid.algebra.field import plane_factors
 from hybrid.algebra.foliation import KINDS, Invariant, families_within
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Poly
+from hybrid.algebra.polynomial import Poly, plane_degree
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import KnownCurve
 from hybrid.deadline import check_deadline
@@ -25,6 +26,7 @@ from hybrid.search.special.family import Family
 from hybrid.search.special.lifting import HIGHEST_DEGREE
 from hybrid.search.special.relations import values_with_relation
 from hybrid.search.special.scans import Scanner
+from hybrid.search.special.splitting import HIGHEST_SPLIT_DEGREE, splitting_values
 from hybrid.solvers.curves import curves_in, field_problem
 from hybrid.solvers.first_integrals import first_integral_result, product_integral
 from hybrid.solvers.invariants import find_invariant
@@ -127,6 +129,13 @@ class _Search:
         yield from degenerate_values(self.family)
         self.session.announce("relations among the cofactors")
         yield from values_with_relation(self.family, Random(f"{self.session.seed} relations"))
+        for f, _ in plane_factors(self.whole.common_factor):
+            if plane_degree(f) <= HIGHEST_SPLIT_DEGREE:
+                yield from splitting_values(self.family, f, Random(f"{self.session.seed} splitting"))
+            else:
+                self.doubts.append(
+                    f"the curve of singular points of degree {plane_degree(f)} may fall apart at some value"
+                )
         yield from self.scanner.by_curves()
         yield from self.scanner.by_lanes()
 
@@ -249,8 +258,12 @@ class _Search:
             f"one of degree over {HIGHEST_DEGREE}, or with some hundred digits",
             "one that is irrational or large, and has only a Riccati integral or a rational one past the bound",
         ]
-        if self.scanner.is_closed:
-            spots.append("in this family, whose p-curvature vanishes, any value with a curve that is in no pencil")
+        if self.scanner.closed_primes:
+            spots.append(
+                "one at which the p-curvature vanishes, as it often does here, and whose curve is in no pencil"
+            )
+        if self.scanner.singular:
+            spots.append("an irrational or large one whose curve is multiple in more than one way")
         spots += [f"one that is {place.values[0]} mod {place.prime}" for place in self.scanner.unrecognised[:1]]
         return f"it could miss {'; '.join(spots)}"
 

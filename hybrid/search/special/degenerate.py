@@ -1,4 +1,4 @@
-"""The values at which a field drops in degree, or gains a common factor."""
+"""The values at which a field drops in degree, gains a common factor, or is stationary in its parameter."""
 
 from collections.abc import Iterable
 from functools import reduce
@@ -23,7 +23,9 @@ def degenerate_values(family: Family) -> list[fmpz_poly]:
     # A common factor has x or y, and then the resultant in that variable vanishes.
     A, B = over_rationals(D.A), over_rationals(D.B)
     resultants = [A.resultant(B, var) for var in (X, Y) if max(degree_in(A, var), degree_in(B, var)) > 0]
-    groups = [top, *map(plane_coefficients, (D.A, D.B, *resultants))]
+    # A family in q(a) is stationary at a multiple root of q, which is the hardest kind of value to lift.
+    speeds = [c for part in (D.A, D.B) for c in plane_coefficients(part.derivative(PARAMETER))]
+    groups = [top, speeds, *map(plane_coefficients, (D.A, D.B, *resultants))]
     return [factor for group in groups for factor in irreducible_factors(_common_zeros(field, group))]
 
 

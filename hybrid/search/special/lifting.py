@@ -18,10 +18,16 @@ class Unrecognised(Exception):
     """The value lifts, but is too large a number."""
 
 
+class Singular(Exception):
+    """The curve cannot be lifted, since it is multiple in more than one way, or moves with the value."""
+
+
 def lift_value(family: Family, place: Place, curve: ModularCurve) -> fmpz_poly | None:
-    """None if the curve exists only mod p, or at every value."""
+    """None if the curve exists only mod p."""
     p, (start,) = place.prime, place.values
     lifter = Hensel(_field(family, place, p), curve.polynomial, curve.cofactor, family.D.degree - 1, start)
+    if not lifter.is_liftable:
+        raise Singular
     for bits in PRECISIONS:
         digits = bits // (p.bit_length() - 1) + 1
         modulus = p**digits

@@ -1,10 +1,11 @@
 """Every value in F_p, for several primes.
 
 At small primes the p-divisor gives the curves of each member that is not p-closed. At larger ones each member is a
-lane. Its p-curvature shows a simpler class, and where that vanishes an elimination gives a curve of the pencil. A curve
-is lifted with its value. A class that comes with no curve must recur from prime to prime.
+lane. Its p-curvature shows a simpler class, and where that vanishes eliminations give its curves. A curve is lifted
+with its value. A class that comes with no curve, or a curve that cannot be lifted, must recur from prime to prime.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import islice, product
 from math import log2, prod
@@ -12,9 +13,9 @@ from random import Random
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz_poly
-from hybrid_kernels.interface import Series, System
+from hybrid_kernels.interface import Lane, Series, System
 
-from hybrid.algebra.components import most_components
+from hybrid.algebra.components import Line, most_components
 from hybrid.algebra.foliation import Family as Class
 from hybrid.algebra.polynomial import Poly
 from hybrid.algebra.primes import from_plain_terms, plain_terms
@@ -27,7 +28,7 @@ from hybrid.modular.lanes import Place, Sampler, to_polynomial
 from hybrid.modular.session import Session
 from hybrid.search.curves import read_divisor, seems_closed
 from hybrid.search.special.family import Family
-from hybrid.search.special.lifting import Unrecognised, lift_value
+from hybrid.search.special.lifting import Singular, Unrecognised, lift_value
 
 # A value of degree n has an image at one prime in n or more, so further primes are taken while they are cheap.
 _LEAST_PRIMES = 6
@@ -36,7 +37,8 @@ _MOST_PRIMES = 14
 _CHEAP_WORK = 2 * 10**6
 _LANE_PRIMES = 6
 _VALUES_A_TASK = 16
-# While at most so many members are p-closed, their pencils are sought to at least this degree.
+# While at most so many members are p-closed, their pencils are sought to at least this degree, and their other
+# curves one orbit at a time.
 _FEW = 8
 _PENCIL_DEGREE = 12
 _MOST_COMBINATIONS = 2000
@@ -79,16 +81,18 @@ class Scanner:
         self.rng = Random(f"{session.seed} special")
         self.curve_primes: list[int] = []
         self.lane_primes: list[int] = []
-        # Whether most members were p-closed at every prime.
-        self.is_closed = True
+        # The primes at which the p-closed members were too many to be searched for curves one by one.
+        self.closed_primes: list[int] = []
         self.unrecognised: list[Place] = []
+        # By prime, the values with a curve that could not be lifted.
+        self.singular: dict[int, set[int]] = defaultdict(set)
 
     def by_curves(self) -> Iterator[fmpz_poly]:
         family, spent = self.family, 0
         for p, root in islice(family.primes_from(max(self.degree + 5, 13), self.rng), _MOST_PRIMES):
             spent += p**3 * family.D.degree**2
             if len(self.curve_primes) >= _LEAST_PRIMES and spent > _CHEAP_WORK:
-                return
+                break
             self.session.announce(f"the curves of each member, mod {p}")
             untried = (Place(p, root, (value,)) for value in range(p) if not family.is_tried(value, p))
             fields = {place.values[0]: family.member(place) for place in untried}
@@ -100,6 +104,7 @@ class Scanner:
                     curve = ModularCurve(from_plain_terms(f, p), from_plain_terms(K, p), components)
                     yield from self._lifted(Place(p, root, (value,)), curve)
             self.curve_primes.append(p)
+        yield from self._recurring([_Anomalies(p, sorted(values), set()) for p, values in self.singular.items()])
 
     def _lifted(self, place: Place, curve: ModularCurve) -> Iterator[fmpz_poly]:
         if self.family.is_tried(place.values[0], place.prime) or self.family.is_generic(curve, place):
@@ -108,6 +113,9 @@ class Scanner:
             candidate = lift_value(self.family, place, curve)
         except Unrecognised:
             self.unrecognised.append(place)
+            return
+        except Singular:
+            self.singular[place.prime].add(place.values[0])
             return
         if candidate is not None:
             yield candidate
@@ -122,13 +130,18 @@ class Scanner:
             probes = {place: probe for place in places if (probe := self._probe(sampler, place))}
             floors = dict(zip(probes, self.session.floors(list(probes.values())), strict=True)) if probes else {}
             closed = [place for place, own in floors.items() if not any(own)]
-            self.is_closed &= 2 * len(closed) > len(floors)
             if len(closed) > _FEW:
                 # Two points, for among so many some point lies on a short fibre of a pencil far past the bound.
                 within = list(self._level_curves(sampler, closed, self.degree))
                 yield from self._by_pencils(sampler, within, self.degree)
             else:
                 yield from self._by_pencils(sampler, closed, degree)
+            closed = [place for place in closed if not family.is_tried(place.values[0], p)]
+            if len(closed) > _FEW:
+                self.closed_primes.append(p)
+            else:
+                for place in closed:
+                    yield from self._by_all_orbits(sampler, place)
             simpler = [place.values[0] for place, own in floors.items() if min(own) <= self.degree]
             anomalies.append(_Anomalies(p, simpler, set(range(p)) - {place.values[0] for place in probes}))
             self.lane_primes.append(p)
@@ -140,20 +153,44 @@ class Scanner:
 
     def _by_pencils(self, sampler: Sampler, places: Sequence[Place], degree: int) -> Iterator[fmpz_poly]:
         for place, f in self._level_curves(sampler, places, degree).items():
-            K = self.family.member(place).cofactor(f)
-            if K is not None:
-                yield from self._lifted(place, ModularCurve(f, K, most_components(f)))
+            yield from self._lifted_if_invariant(place, f)
+
+    def _by_all_orbits(self, sampler: Sampler, place: Place) -> Iterator[fmpz_poly]:
+        """The curves of a p-closed member that are in no small pencil, from the solution through each point of a line.
+
+        A curve over F_p meets about two in three lines at a point over F_p, and the next prime has another line.
+        """
+        p, reduction = place.prime, sampler.reduce(place)
+        if reduction is None:
+            return
+        line = Line.random(p, self.rng)
+        points = [((line.x0 + line.slope * u) % p, u) for u in range(p)]
+        lanes = [lane for point in points if (lane := reduction.lane_at(*point))]
+        found = [f for f in self._relations(lanes, self.degree) if f is not None]
+        # No solution y(x) lies on a vertical line.
+        found += [f for f, _ in self.family.member(place).A.factor()[1] if f.degrees() == (1, 0)]
+        for f in {str(f): f for f in found}.values():
+            yield from self._lifted_if_invariant(place, f)
+
+    def _lifted_if_invariant(self, place: Place, f: Poly) -> Iterator[fmpz_poly]:
+        K = self.family.member(place).cofactor(f)
+        if K is not None:
+            yield from self._lifted(place, ModularCurve(f, K, most_components(f)))
 
     def _level_curves(self, sampler: Sampler, places: Sequence[Place], degree: int) -> dict[Place, Poly]:
         """Through a random point, where that has at most this degree."""
         reductions = {place: sampler.reduce(place) for place in places}
         lanes = {place: lane for place, own in reductions.items() if own and (lane := own.lane(self.rng))}
-        relations = self.session.relations(list(lanes.values()), [System((Series(0),), degree)]) if lanes else []
-        return {
-            place: from_plain_terms(plain_terms(to_polynomial(found.basis[0, 0], place.prime)), place.prime)
-            for place, found in zip(lanes, relations, strict=True)
-            if found is not None
-        }
+        curves = self._relations(list(lanes.values()), degree)
+        return {place: f for place, f in zip(lanes, curves, strict=True) if f is not None}
+
+    def _relations(self, lanes: Sequence[Lane], degree: int) -> list[Poly | None]:
+        """For each lane, the polynomial of least degree that vanishes on its solution, if there is one."""
+        relations = self.session.relations(lanes, [System((Series(0),), degree)]) if lanes else []
+        return [
+            found and from_plain_terms(plain_terms(to_polynomial(found.basis[0, 0], lane.prime)), lane.prime)
+            for lane, found in zip(lanes, relations, strict=True)
+        ]
 
     def _recurring(self, anomalies: list[_Anomalies]) -> Iterator[fmpz_poly]:
         """The rational numbers that are anomalous at all these primes, or all but one."""
