@@ -17,7 +17,7 @@ from traceback import walk_stack
 from types import FrameType
 from typing import TypeVar
 
-from hybrid.errors import Undecided
+from hybrid.errors import TooLarge, Undecided
 
 Value = TypeVar("Value")
 
@@ -102,6 +102,19 @@ def run_within(seconds: float | None, function: Callable[[], Value]) -> Value:
         raise Undecided(_REASON, stop.proved) from None
     finally:
         _end.reset(token)
+
+
+def as_extra(seconds: float, function: Callable[[], Value]) -> Value | None:
+    """The value of something that an answer can do without, or None if it passes these seconds or another limit.
+
+    It gets at most half of the time that the call has left, so that the answer is still returned.
+    """
+    budget = min(seconds, time_left() / 2 - 2 * _GRACE_SECONDS)
+    try:
+        return run_within(budget, function) if budget > 0 else None
+    except (Undecided, TooLarge):
+        check_deadline()
+        return None
 
 
 class _Interrupted(Undecided):

@@ -12,6 +12,10 @@ class InputError(HybridError, ValueError):
     """The input is malformed, unsupported or past a stated limit."""
 
 
+class TooLarge(InputError):
+    """A power or a product would pass a limit on size. A caller that has another way to its answer takes that."""
+
+
 class Undecided(HybridError):
     """The search ended with neither an answer nor a proof that there is none.
 

@@ -47,6 +47,6 @@ def test_the_public_functions_keep_their_arguments():
         "invariant_curves": "A B degree variables keywords",
         "plane_dsolve": "A B degree ics variables keywords",
         "reduce_telescoper": "coefficients certificate G F factor variables",
-        "sol_series": "F point order powers modulus variables",
+        "sol_series": "F point order powers modulus variables timeout",
         "special_values": "A B parameter degree variables keywords",
     }

@@ -148,3 +148,29 @@ def test_antiderivatives_of_continuous_functions_are_real_and_do_not_jump(f):
 
 def test_a_jump_that_stays_has_a_note():
     assert "it may jump by a constant where tan(x/2) is infinite" in hybrid.integrate("1/(a + b cos(x))").notes
+
+
+@pytest.mark.parametrize(
+    ("problem", "expected", "side"),
+    [
+        ("y' = sqrt(y^2), y(0) = -1", -exp(-x), "-y"),
+        ("y' = sqrt(y^2), y(0) = 2", 2 * exp(x), "y"),
+        ("y' = sqrt(4y^2) - 2, y(0) = 0", exp(-2 * x) - 1, "-y"),
+        ("y' = y sqrt(x^2 - 2x + 1), y(0) = 1", exp(x - x**2 / 2), "1 - x"),
+    ],
+)
+def test_the_root_of_a_square_is_taken_on_the_side_of_the_point(problem, expected, side):
+    result = hybrid.dsolve(problem)
+    assert result.explicit == (expected,) and hybrid.check(result.to_dict())
+    assert sympy.sympify(result.notes[0].partition("holds where ")[2]) == (sympy.sympify(side) >= 0)
+
+
+def test_the_root_of_a_square_has_a_first_integral():
+    assert hybrid.check(hybrid.first_integral("sqrt(y^2)")) and hybrid.check(hybrid.plane_dsolve("sqrt(x^2)", "y"))
+
+
+@pytest.mark.parametrize("damping", [1, 3])
+def test_the_damped_oscillator(damping):
+    result = hybrid.dsolve("x'' + a x' + x = 0, x(0)=1, x'(0)=0")
+    expected = mpmath.odefun(lambda t, z: [z[1], -damping * z[1] - z[0]], 0, [1, 0])(2)[0]
+    assert abs(result.explicit[0].subs({a: damping, result.t: 2}).evalf() - expected) < 1e-10 and hybrid.check(result)

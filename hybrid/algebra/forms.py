@@ -6,11 +6,13 @@ Risch's differential equation, solved by Hermite reduction at the poles and an a
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import lcm
+from math import lcm, prod
 
+from hybrid import limits
 from hybrid.algebra.field import as_rational, plane_factors
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, X, Y, common_multiple, degree_in
+from hybrid.algebra.sizes import Powers, handy_powers
 from hybrid.algebra.univariate import (
     coefficients,
     combination,
@@ -97,12 +99,15 @@ def whole_powers(omega: Form) -> list[tuple[Poly, int]] | None:
 
 
 def rational_factor(kappa: Frac, var: int) -> Frac:
-    """The rational W such that κ − W'/W has no simple pole with an integer residue."""
-    W = kappa.constant(1)
-    for p, order in plane_factors(kappa.den):
-        if order == 1 and degree_in(p, var) > 0:
-            W *= Frac(p) ** (integer_value(residue_at(kappa, p, var)) or 0)
-    return W
+    """The rational W such that κ − W'/W has no simple pole with an integer residue, as far as W stays handy."""
+    simple = [p for p, order in plane_factors(kappa.den) if order == 1 and degree_in(p, var) > 0]
+    return handy_product(kappa, [(p, integer_value(residue_at(kappa, p, var)) or 0) for p in simple])
+
+
+def handy_product(like: Frac, powers: Powers) -> Frac:
+    """The product of the powers, without those that would make it too large to compute with."""
+    kept = handy_powers(powers)
+    return prod((Frac(p) ** n for p, n in kept), start=like.constant(1))
 
 
 def lower_poles(f: Frac, operator: Callable[[Frac], Frac], kappa: Frac, var: int) -> tuple[Frac, Frac]:
@@ -132,7 +137,10 @@ def hermite(f: Frac, var: int) -> tuple[Frac, Frac]:
 
 
 def solve_risch(f: Frac, kappa: Frac, var: int, spare: Sequence[Frac] = ()) -> tuple[Frac, list[Frac]] | None:
-    """A rational r and coefficients c_i free of the variable with r' + κr + Σ c_i spare[i] = f, if there are any."""
+    """A rational r and coefficients c_i free of the variable with r' + κr + Σ c_i spare[i] = f, if there are any.
+
+    An r that a huge whole residue of κ would give a huge degree is not sought.
+    """
     W = rational_factor(kappa, var)
     kappa -= W.derivative(var) / W
 
@@ -144,7 +152,8 @@ def solve_risch(f: Frac, kappa: Frac, var: int, spare: Sequence[Frac] = ()) -> t
     shift = max(growth(kappa, var), -1) if kappa else -1
     bound = max([0, *(growth(rest, var) - shift for _, rest in lowered if rest)])
     if kappa and growth(kappa, var) == -1:
-        bound = max(bound, integer_value(-leading(kappa, var)) or 0)
+        cancelling = integer_value(-leading(kappa, var)) or 0
+        bound = max(bound, cancelling if cancelling <= 2 * limits.DEGREE else 0)
     powers = [f.variable(var) ** j for j in range(bound + 1)]
     weights = combination(lowered[0][1], [*map(operator, powers), *(rest for _, rest in lowered[1:])], var)
     if weights is None:

@@ -4,7 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from hybrid.algebra.polynomial import Poly, X, Y, coefficients_in, degree_in, generator, plane_degree
+from hybrid.algebra.sizes import check_size
 from hybrid.deadline import check_deadline
+
+# A larger exponent comes from the data, so the size of the power is bounded first.
+_UNCHECKED_POWER = 4
 
 
 class Frac:
@@ -83,6 +87,9 @@ class Frac:
 
     def __pow__(self, n: int) -> "Frac":
         num, den = (self.num, self.den) if n >= 0 else (self.den, self.num)
+        if abs(n) > _UNCHECKED_POWER:
+            for part in (num, den):
+                check_size([(part, n)], "a step of the computation")
         return Frac(num ** abs(n), den ** abs(n), coprime=True)
 
     def derivative(self, var: int) -> "Frac":

@@ -5,7 +5,6 @@ The equation is den·y' = num with y(0) = y0. A polynomial in t and y is the lis
 
 from collections.abc import Callable
 from itertools import pairwise
-from operator import mul
 from typing import Any
 
 from flint import fq_default_poly
@@ -76,24 +75,32 @@ def _inverse(f: Series, length: int) -> Series:
     return inverse
 
 
-def termwise_powers(num: list[list[Frac]], den: list[list[Frac]], y0: Frac, length: int, top: int) -> list[list[Frac]]:
-    """y^0 to y^top over any field, in quadratic time. Entry [j][i] of a polynomial goes with y^j t^i."""
+def termwise_powers(
+    num: list[list[Frac]], den: list[list[Frac]], y0: Frac, length: int, top: int, admit: Callable[[list[Frac]], None]
+) -> list[list[Frac]]:
+    """y^0 to y^top over any field, in quadratic time. Entry [j][i] of a polynomial goes with y^j t^i.
+
+    `admit` sees y after each term, and may raise.
+    """
     zero = y0 * 0
     powers = [[y0**j if j else zero + 1] for j in range(max(len(num), len(den), top + 1, 2))]
     y = powers[1]
     slopes: list[Frac] = []
     denominators: list[Frac] = []
 
+    def last_of_product(first: list[Frac], second: list[Frac]) -> Frac:
+        return sum((a * b for a, b in zip(first, reversed(second), strict=False) if a and b), zero)
+
     def term(polynomial: list[list[Frac]]) -> Frac:
-        return sum(
-            (sum(map(mul, row, reversed(power)), zero) for row, power in zip(polynomial, powers, strict=False)), zero
-        )
+        return sum(map(last_of_product, polynomial, powers), zero)
 
     for n in range(1, length):
         denominators.append(term(den))
-        slopes.append((term(num) - sum(map(mul, denominators[1:], reversed(slopes)), zero)) / denominators[0])
+        slopes.append((term(num) - last_of_product(denominators[1:], slopes)) / denominators[0])
         powers[0].append(zero)
         y.append(slopes[-1] / n)
+        check_deadline()
+        admit(y)
         for lower, power in pairwise(powers[1:]):
-            power.append(sum(map(mul, lower, reversed(y)), zero))
+            power.append(last_of_product(lower, y))
     return powers[: top + 1]

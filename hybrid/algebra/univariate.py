@@ -34,6 +34,9 @@ def divide(a: Frac, b: Frac, var: int) -> tuple[Frac, Frac]:
     """Quotient and remainder of two polynomials in the variable."""
     z, n = generator(b.num, var), degree_in(b.num, var)
     lead, quotient, remainder, scale = b.num // z**n, a.num * 0, a.num, a.den
+    if n and sum(b.num.monoms()[0]) == b.num.monoms()[0][var] == n:
+        # The leading term is zⁿ in FLINT's order too, so its division is the one that is wanted.
+        quotient, remainder = divmod(a.num, b.num)
     while degree_in(remainder, var) >= n:
         check_deadline()
         m = degree_in(remainder, var)

@@ -87,6 +87,7 @@ def _solve_system(system: PlaneSystem, ics: Any, degree: Any, options: Options) 
     return solve_system(system, None if ics is None else read_start(ics, system), degree_bound(degree), options)
 
 
+@time_limited
 def sol_series(
     F: Any,
     point: Sequence[Any],
@@ -95,10 +96,11 @@ def sol_series(
     *,
     modulus: int | None = None,
     variables: Any = None,
+    timeout: float | None = None,
 ) -> list[Expr] | list[list[Expr]]:
     """The first `order` Taylor coefficients at x0 of the solution through point = (x0, y0), exact or mod a prime.
 
-    With `powers` = d, the result is the list of such lists for y^0, y^1, …, y^d.
+    With `powers` = d, the result is the list of such lists for y^0, y^1, …, y^d. `timeout` is in seconds.
 
     >>> sol_series("1 + y^2", (0, 0), 6)
     [0, 1, 0, 1/3, 0, 2/15]

@@ -110,6 +110,10 @@ class _Derivation:
 
 def _slope(expr: Expr) -> tuple[Expr, Expr]:
     """The argument that may vary, and the derivative with respect to it."""
+    below = expr.bq if isinstance(expr, sympy.hyper) else expr.args[2:] if isinstance(expr, sympy.lerchphi) else ()
+    if any(b.is_Integer and b <= 0 for b in below):
+        # A term of the series is infinite.
+        raise Unsupported
     if isinstance(expr, sympy.polylog):
         order, z = expr.args
         return z, polylog(order - 1, z) / z

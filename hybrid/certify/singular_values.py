@@ -13,7 +13,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.deadline import check_deadline
-from hybrid.symbolic.expressions import is_undefined, masked_rational, root_sum_parts, substitute
+from hybrid.symbolic.expressions import is_high_power, is_undefined, masked_rational, root_sum_parts, substitute
 
 _ZERO_AT_ZERO = (
     sympy.sin,
@@ -47,7 +47,9 @@ class SingularValues:
             return
         if isinstance(node, sympy.Integral) and len(node.limits[0]) == 3:
             s, low, _ = node.limits[0]
-            at_start = substitute(node.function, {s: low})
+            # A high power is singular where its reciprocal is, and may be a huge number at the start.
+            lowered = {power: 1 / power.base for power in node.function.atoms(sympy.Pow) if is_high_power(power)}
+            at_start = substitute(substitute(node.function, lowered), {s: low})
             if not is_undefined(at_start):
                 self.add_formula(at_start)
         for part in critical_parts(node):
@@ -81,7 +83,8 @@ class SingularValues:
     def _add_factors(self, part: Expr) -> None:
         if part.is_Add and part.free_symbols:
             masked, originals = masked_rational(part)
-            for factor, _ in sympy.factor_list(sympy.numer(sympy.together(masked)))[1]:
+            numerator = sympy.expand(sympy.numer(sympy.together(masked)))
+            for factor, _ in [] if numerator.is_number else sympy.factor_list(numerator)[1]:
                 whole = factor.xreplace(originals)
                 if not whole.is_Add:
                     self.add_nonzero(whole)

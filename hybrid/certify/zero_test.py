@@ -7,7 +7,7 @@ zero proves the identity, on any branch. Failure proves nothing, since an identi
 
 from collections import defaultdict
 from itertools import accumulate
-from math import prod
+from math import inf, prod
 from typing import Any
 
 import sympy
@@ -16,17 +16,21 @@ from sympy import Expr
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
+from hybrid import limits
 from hybrid.algebra.field import as_rational, over_rationals
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import common_multiple, degree_in
+from hybrid.algebra.polynomial import Poly, common_multiple, degree_in
+from hybrid.algebra.sizes import is_handy
 from hybrid.algebra.univariate import coefficients, divide, modulo, trace
 from hybrid.deadline import check_deadline
+from hybrid.errors import TooLarge
 from hybrid.symbolic.constants import constants_of
 from hybrid.symbolic.expressions import distinct_nodes, root_sum_parts, substitute
-from hybrid.symbolic.space import check_size
 
 _ARGUMENT = sympy.Dummy("z")
 _TRIAL_DIVISION = 2**15
+# A higher power, or a root of higher index, is first taken for a variable of its own.
+_EXPANDED_POWER = 128
 
 
 class Unsupported(Exception):
@@ -38,31 +42,37 @@ class _Restart(Exception):
 
 
 def proved_zero(expr: Expr) -> bool:
+    if expr.is_Rational:
+        return bool(expr == 0)
     try:
-        return bool(expr == 0) if expr.is_Rational else _reduces_to_zero(expr)
-    except (Unsupported, ZeroDivisionError):
+        ring, value = _evaluated(expr, _EXPANDED_POWER)
+        if ring.is_zero(value):
+            return True
+        if not ring.can_be_expanded():
+            return False
+        ring, value = _evaluated(expr, inf)
+        return ring.is_zero(value)
+    except (Unsupported, ZeroDivisionError, TooLarge):
         return False
 
 
-def _reduces_to_zero(expr: Expr) -> bool:
+def _evaluated(expr: Expr, expanded_power: float) -> tuple["_Ring", Frac]:
     size, divisions = 8, defaultdict[int, int](lambda: 1)
     nodes = distinct_nodes(expr)
     powers = [node for node in nodes if _is_exponential(node)]
     bound = {root_sum_parts(node)[1] for node in nodes if isinstance(node, sympy.RootSum)}
     logarithms = _related_logarithms([node.args[0] for node in nodes if isinstance(node, sympy.log)], powers)
     while True:
-        ring = _Ring(size, divisions, logarithms)
+        ring = _Ring(size, divisions, logarithms, expanded_power)
         try:
             # Settle the basis of exponents before the bulk of the work, which a restart would repeat.
             for node in powers:
                 if not bound or not node.has(*bound):
                     ring.value(node)
-            value = ring.value(expr)
+            return ring, ring.value(expr)
         except _Restart:
             if ring.used >= size:
                 size *= 2
-        else:
-            return not ring.reduced(Frac(value.num)) and bool(ring.reduced(Frac(value.den)))
 
 
 def _related_logarithms(arguments: list[Expr], powers: list[Expr]) -> dict[Expr, Expr]:
@@ -83,7 +93,13 @@ def _is_exponential(node: Any) -> bool:
 class _Ring:
     """`divisions[i]` is the n such that exp(exponent i / n) is needed, as learned from earlier passes."""
 
-    def __init__(self, size: int, divisions: dict[int, int], logarithms: dict[Expr, Expr]) -> None:
+    def __init__(
+        self, size: int, divisions: dict[int, int], logarithms: dict[Expr, Expr], expanded_power: float
+    ) -> None:
+        self.expanded_power = expanded_power
+        # The powers that have a variable of their own: each base, the exponent and that variable.
+        self.high_powers: list[tuple[Poly, int, Frac]] = []
+        self.finest_index = 1
         self.context = fmpq_mpoly_ctx.get(("z", size), "lex")
         self.size = size
         self.used = 0
@@ -115,6 +131,15 @@ class _Ring:
                 f = divide(Frac(f.num), relation, var)[1] / Frac(f.den)
         return f
 
+    def is_zero(self, f: Frac) -> bool:
+        return not self.reduced(Frac(f.num)) and bool(self.reduced(Frac(f.den)))
+
+    def can_be_expanded(self) -> bool:
+        """Whether there are high powers or roots, whose relations an identity may need, and all are within reach."""
+        if not self.high_powers and self.finest_index == 1:
+            return False
+        return self.finest_index <= limits.ROOT_INDEX and all(is_handy([(p, n)]) for p, n, _ in self.high_powers)
+
     def _same(self, first: list[Frac], second: list[Frac]) -> bool:
         return len(first) == len(second) and not any(self.reduced(a - b) for a, b in zip(first, second, strict=True))
 
@@ -137,7 +162,9 @@ class _Ring:
         if node.is_Mul:
             return self.reduced(prod(map(self.value, node.args), start=self.one))
         if node.is_Pow and node.exp.is_Integer:
-            return _power(self.value(node.base), int(node.exp))
+            return self._power(self.value(node.base), int(node.exp))
+        if node.is_Pow and node.exp.is_Rational and node.exp.q > self.expanded_power:
+            return self._fine_root(self.value(node.base), node.exp)
         if node.is_Pow:
             return self._exp(self.value(node.exp) * self._log(node.base))
         if isinstance(node, sympy.exp) or node is sympy.E:
@@ -166,6 +193,35 @@ class _Ring:
         if isinstance(node, sympy.Function):
             return self._function(node)
         raise Unsupported
+
+    def _power(self, base: Frac, n: int) -> Frac:
+        """A high power of each irreducible factor is a variable, which serves all powers near its multiples."""
+        if abs(n) <= self.expanded_power or not base:
+            return base**n
+        power = self.one
+        for part, exponent in ((base.num, n), (base.den, -n)):
+            content, factors = part.factor()
+            numbers = sympy.factorrat(sympy.Rational(abs(int(content.p)), int(content.q)), limit=_TRIAL_DIVISION)
+            for p, multiplicity in [*factors, *(((self.one * int(p)).num, m) for p, m in numbers.items())]:
+                power *= self._high_power(p, exponent * int(multiplicity))
+            if content < 0 and exponent % 2:
+                power = -power
+        return power
+
+    def _high_power(self, p: Poly, n: int) -> Frac:
+        for known, unit, variable in self.high_powers:
+            multiple = (2 * n + unit) // (2 * unit)
+            if known == p and max(abs(multiple), abs(n - multiple * unit)) <= self.expanded_power:
+                return variable**multiple * Frac(p) ** (n - multiple * unit)
+        self.high_powers.append((p, abs(n), self._variable(Frac(p))))
+        return self.high_powers[-1][2] ** (1 if n > 0 else -1)
+
+    def _fine_root(self, base: Frac, exponent: Expr) -> Frac:
+        """A root of high index is a variable with no relation. It serves the exponents that differ by whole numbers."""
+        whole = int(sympy.floor(exponent + sympy.S.Half))
+        self.finest_index = max(self.finest_index, exponent.q)
+        root, _ = self._atom(("power", abs(exponent - whole)), [base])
+        return root ** (1 if exponent > whole else -1) * self._power(base, whole)
 
     def _atom(self, name: Any, arguments: list[Frac]) -> tuple[Frac, bool]:
         """The variable for a function at these arguments, and whether it is new."""
@@ -261,13 +317,13 @@ class _Ring:
         weights = {next(j for j, c in enumerate(row) if c): row[-1] for row in echelon.tolist()[:rank]}
         if len(self.exponentials) in weights:
             self._know(exponent, None)
-            return _power(self.exponentials[-1][1], self.divisions[len(self.exponentials) - 1])
+            return self._power(self.exponentials[-1][1], self.divisions[len(self.exponentials) - 1])
         finer = {index: int(weight.q) for index, weight in weights.items() if weight.q > 1}
         if finer:
             for index, q in finer.items():
                 self.divisions[index] *= q
             raise _Restart
-        return prod((_power(self.exponentials[i][1], int(w.p)) for i, w in weights.items() if w), start=self.one)
+        return prod((self._power(self.exponentials[i][1], int(w.p)) for i, w in weights.items() if w), start=self.one)
 
     def _root_sum(self, polynomial: Expr, bound: Expr, body: Expr) -> Frac:
         """A combination of the sums Σ t^j·m(t), for monomials m in the functions of t, each a variable of its own."""
@@ -305,10 +361,3 @@ class _Ring:
         if new:
             self.inputs[self.used - 1] -= {var}
         return atom
-
-
-def _power(base: Frac, n: int) -> Frac:
-    for part in (base.num, base.den):
-        if part.coeffs() not in ([1], [-1]):  # Any power of a monomial is small.
-            check_size([(part, abs(n))], "the closed form")
-    return base**n

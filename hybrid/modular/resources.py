@@ -1,4 +1,4 @@
-"""The memory and cores that this process may use: the machine's, less what control groups and Slurm withhold.
+"""The memory and cores that this process may use: the machine's, less what control groups, Slurm and ulimit withhold.
 
 psutil knows no control groups, and Dask and loky read only the root of the hierarchy, so the files are read here.
 """
@@ -33,7 +33,19 @@ def available_memory() -> int:
     megabytes = _slurm("MEM_PER_NODE") or _slurm("MEM_PER_CPU") * cores
     if megabytes:
         amounts.append(megabytes * 2**20 - psutil.Process().memory_info().rss)
-    return max(min(amounts), 0)
+    return max(min([*amounts, *_left_by_ulimit()]), 0)
+
+
+def _left_by_ulimit() -> Iterator[int]:
+    """What `ulimit -v` and `ulimit -d` leave. Only Linux and FreeBSD enforce them, and psutil reads them there."""
+    process = psutil.Process()
+    if not hasattr(process, "rlimit"):
+        return
+    usage = process.memory_info()
+    for name, used in ((psutil.RLIMIT_AS, usage.vms), (psutil.RLIMIT_DATA, usage.data)):
+        limit, _ = process.rlimit(name)
+        if limit != psutil.RLIM_INFINITY:
+            yield limit - used
 
 
 def core_count() -> int:

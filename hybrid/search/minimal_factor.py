@@ -8,6 +8,7 @@ from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.forms import Form, exponents, rational_solution
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import plane_degree
+from hybrid.algebra.sizes import is_handy
 from hybrid.certify.invariants import holds
 
 
@@ -45,9 +46,11 @@ def _algebraic(kappa: Form) -> Invariant | None:
         kappa -= Form.logarithmic(Frac(p)) * e
     k = lcm(*(int(e.q) for _, e in powers))
     # U^k must be small enough to write down. Past that, the Liouvillian description is the usable one.
-    if kappa or k > limits.ROOT_INDEX or sum(abs(e * k) * plane_degree(p) for p, e in powers) > limits.DEGREE:
+    whole = [(p, int((e * k).p)) for p, e in powers]
+    degree = sum(abs(n) * plane_degree(p) for p, n in whole)
+    if kappa or k > limits.ROOT_INDEX or degree > limits.DEGREE or not is_handy(whole):
         return None
-    R = prod((Frac(p) ** int((e * k).p) for p, e in powers), start=kappa.dx.constant(1))
+    R = prod((Frac(p) ** n for p, n in whole), start=kappa.dx.constant(1))
     return Invariant("darbouxian", k, without_constant(R))
 
 

@@ -13,6 +13,7 @@ from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import KnownCurve, curves_of_integral, singular_curves
 from hybrid.certify.exponential_factors import low_order
 from hybrid.certify.invariants import holds
+from hybrid.deadline import as_extra
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, ExponentialFactor, FirstIntegral, InvariantCurves
@@ -33,6 +34,10 @@ from hybrid.text.problems import Equation, PlaneSystem
 _FACTORED_DEGREE = 60
 # With more terms in R, the closed form of a first integral takes far longer than its curves.
 _INTEGRATED_TERMS = 500
+# The first integral is an extra beside the curves. These are the budgets for its closed form, and for its R, which can
+# also prove the list complete.
+CLOSED_FORM_SECONDS = 5.0
+_INVARIANT_SECONDS = 60.0
 _INFINITELY_MANY = "there is a rational first integral, so the invariant curves are infinitely many: its level curves"
 
 
@@ -145,15 +150,15 @@ def _findings(job: Job, D: VectorField, survey: Survey, degree: int) -> _Finding
         return _low_exponents(field, D, [curve.polynomial for curve in curves], [])
 
     found = _Findings(curves, *exponents(), None, bool(count and count.is_complete), survey.test)
-    invariant = invariant or _darboux_invariant(field, D, found)
+    invariant = invariant or _darboux_invariant(job, D, found)
     if invariant is None:
         return found
-    is_simple = invariant.k == 1 or len(invariant.R.num) + len(invariant.R.den) <= _INTEGRATED_TERMS
-    if is_simple:
-        invariant = simplest_factor(D.foliation, invariant)
-    else:
+    invariant, found.integral = _written_integral(own, D.foliation, invariant)
+    if found.integral is None:
+        job.notes.append("the curves give a first integral, which is left out, since it took too long to write")
+        return found
+    if found.integral.expr is None:
         job.notes.append("the first integral is large, and is given by the R of its integrating factor alone")
-    found.integral = first_integral_result(own, D.foliation, invariant, integrated=is_simple)
     every = curves_of_integral(D, invariant.R) if invariant.k == 1 and not found.is_complete else None
     if every is None:
         return found
@@ -189,14 +194,31 @@ def _rational_integral(job: Job, foliation: Foliation, invariant: Invariant) -> 
     return product_integral(job, foliation, [(primitive(f), sign * n) for f, n in powers])
 
 
-def _darboux_invariant(field: Field, D: VectorField, found: _Findings) -> Invariant | None:
+def _darboux_invariant(job: Job, D: VectorField, found: _Findings) -> Invariant | None:
     forms = [*(form for curve in found.curves for form in curve.forms), *map(Form.of, found.exponents)]
-    invariant = darboux_invariant(field, D, forms)
-    if invariant is None:
-        return None
-    if not holds(D.foliation, invariant):
-        raise AssertionError("the first integral of the cofactors failed its check")
-    return invariant
+
+    def certified() -> list[Invariant]:
+        invariant = darboux_invariant(job.space.field, D, forms)
+        if invariant and not holds(D.foliation, invariant):
+            raise AssertionError("the first integral of the cofactors failed its check")
+        return [invariant] if invariant else []
+
+    invariants = as_extra(_INVARIANT_SECONDS, certified)
+    if invariants is None:
+        job.notes.append("the time did not suffice to see whether the curves give a first integral")
+    return invariants[0] if invariants else None
+
+
+def _written_integral(job: Job, foliation: Foliation, found: Invariant) -> tuple[Invariant, FirstIntegral | None]:
+    """In its simplest class and with its closed form, as far as those are quick. It comes with the invariant in use."""
+    invariant = found
+    if found.k == 1 or len(found.R.num) + len(found.R.den) <= _INTEGRATED_TERMS:
+        invariant = as_extra(CLOSED_FORM_SECONDS, lambda: simplest_factor(foliation, found)) or found
+        integral = as_extra(CLOSED_FORM_SECONDS, lambda: first_integral_result(job, foliation, invariant))
+        if integral:
+            return invariant, integral
+    bare = as_extra(_INVARIANT_SECONDS, lambda: first_integral_result(job, foliation, invariant, integrated=False))
+    return invariant, bare
 
 
 def _low_exponents(field: Field, D: VectorField, curves: list[Poly], known: list[Frac]) -> tuple[list[Frac], int]:

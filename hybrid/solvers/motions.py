@@ -11,7 +11,7 @@ from hybrid.certify.motions import is_general_motion, is_motion
 from hybrid.closed_forms.solutions.explicit import isolate
 from hybrid.closed_forms.solutions.levels import natural_level
 from hybrid.closed_forms.solutions.linear_systems import is_affine, linear_motion
-from hybrid.deadline import check_deadline
+from hybrid.deadline import as_extra, check_deadline
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.search.first_integrals import caps_for
@@ -24,8 +24,9 @@ from hybrid.symbolic.space import convert, is_rational
 from hybrid.text.initial_conditions import Start
 from hybrid.text.problems import PlaneSystem, TypedEquation
 
-# The equations in time are a bonus, and are searched to this degree.
+# The equations in time are a bonus, and are searched to this degree and for so many seconds.
 _DEGREE = 12
+_SECONDS = 30.0
 
 
 class Motion(NamedTuple):
@@ -35,6 +36,13 @@ class Motion(NamedTuple):
 
 def motion_of(system: PlaneSystem, integral: Expr | None, start: Start | None, options: Options) -> Motion:
     """Verified, or empty. `integral` is a first integral."""
+    motion = as_extra(_SECONDS, lambda: _first_motion(system, integral, start, options))
+    return motion or Motion(
+        notes=("the search for the variables as functions of the time was too slow, and is left out",)
+    )
+
+
+def _first_motion(system: PlaneSystem, integral: Expr | None, start: Start | None, options: Options) -> Motion:
     rates = dict(zip(system.variables, (system.A, system.B), strict=True))
     solver = _Solver(system, start, replace(options, checkpoint=None, progress=False))
     try:

@@ -1,7 +1,7 @@
 """The general solution of y' = F, and the particular one through a point."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy
 from sympy import Expr, Symbol
@@ -18,6 +18,7 @@ from hybrid.modular.options import Options
 from hybrid.results import Absent, FirstIntegral, Solution
 from hybrid.results.solution_claims import is_singular_at
 from hybrid.search.first_integrals import Caps
+from hybrid.solvers.signs import on_side_of
 from hybrid.solvers.sources import Source, open_source
 from hybrid.solvers.two_integrals import by_two_integrals
 from hybrid.symbolic.expressions import is_undefined, substitute
@@ -40,8 +41,10 @@ class _Answer:
 
 
 def solve_equation(equation: TypedEquation, point: Point | None, caps: Caps, options: Options) -> Solution | Absent:
+    equation, notes = on_side_of(equation, dict(zip(equation.variables, point or (), strict=False)))
     with open_source(equation, options) as source:
-        return solution_from(source, equation, point, caps)
+        solution = solution_from(source, equation, point, caps)
+    return replace(solution, notes=(*notes, *solution.notes))
 
 
 def solution_from(source: Source, equation: TypedEquation, point: Point | None, caps: Caps) -> Solution | Absent:

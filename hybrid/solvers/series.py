@@ -1,5 +1,7 @@
 """The Taylor coefficients of a solution and of its powers, exact or modulo a prime."""
 
+from functools import partial
+from math import log2
 from typing import Any
 
 import sympy
@@ -13,6 +15,7 @@ from hybrid.algebra.polynomial import X, Y
 from hybrid.algebra.primes import residue
 from hybrid.algebra.series import Series, newton_powers, termwise_powers
 from hybrid.algebra.univariate import coefficients
+from hybrid.deadline import check_deadline
 from hybrid.errors import InputError
 from hybrid.symbolic.space import convert
 from hybrid.text.initial_conditions import Point
@@ -22,6 +25,7 @@ from hybrid.text.problems import Equation
 Table = list[list[Frac]]
 # The growth of the first few coefficients says little of the rest.
 _SETTLED_TERMS = 200
+_SETTLED_SYMBOLIC_TERMS = 32
 
 
 def taylor_coefficients(equation: Equation, point: Point, length: int, top: int, prime: int | None) -> list[list[Expr]]:
@@ -44,7 +48,32 @@ def taylor_coefficients(equation: Equation, point: Point, length: int, top: int,
     if length > limits.SYMBOLIC_SERIES_TERMS:
         limit = limits.SYMBOLIC_SERIES_TERMS
         raise InputError(f"with parameters or irrational numbers, the limit on the order is {limit:,}")
-    return [list(map(space.expr, row)) for row in termwise_powers(num, den, y0, length, top)]
+    powers = termwise_powers(num, den, y0, length, top, partial(_admit_symbolic, length, top))
+    return [list(map(space.expr, row)) for row in powers]
+
+
+def _admit_symbolic(length: int, top: int, y: list[Frac]) -> None:
+    """Each time that y has doubled, its growth so far shows whether the whole would pass a limit."""
+    count = len(y)
+    if count < _SETTLED_SYMBOLIC_TERMS or count.bit_count() > 1:
+        return
+    for size_of, limit in ((_terms, limits.TERMS), (_bits, limits.POLYNOMIAL_BITS)):
+        half, whole = sum(map(size_of, y[: count // 2])), sum(map(size_of, y))
+        # A size that grows as a power of the order gains the same factor at each doubling.
+        doublings = max(log2(length / count), 0)
+        if half and whole * (whole / half) ** doublings * max(top, 1) > limit:
+            raise InputError(
+                f"the exact series would pass the limit of {limits.TERMS:,} terms or "
+                f"{limits.POLYNOMIAL_BITS // 2**23} MiB; lower the order, or give the parameters values"
+            )
+
+
+def _terms(f: Frac) -> int:
+    return len(f.num) + len(f.den) - 1
+
+
+def _bits(f: Frac) -> int:
+    return sum(int(c.height_bits()) for part in (f.num, f.den) for c in part.coeffs())
 
 
 def _over_rationals(num: Table, den: Table, y0: Frac, length: int, top: int) -> list[list[Expr]]:
@@ -55,6 +84,7 @@ def _over_rationals(num: Table, den: Table, y0: Frac, length: int, top: int) -> 
 
     def admit(y: Series) -> None:
         """Coefficients grow at least as they have so far, which shows early where the series would end."""
+        check_deadline()
         (before, earlier_bits), terms = seen[-1], y.length()
         bits = max(y.numer().height_bits(), y.denom().bit_length())
         seen.append((terms, bits))
@@ -83,5 +113,5 @@ def _modulo(p: int, num: Table, den: Table, y0: Frac, length: int, top: int) -> 
     start, above, below = series([y0]), list(map(series, num)), list(map(series, den))
     if sum(row[0] * start[0] ** j for j, row in enumerate(below)) == 0:
         raise InputError(f"the denominator of F vanishes at the point mod {p}")
-    powers = newton_powers(above, below, start, length, top, admit=lambda f: None)
+    powers = newton_powers(above, below, start, length, top, admit=lambda f: check_deadline())
     return [[sympy.Integer(int(f[n])) for n in range(length)] for f in powers]

@@ -9,12 +9,12 @@ from flint import fmpz_poly
 from sympy import CRootOf, Expr, Symbol
 
 from hybrid.algebra.field import plane_factors
-from hybrid.algebra.foliation import KINDS, Invariant, families_within
+from hybrid.algebra.foliation import KINDS, Foliation, Invariant, families_within
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, plane_degree
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import KnownCurve
-from hybrid.deadline import check_deadline
+from hybrid.deadline import as_extra, check_deadline
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, SpecialValue, SpecialValues
@@ -27,7 +27,7 @@ from hybrid.search.special.lifting import HIGHEST_DEGREE
 from hybrid.search.special.relations import values_with_relation
 from hybrid.search.special.scans import Scanner
 from hybrid.search.special.splitting import HIGHEST_SPLIT_DEGREE, splitting_values
-from hybrid.solvers.curves import curves_in, field_problem
+from hybrid.solvers.curves import CLOSED_FORM_SECONDS, curves_in, field_problem
 from hybrid.solvers.first_integrals import first_integral_result, product_integral
 from hybrid.solvers.invariants import find_invariant
 from hybrid.solvers.job import Job, open_job
@@ -118,6 +118,9 @@ class _Search:
             f"the list is what a search found, and is not proved complete: {self._search()}",
             self._blind_spots(),
         ]
+        bare = [own.first_integral for own in values if own.first_integral and own.first_integral.expr is None]
+        if any(integral.kind != "riccati" for integral in bare):
+            notes.append("a first integral whose closed form is large or slow is given by its R alone")
         common.update({"conditions": (), "notes": (*notes, *self.doubts)})
         primes = (*self.scanner.curve_primes, *self.scanner.lane_primes)
         return SpecialValues(
@@ -186,7 +189,7 @@ class _Search:
                 integral = product_integral(job, foliation, powers)
             else:
                 invariant = Invariant(integral.kind, integral.k, read(integral.R))
-                integral = first_integral_result(job, foliation, invariant, integrated=integral.expr is not None)
+                integral = _written(job, foliation, invariant, integrated=integral.expr is not None)
         return member._replace(space=space, curves=curves, integral=integral)
 
     def _special(self, value: Expr, member: _Member) -> SpecialValue | None:
@@ -211,7 +214,7 @@ class _Search:
             invariant = find_invariant(job, foliation, KINDS[rank - 1], caps_for(max(self.degree, _CLASS_DEGREE)))
         if isinstance(invariant, Absent):
             return member
-        return member._replace(integral=first_integral_result(job, foliation, invariant))
+        return member._replace(integral=_written(job, foliation, invariant))
 
     @contextmanager
     def _doubting(self, doubt: str) -> Iterator[None]:
@@ -266,6 +269,14 @@ class _Search:
             spots.append("an irrational or large one whose curve is multiple in more than one way")
         spots += [f"one that is {place.values[0]} mod {place.prime}" for place in self.scanner.unrecognised[:1]]
         return f"it could miss {'; '.join(spots)}"
+
+
+def _written(job: Job, foliation: Foliation, invariant: Invariant, integrated: bool = True) -> FirstIntegral:
+    """With its closed form if that is quick, and else by its R alone."""
+    closed = (
+        as_extra(CLOSED_FORM_SECONDS, lambda: first_integral_result(job, foliation, invariant)) if integrated else None
+    )
+    return closed or first_integral_result(job, foliation, invariant, integrated=False)
 
 
 def _position(value: Expr) -> tuple[bool, bool, float, float]:

@@ -7,13 +7,20 @@ import sympy
 from sympy import Basic, Expr, Symbol
 
 from hybrid.deadline import check_deadline
+from hybrid.symbolic.magnitudes import check_evaluable
 
 UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
+_HIGH_POWER = 128
 
 
 def is_arithmetic(node: Expr) -> bool:
     """Whether it is a sum, a product or a whole power."""
     return bool(node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer))
+
+
+def is_high_power(node: Expr) -> bool:
+    """Whether it is a power that is better left whole, where the aim is only a shorter or a factored form."""
+    return bool(node.is_Pow and node.exp.is_Rational and abs(node.exp.p) > _HIGH_POWER * node.exp.q)
 
 
 def is_undefined(expr: Expr) -> bool:
@@ -51,7 +58,7 @@ def root_sum_parts(expr: Expr) -> tuple[Expr, Symbol, Expr]:
 
 
 def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Expr:
-    """`xreplace`, by way of the constructors above."""
+    """`xreplace`, by way of the constructors above. Raises `TooLarge` in place of making a huge number."""
     if expr in values:
         return values[expr]
     if not expr.args or isinstance(expr, sympy.CRootOf):
@@ -66,6 +73,8 @@ def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Expr:
         return expr
     if isinstance(expr, sympy.Integral) and len(args[1]) == 3 and args[1][1] == args[1][2]:
         return sympy.S.Zero
+    if expr.is_Pow or expr.is_Function:
+        check_evaluable(expr.func, args)
     return polylog(*args) if isinstance(expr, sympy.polylog) else expr.func(*args)
 
 
@@ -91,11 +100,11 @@ def plugged_in(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
 
 
 def masked_rational(expr: Expr, kept: Callable[[Expr], bool] = lambda node: False) -> tuple[Expr, dict[Expr, Expr]]:
-    """With a new symbol for each part that is not rational over Q or `kept`, and what those symbols stand for."""
+    """With a new symbol for each high power and each part that is not rational over Q or `kept`, and their meanings."""
     names: dict[Expr, Expr] = {}
 
     def mask(node: Expr) -> Expr:
-        if is_arithmetic(node):
+        if is_arithmetic(node) and not is_high_power(node):
             return node.func(*map(mask, node.args))
         return node if node.is_Rational or node.is_Symbol or kept(node) else names.setdefault(node, sympy.Dummy())
 

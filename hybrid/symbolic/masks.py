@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from hybrid.algebra.fraction import Frac
 from hybrid.errors import InputError
-from hybrid.symbolic.expressions import is_arithmetic, substitute
+from hybrid.symbolic.expressions import is_arithmetic, is_high_power, substitute
 from hybrid.symbolic.number_fields import is_algebraic
 from hybrid.symbolic.space import Space
 
@@ -15,12 +15,14 @@ from hybrid.symbolic.space import Space
 class Masked:
     """`fractions` are the expressions in `space`, whose x and y are the `variables`, if any are given.
 
-    Relations among the functions are not known here, nor those among algebraic numbers, unless `exact_numbers`.
+    A high power that is free of the variables is named too, and not expanded. Relations among the functions are not
+    known here, nor those among algebraic numbers, unless `exact_numbers`.
     """
 
     def __init__(self, exprs: Sequence[Expr], variables: Sequence[Symbol] = (), exact_numbers: bool = False) -> None:
         self.names: dict[Expr, Symbol] = {}
         self._exact_numbers = exact_numbers
+        self._variables = variables
         masked = [self._mask(expr) for expr in exprs]
         self.originals = {name: node for node, name in self.names.items()}
         self.space = Space([*variables, sympy.Dummy(), sympy.Dummy()][:2], masked)
@@ -29,6 +31,8 @@ class Masked:
     def _mask(self, node: Expr) -> Expr:
         if node.is_Rational or node.is_Symbol or (self._exact_numbers and is_algebraic(node)):
             return node
+        if is_high_power(node) and not node.base.is_Symbol and not node.has(*self._variables):
+            return self.names.setdefault(node, sympy.Dummy())
         if is_arithmetic(node):
             return node.func(*map(self._mask, node.args))
         if node.is_Pow and node.exp.is_Rational and node.exp.p != 1:

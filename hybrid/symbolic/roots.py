@@ -89,6 +89,9 @@ def _parametrisations(masked: Masked, quadratic: Frac, w: Symbol) -> Iterator[tu
     z, t = masked.space.x, masked.space.y
     constant, linear, top = coefficients(quadratic, X)
     a, b = masked.expr(top), masked.expr(linear)
+    if linear**2 == top * constant * 4:
+        # The conic is a pair of lines.
+        return
 
     def real_root(f: Frac) -> Expr | None:
         found = exact_root(f, 2) if f else None

@@ -6,10 +6,13 @@ from zlib import crc32
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.symbolic.expressions import is_undefined, substitute
+from hybrid.deadline import check_deadline
+from hybrid.symbolic.expressions import is_arithmetic, is_high_power, is_undefined, polylog, substitute
+from hybrid.symbolic.magnitudes import check_evaluable
 
 Near = Mapping[Symbol, Expr]
 _ROUNDING = 1e-12
+_DIGITS = 30
 
 
 def _sample(symbol: Symbol) -> Expr:
@@ -19,19 +22,42 @@ def _sample(symbol: Symbol) -> Expr:
 
 
 def approximate(expr: Expr, point: Near) -> complex | None:
-    """None where it is undefined."""
-    value = substitute(expr, point)
-    value = substitute(value, {symbol: _sample(symbol) for symbol in value.free_symbols})
-    if is_undefined(value):
-        return None
-    # SymPy's `evalf` of a complex root bisects, and takes seconds.
-    value = substitute(value, {root: root.eval_approx(30) for root in value.atoms(sympy.CRootOf)})
+    """None where it is undefined, or too large."""
     try:
-        # Each function is evaluated once, since SymPy would raise the precision of a sum that is zero again and again.
-        value = substitute(value, {f: f.evalf(30) for f in value.atoms(sympy.Function) if f.args[-1].is_number})
-        return complex(value.evalf(20, maxn=40))
+        value = _at_samples(substitute(expr, point), {})
+        return None if is_undefined(value) else complex(value.evalf(20, maxn=40))
     except (TypeError, ValueError, ArithmeticError):
         return None
+
+
+def _at_samples(node: Expr, known: dict[Expr, Expr]) -> Expr:
+    """Sums and products stay exact, so that a zero shows. Each function and root is evaluated once, in floating point.
+
+    SymPy would factor the base of an exact power, and raise the precision of a sum that is zero again and again.
+    """
+    if node not in known:
+        check_deadline()
+        known[node] = _evaluated(node, known)
+    return known[node]
+
+
+def _evaluated(node: Expr, known: dict[Expr, Expr]) -> Expr:
+    if node.is_Symbol:
+        return _sample(node)
+    if isinstance(node, sympy.CRootOf):
+        # SymPy's `evalf` of a complex root bisects, and takes seconds.
+        return node.eval_approx(_DIGITS)
+    if not node.args or isinstance(node, sympy.Integral | sympy.RootSum):
+        return substitute(node, {symbol: _sample(symbol).evalf(_DIGITS) for symbol in node.free_symbols})
+    args = [_at_samples(arg, known) for arg in node.args]
+    if isinstance(node, sympy.Tuple) or (is_arithmetic(node) and not is_high_power(node)):
+        return node.func(*args)
+    if any(map(is_undefined, args)):
+        return sympy.nan
+    if node.is_Pow and args[0] != 0:
+        args[0] = args[0].evalf(_DIGITS)
+    check_evaluable(node.func, args)
+    return (polylog if isinstance(node, sympy.polylog) else node.func)(*args).evalf(_DIGITS)
 
 
 def real_value(expr: Expr, point: Near) -> float | None:

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from math import comb, prod
 
 import sympy
 from flint import fmpq
@@ -13,8 +12,9 @@ from hybrid.algebra.field import Field, integral, over_rationals
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.number_field import NumberPoly
 from hybrid.algebra.polynomial import Exponents, Poly
+from hybrid.algebra.sizes import check_size
 from hybrid.deadline import check_deadline
-from hybrid.errors import InputError
+from hybrid.errors import InputError, TooLarge
 from hybrid.symbolic.constants import constants_of, is_constant
 from hybrid.symbolic.expressions import UNDEFINED, is_arithmetic
 from hybrid.symbolic.monomials import LONG_SUM, Powers, monomials_of, sum_of
@@ -121,7 +121,7 @@ class Space:
         if node.is_Pow and node.exp.is_Integer:
             base = self._convert(node.base, role)
             if abs(node.exp) > limits.EXPONENT:
-                raise InputError(f"{role} has the exponent {brief(node.exp)}; the limit is {limits.EXPONENT:,}")
+                raise TooLarge(f"{role} has the exponent {brief(node.exp)}; the limit is {limits.EXPONENT:,}")
             for part in (base.num, base.den):
                 check_size([(part, abs(node.exp.p))], role)
             return base**node.exp.p
@@ -162,16 +162,13 @@ class Space:
             parts = list(self._terms(poly))
             if all(number is sympy.S.One for _, _, number in parts):
                 return sum_of((_rational(c), self._powers(exponents)) for exponents, c, _ in parts)
-        degrees = zip(self.symbols, poly.degrees(), strict=False)
-        powers = [[symbol**e for e in range(degree + 1)] for symbol, degree in degrees]
-        terms = []
+        terms, has_sums = [], False
         for exponents, c, number in self._terms(poly):
-            factors = (power[e] for power, e in zip(powers, exponents, strict=True) if e)
+            factors = [symbol**e for symbol, e in self._powers(exponents)]
+            has_sums |= any(factor.is_Add for factor in factors)  # The square of √(1 + π), say.
             monomial = sympy.Mul(_rational(c), *factors)
             terms += [monomial] if number is sympy.S.One else [monomial * part for part in sympy.Add.make_args(number)]
-        if any(power.is_Add for row in powers for power in row):  # The square of √(1 + π), say.
-            return sympy.expand_mul(sympy.Add(*terms))
-        return sympy.Add(*terms)
+        return sympy.expand_mul(sympy.Add(*terms)) if has_sums else sympy.Add(*terms)
 
     def _powers(self, exponents: Exponents) -> Powers:
         return tuple((symbol, int(e)) for symbol, e in zip(self.symbols, exponents, strict=True) if e)
@@ -194,6 +191,11 @@ class Space:
             return self.polynomial(f.num)
         den = integral(f.den)
         return self.polynomial(f.num * (den / f.den)) / self.polynomial(den)
+
+    def product(self, powers: Sequence[tuple[Poly, int]]) -> Expr:
+        """Each factor is written as `factored` would write it, and no power is expanded."""
+        factors = (factor**n for poly, n in powers for factor in sympy.Mul.make_args(self.factored(Frac(poly))))
+        return sympy.Mul(*factors)
 
     def factored(self, f: Frac, times: Expr = sympy.S.One) -> Expr:
         """As a product of powers, as far as that is quick. A further factor joins before SymPy can expand 2·(x + 1)."""
@@ -236,24 +238,6 @@ def _combine(a: Frac, b: Frac, add: bool, role: str) -> Frac:
         for pair in [(a.den, b.den), *([(a.num, b.den), (b.num, a.den)] if add else [])]:
             check_size([(poly, 1) for poly in pair], role)
     return a + b if add else a * b
-
-
-def check_size(powers: list[tuple[Poly, int]], role: str) -> None:
-    """Refuse a product of powers that would be too large, before it is expanded."""
-    if any(poly.is_zero() for poly, _ in powers):
-        return
-    degrees = [sum(column) for column in zip(*([int(d) * n for d in p.degrees()] for p, n in powers), strict=True)]
-    if max(degrees) > limits.EXPONENT:
-        raise InputError(f"{role} has a power {max(degrees):,} once expanded; the limit is {limits.EXPONENT:,}")
-    total, used = sum(int(over_rationals(p).total_degree()) * n for p, n in powers), sum(map(bool, degrees))
-    sparse = prod(comb(len(p) + n - 1, n) for p, n in powers)
-    terms = min(sparse, prod(d + 1 for d in degrees), comb(total + used, used))
-    bits = sum(n * (max(c.height_bits() for c in p.coeffs()) + len(p).bit_length() - 1) for p, n in powers)
-    if terms > limits.TERMS or bits > limits.NUMBER_BITS or terms * bits > limits.POLYNOMIAL_BITS:
-        raise InputError(
-            f"{role} is too large once expanded: the limits are {limits.TERMS:,} terms, {limits.NUMBER_BITS:,} bits "
-            f"for a number and {limits.POLYNOMIAL_BITS // 2**23} MiB for a polynomial"
-        )
 
 
 def not_rational(expr: Expr, variables: Sequence[Symbol]) -> set[Expr]:

@@ -10,6 +10,7 @@ from sympy import Expr
 
 from hybrid import limits
 from hybrid.symbolic.expressions import UNDEFINED, polylog, root_sum
+from hybrid.symbolic.magnitudes import check_evaluable
 
 
 class Refused(Exception):
@@ -40,10 +41,14 @@ def _numbers(product: Expr) -> list[Expr]:
 
 
 class Builder:
-    """Counts the bits of the numbers that one text has made by powers."""
+    """Counts the bits of the numbers that one text has made by powers.
 
-    def __init__(self, radicand_bits: int) -> None:
-        self.radicand_bits = radicand_bits
+    A record may hold larger radicands than a problem may, and any exponent that makes no large number.
+    """
+
+    def __init__(self, reads_records: bool) -> None:
+        self.reads_records = reads_records
+        self.radicand_bits = limits.STORED_RADICAND_BITS if reads_records else limits.RADICAND_BITS
         self.bits = 0
 
     def _spend(self, bits: int) -> None:
@@ -61,14 +66,14 @@ class Builder:
 
     def _exponent_size(self, exponent: Expr) -> int:
         size = max((abs(r.p) // r.q + 1 for r in exponent.atoms(sympy.Rational)), default=1)
-        if size > limits.EXPONENT + 1:
+        if size > limits.EXPONENT + 1 and not self.reads_records:
             raise Refused(f"the exponent is too large: the limit is {limits.EXPONENT:,}")
         return int(size)
 
     def _guard_exponential(self, argument: Expr) -> None:
         """exp(n·log b) evaluates to b^n."""
         for term in sympy.Add.make_args(argument):
-            logarithms = term.atoms(sympy.log)
+            logarithms = [factor for factor in sympy.Mul.make_args(term) if isinstance(factor, sympy.log)]
             if any(_numbers(logarithm.args[0]) for logarithm in logarithms):
                 exponent = term.xreplace({logarithm: sympy.Dummy() for logarithm in logarithms})
                 self._spend(_bits(term) * self._exponent_size(exponent))
@@ -86,12 +91,13 @@ class Builder:
         if numbers:
             size, bits = self._exponent_size(exponent), sum(map(_bits, numbers))
             index = exponent.q if exponent.is_Rational else 1
-            if index > 1 and (bits > self.radicand_bits or index > limits.ROOT_INDEX):
+            if index > 1 and (bits > self.radicand_bits or (index > limits.ROOT_INDEX and not self.reads_records)):
                 raise Refused(f"a root is limited to {self.radicand_bits:,} bits and the index {limits.ROOT_INDEX:,}")
             inner = max(self._exponent_size(number.as_base_exp()[1]) for number in numbers)
             self._spend(0 if exponent == -1 else (bits - 1) * inner * max(size - 2, 0) + bits * index)
         elif exponent.is_Integer:
             self._exponent_size(exponent)
+        check_evaluable(sympy.Pow, [base, exponent])
         return base**exponent
 
     def function(self, name: str, argument: Expr) -> Expr:
@@ -101,6 +107,7 @@ class Builder:
             self._guard_exponential(argument)
         elif argument.is_number and _bits(argument) > self.radicand_bits:
             raise Refused(f"the argument of {name} is limited to {self.radicand_bits:,} bits")
+        check_evaluable(getattr(sympy, name), [argument])
         result = getattr(sympy, name)(argument)
         if result.has(*UNDEFINED):
             raise Refused(f"{name} is not finite here")

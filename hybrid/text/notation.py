@@ -33,7 +33,6 @@ class TypedParser(Parser):
     Derivatives up to `order` are read.
     """
 
-    radicand_bits = limits.RADICAND_BITS
     reads_records = False
 
     def __init__(self, source: str, names: Sequence[str] | None, system: bool = False, order: int = 1) -> None:

@@ -11,7 +11,7 @@ import sympy
 from sympy import Expr
 
 from hybrid import limits
-from hybrid.errors import InputError
+from hybrid.errors import InputError, TooLarge
 from hybrid.text.building import CALLS, CONSTANTS, FUNCTIONS, Builder, Refused
 from hybrid.text.polynomials import read_polynomial
 from hybrid.text.tokens import Token, point_at, tokenize
@@ -20,14 +20,13 @@ CLOSING = {"(": ")", "[": "]", "{": "}"}
 
 
 class Parser:
-    radicand_bits = limits.STORED_RADICAND_BITS
     reads_records = True
 
     def __init__(self, source: str) -> None:
         self.source = source
         self.tokens = tokenize(source)
         self.index = self.depth = 0
-        self.builder = Builder(self.radicand_bits)
+        self.builder = Builder(self.reads_records)
 
     @property
     def next(self) -> Token:
@@ -58,7 +57,7 @@ class Parser:
         """Whatever a constructor objects to becomes an error at this place."""
         try:
             yield
-        except Refused as refusal:
+        except (Refused, TooLarge) as refusal:
             self.fail(token, str(refusal))
         except InputError:
             raise

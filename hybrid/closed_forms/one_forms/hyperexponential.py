@@ -18,21 +18,23 @@ def exponential(space: Space, kappa: Form) -> Expr:
 
 
 def _with_radicals(space: Space, kappa: Form) -> tuple[Expr, list[tuple[Frac, Expr]]]:
-    """The expression, and the bases and exponents of its powers."""
+    """The expression, and the bases and exponents of its powers. No power is expanded, since it may be huge."""
     # Factors whose exponents have one fractional part share a radical: √(1 − x²) is real where √(x − 1) is not.
-    bases: dict[Expr, Frac] = defaultdict(lambda: kappa.dx.constant(1))
+    radicands: dict[Expr, Frac] = defaultdict(lambda: kappa.dx.constant(1))
+    powers = []
     for p, e in exponents(kappa):
         base, value = Frac(primitive(p)), as_rational(e)
         kappa -= Form.logarithmic(base) * e
         if value is None:
-            bases[space.factored(e)] *= base
+            radicands[space.factored(e)] *= base
         else:
             whole = int(value.floor())
-            bases[sympy.S.One] *= base**whole
-            bases[space.expr(e - whole)] *= base
-    powers = [(base, e) for e, base in bases.items() if e != 0]
-    product = sympy.Mul(*(space.factored(base) if e == 1 else space.expr(base) ** e for base, e in powers))
-    return product * sympy.exp(integrate_rational(space, kappa).expr(space)), powers
+            powers.append((base, sympy.S(whole)))
+            radicands[space.expr(e - whole)] *= base
+    rational = space.product([(base.num, int(n)) for base, n in powers])
+    roots = [(base, e) for e, base in radicands.items() if e != 0]
+    product = sympy.Mul(rational, *(space.expr(base) ** e for base, e in roots))
+    return product * sympy.exp(integrate_rational(space, kappa).expr(space)), [*powers, *roots]
 
 
 def factor_expr(space: Space, foliation: Foliation, factor: Invariant) -> Expr:

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from math import prod
 
 from hybrid.algebra.field import as_rational, plane_factors
-from hybrid.algebra.forms import Form, exponents, hermite, solve_risch
+from hybrid.algebra.forms import Form, exponents, handy_product, hermite, integer_value, solve_risch
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import degree_in
+from hybrid.algebra.polynomial import Poly, degree_in
 from hybrid.algebra.univariate import coefficients, growth, invert_mobius, polynomial_part
 from hybrid.closed_forms.one_forms.hyperexponential import exponential
 from hybrid.closed_forms.one_forms.radicals import by_substitution
@@ -16,10 +16,14 @@ from hybrid.closed_forms.terms import Sum, radical_roots
 from hybrid.symbolic.space import Space
 
 
+def _exponents(kappa: Frac, var: int) -> list[tuple[Poly, Frac]]:
+    return exponents(Form.along(hermite(kappa, var)[1], var))
+
+
 def _normal(kappa: Frac, var: int) -> tuple[Frac, Frac]:
-    """(W, κ − W'/W), where the rational W brings rational exponents into (−1, 0]."""
-    powers = [(p, as_rational(e)) for p, e in exponents(Form.along(hermite(kappa, var)[1], var))]
-    W = prod((Frac(p) ** int(e.ceil()) for p, e in powers if e is not None), start=kappa.constant(1))
+    """(W, κ − W'/W), where the rational W brings rational exponents into (−1, 0], unless they are huge."""
+    powers = [(p, as_rational(e)) for p, e in _exponents(kappa, var)]
+    W = handy_product(kappa, [(p, int(e.ceil())) for p, e in powers if e is not None])
     return W, kappa - W.derivative(var) / W
 
 
@@ -43,10 +47,15 @@ def elementary(space: Space, kappa: Frac, var: int, sign: int = 1) -> Sum | None
 
 def special(space: Space, kappa: Frac, var: int) -> Sum | None:
     """Try each Möbius change of variable that could bring κ to a form that the tables know."""
-    for chart in _charts(_normal(kappa, var)[1], var):
+    normal = _normal(kappa, var)[1]
+    if _has_whole_exponent(normal, var):
+        return None
+    for chart in _charts(normal, var):
         back = invert_mobius(chart, var)
         slope = back.derivative(var)
         W, reduced = _normal(kappa.substitute({var: back}) * slope, var)
+        if _has_whole_exponent(reduced, var):
+            return None
         tables = Tables(space, reduced, W * slope, var)
         entries = [
             *tables.exponential_integrals(),
@@ -57,7 +66,7 @@ def special(space: Space, kappa: Frac, var: int) -> Sum | None:
         found = _match(W * slope, reduced, var, entries) if entries else None
         if found:
             return (found * W**-1).substitute(space, var, chart)
-    poles = plane_factors(_normal(kappa, var)[1].den)
+    poles = plane_factors(normal.den)
     for p, _ in poles:
         # Conjugate singular points can be told apart in a larger field.
         roots = radical_roots(space, p, var) if degree_in(p, var) == 2 and len(poles) <= 2 else None
@@ -69,6 +78,11 @@ def special(space: Space, kappa: Frac, var: int) -> Sum | None:
                 found = special(larger, larger.adopt(kappa, space), var)
                 return found and Sum.of(kappa.constant(1), found.expr(larger))
     return None
+
+
+def _has_whole_exponent(normal: Frac, var: int) -> bool:
+    """Only a huge one is left in a normal form. The functions of the tables have poles there."""
+    return any(integer_value(e) for _, e in _exponents(normal, var))
 
 
 def _charts(kappa: Frac, var: int) -> Iterator[Frac]:

@@ -1,11 +1,9 @@
 """Elementary solutions of dφ + φκ = ω when E = exp ∫κ is a root that a substitution makes rational."""
 
-from math import prod
-
 import sympy
 
 from hybrid.algebra.field import as_rational, plane_factors, primitive
-from hybrid.algebra.forms import Form, exponents, integer_value
+from hybrid.algebra.forms import Form, exponents, handy_product, integer_value
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, Y, degree_in
 from hybrid.algebra.univariate import coefficients, invert_mobius, pole_order, residue_at
@@ -20,9 +18,8 @@ _MAX_INDEX = 6
 
 
 def rational_exponential(kappa: Form) -> Frac | None:
-    """exp ∫κ, if it is rational."""
-    powers = [(Frac(p), integer_value(e) or 0) for p, e in exponents(kappa)]
-    E = prod((p**n for p, n in powers), start=kappa.dx.constant(1))
+    """exp ∫κ, if it is rational and not huge."""
+    E = handy_product(kappa.dx, [(p, integer_value(e) or 0) for p, e in exponents(kappa)])
     return None if kappa - Form.logarithmic(E) else E
 
 

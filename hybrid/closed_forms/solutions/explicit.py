@@ -11,7 +11,7 @@ from hybrid.algebra.univariate import coefficients
 from hybrid.closed_forms.terms import radical_roots
 from hybrid.errors import InputError
 from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, coarser_than, in_terms_of
-from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers
+from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, substitute
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored, shortest, size_of
 from hybrid.symbolic.rewriting import Generator
@@ -112,7 +112,7 @@ class _Isolation:
             return [sympy.acosh(value), -sympy.acosh(value)]
         if not isinstance(function, sympy.tan | sympy.sin | sympy.cos):
             return []
-        turns = (real_value(inner, self.near) or 0) / pi if self.near and inner.xreplace(self.near).is_number else 0
+        turns = (real_value(inner, self.near) or 0) / pi if self.near and substitute(inner, self.near).is_number else 0
         if isinstance(function, sympy.tan):
             return [sympy.atan(value) + round(turns) * sympy.pi]
         if isinstance(function, sympy.sin):
@@ -184,7 +184,7 @@ class _Isolation:
 
     def _through(self, generator: Generator, left: Expr, right: Expr) -> list[Expr]:
         t = generator.symbol
-        near = {**self.near, t: generator.function.xreplace(self.near)} if self.near else {}
+        near = {**self.near, t: substitute(generator.function, self.near)} if self.near else {}
         values = _Isolation(t, near).solve(left, right)
         if isinstance(generator, Root):
             return [_multiplied_out(generator.value, t, value) for value in values]

@@ -1,0 +1,89 @@
+"""The size of a product of powers, known before it is expanded. FLINT aborts the process where memory runs out."""
+
+from collections.abc import Sequence
+from math import comb, prod
+from typing import NamedTuple
+
+from flint import nmod_mpoly
+
+from hybrid import limits
+from hybrid.algebra.number_field import NumberPoly
+from hybrid.algebra.polynomial import Poly
+from hybrid.errors import TooLarge
+
+# Polynomials that are not zero, each with an exponent whose sign is ignored.
+Powers = Sequence[tuple[Poly, int]]
+
+# A power that a method would gain little from is expanded only up to so many terms, and so many bits in all. The gcds
+# that follow take seconds from there on, and cannot be interrupted.
+_HANDY_TERMS = 10_000
+_HANDY_BITS = 2**25
+# Hermite reduction takes such a gcd for each order of a pole.
+_REDUCIBLE_BITS = 2**18
+
+
+class Size(NamedTuple):
+    """Upper bounds on the degree in any one variable, the number of terms, and the bits of a coefficient."""
+
+    degree: int
+    terms: int
+    bits: int
+
+
+def expanded_size(powers: Powers) -> Size:
+    """The counts of terms and bits stop at their limits, where the degree is past its own."""
+    sizes = [(poly.raw if isinstance(poly, NumberPoly) else poly, abs(n)) for poly, n in powers]
+    degrees = [sum(column) for column in zip(*([int(d) * n for d in p.degrees()] for p, n in sizes), strict=True)]
+    degree = max(degrees, default=0)
+    if degree > limits.EXPONENT:
+        return Size(degree, limits.TERMS, limits.NUMBER_BITS)
+    total, used = sum(int(p.total_degree()) * n for p, n in sizes), sum(map(bool, degrees))
+    sparse = prod(comb(len(p) + n - 1, len(p) - 1) for p, n in sizes)
+    terms = min(sparse, prod(d + 1 for d in degrees), comb(total + used, used))
+    return Size(degree, terms, sum(n * _bits(p) for p, n in sizes))
+
+
+def _bits(poly: Poly) -> int:
+    """What each further power adds to a coefficient."""
+    if isinstance(poly, nmod_mpoly) or poly.coeffs() in ([1], [-1]):
+        return 0
+    return int(max(c.height_bits() for c in poly.coeffs())) + len(poly).bit_length() - 1
+
+
+def check_size(powers: Powers, role: str) -> None:
+    """Refuse a product of powers that would be too large."""
+    if any(poly.is_zero() for poly, _ in powers):
+        return
+    degree, terms, bits = expanded_size(powers)
+    if degree > limits.EXPONENT:
+        raise TooLarge(f"{role} has a power {degree:,} once expanded; the limit is {limits.EXPONENT:,}")
+    if terms > limits.TERMS or bits > limits.NUMBER_BITS or terms * bits > limits.POLYNOMIAL_BITS:
+        raise TooLarge(
+            f"{role} is too large once expanded: the limits are {limits.TERMS:,} terms, {limits.NUMBER_BITS:,} bits "
+            f"for a number and {limits.POLYNOMIAL_BITS // 2**23} MiB for a polynomial"
+        )
+
+
+def is_handy(powers: Powers) -> bool:
+    """Whether a quotient of powers is small enough to compute with. A larger one is left as it is written."""
+    return all(_is_within(side, _HANDY_BITS) for side in _sides(powers))
+
+
+def handy_powers(powers: Powers) -> list[tuple[Poly, int]]:
+    """As many of the powers as an integrand can take in, the lowest first."""
+    kept: list[tuple[Poly, int]] = []
+    for power in sorted(powers, key=lambda power: abs(power[1])):
+        above, below = _sides([*kept, power])
+        if abs(power[1]) <= 1 or (_is_within(above, _HANDY_BITS) and _is_within(below, _REDUCIBLE_BITS)):
+            kept.append(power)
+    return kept
+
+
+def _sides(powers: Powers) -> tuple[Powers, Powers]:
+    """The numerator and the denominator."""
+    return [(poly, n) for poly, n in powers if n > 0], [(poly, n) for poly, n in powers if n < 0]
+
+
+def _is_within(powers: Powers, total_bits: int) -> bool:
+    degree, terms, bits = expanded_size(powers)
+    return degree <= 2 * limits.DEGREE and terms <= _HANDY_TERMS and terms * bits <= total_bits
