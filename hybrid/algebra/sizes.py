@@ -18,8 +18,8 @@ Powers = Sequence[tuple[Poly, int]]
 # that follow take seconds from there on, and cannot be interrupted.
 _HANDY_TERMS = 10_000
 _HANDY_BITS = 2**25
-# Hermite reduction takes such a gcd for each order of a pole.
-_REDUCIBLE_BITS = 2**18
+# Hermite reduction passes over all those bits once for each order of a pole, and this much takes a second or two.
+_REDUCTION_WORK = 2**27
 
 
 class Size(NamedTuple):
@@ -66,24 +66,27 @@ def check_size(powers: Powers, role: str) -> None:
 
 def is_handy(powers: Powers) -> bool:
     """Whether a quotient of powers is small enough to compute with. A larger one is left as it is written."""
-    return all(_is_within(side, _HANDY_BITS) for side in _sides(powers))
+    return all(
+        degree <= 2 * limits.DEGREE and terms <= _HANDY_TERMS and terms * bits <= _HANDY_BITS
+        for degree, terms, bits in _sides(powers)
+    )
 
 
 def handy_powers(powers: Powers) -> list[tuple[Poly, int]]:
     """As many of the powers as an integrand can take in, the lowest first."""
     kept: list[tuple[Poly, int]] = []
     for power in sorted(powers, key=lambda power: abs(power[1])):
-        above, below = _sides([*kept, power])
-        if abs(power[1]) <= 1 or (_is_within(above, _HANDY_BITS) and _is_within(below, _REDUCIBLE_BITS)):
+        if abs(power[1]) <= 1 or _is_reducible([*kept, power]):
             kept.append(power)
     return kept
 
 
-def _sides(powers: Powers) -> tuple[Powers, Powers]:
-    """The numerator and the denominator."""
-    return [(poly, n) for poly, n in powers if n > 0], [(poly, n) for poly, n in powers if n < 0]
+def _is_reducible(powers: Powers) -> bool:
+    above, below = _sides(powers)
+    return is_handy(powers) and below.degree * (above.terms * above.bits + below.terms * below.bits) <= _REDUCTION_WORK
 
 
-def _is_within(powers: Powers, total_bits: int) -> bool:
-    degree, terms, bits = expanded_size(powers)
-    return degree <= 2 * limits.DEGREE and terms <= _HANDY_TERMS and terms * bits <= total_bits
+def _sides(powers: Powers) -> tuple[Size, Size]:
+    """The sizes of the numerator and of the denominator."""
+    above, below = ([(poly, n) for poly, n in powers if sign * n > 0] for sign in (1, -1))
+    return expanded_size(above), expanded_size(below)
