@@ -122,7 +122,11 @@ def lower_poles(f: Frac, operator: Callable[[Frac], Frac], kappa: Frac, var: int
         own = pole_order(kappa, p)
         while order > 1 and order > own:
             base = Frac(p) ** (max(own, 1) - order)
-            term = modulo(f / operator(base), p, var) * base
+            image = operator(base)
+            if pole_order(image, p) < order:
+                # κ has this whole residue, which was too large to be taken out.
+                break
+            term = modulo(f / image, p, var) * base
             r, f = r + term, f - operator(term)
             order = pole_order(f, p)
     return r, f

@@ -20,6 +20,7 @@ _HANDY_TERMS = 10_000
 _HANDY_BITS = 2**25
 # Hermite reduction passes over all those bits once for each order of a pole, and this much takes a second or two.
 _REDUCTION_WORK = 2**27
+_LOW_POWER = 32
 
 
 class Size(NamedTuple):
@@ -72,13 +73,9 @@ def is_handy(powers: Powers) -> bool:
     )
 
 
-def handy_powers(powers: Powers) -> list[tuple[Poly, int]]:
-    """As many of the powers as an integrand can take in, the lowest first."""
-    kept: list[tuple[Poly, int]] = []
-    for power in sorted(powers, key=lambda power: abs(power[1])):
-        if abs(power[1]) <= 1 or _is_reducible([*kept, power]):
-            kept.append(power)
-    return kept
+def handy_powers(powers: Powers) -> Powers:
+    """The powers that an integrand takes in: all if it can be reduced with them, and else only the low ones."""
+    return powers if _is_reducible(powers) else [(poly, n) for poly, n in powers if abs(n) <= _LOW_POWER]
 
 
 def _is_reducible(powers: Powers) -> bool:
