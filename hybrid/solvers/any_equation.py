@@ -68,7 +68,9 @@ def open_stage(task: str, equation: Equation, options: Options) -> Iterator["Sta
 def _check_functions(F: Expr, y: Symbol) -> None:
     """A result must be readable from its record. An undefined function may be a coefficient, and no more."""
     for node in sympy.ordered(F.atoms(sympy.Function, sympy.Derivative, sympy.Sum, sympy.Subs, sympy.Integral)):
-        is_unknown = isinstance(node, AppliedUndef) and (node.name == y.name or node.has(y) or len(node.args) != 1)
+        if isinstance(node, AppliedUndef) and node.name == y.name:
+            raise InputError(f"the equation contains {brief(node)}, and equations with a delay are not supported")
+        is_unknown = isinstance(node, AppliedUndef) and (node.has(y) or len(node.args) != 1)
         if is_unknown or not _is_readable(node):
             raise InputError(f"the equation contains {brief(node)}, which is not supported")
     if is_undefined(F):

@@ -8,13 +8,11 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple, NoReturn
 
-from sympy.core.alphabets import greeks
-
 from hybrid.errors import InputError
-from hybrid.text.tokens import Token, point_at, shape
+from hybrid.text.building import FUNCTIONS
+from hybrid.text.tokens import GREEK, Token, point_at, shape
 
 DERIVATIVE_CALLS = ("diff", "Diff", "Derivative", "D")
-GREEK = {*greeks, "lamda"}
 
 
 class _Derivative(NamedTuple):
@@ -206,7 +204,7 @@ class Derivatives:
                 f"expected {'two' if self.system else 'one'} unknown function(s) of one variable, but found "
                 f"derivatives of {', '.join(self.dependents)}{respect}"
             )
-        has_x = any("x" in word for word in words if len(word) < 4)
+        has_x = any("x" in word for word in words if len(word) < 4 and word.lower() not in FUNCTIONS)
         timed = self.system or "x" in self.dependents or ("t" in words and not has_x)
         default = "t" if timed and self.dependents else "x"
         if self.names and not self.system:

@@ -4,43 +4,47 @@ The derivative of a variable y is returned as the symbol y'. A differential dx i
 """
 
 import re
-import warnings
 from collections.abc import Sequence
 
 import sympy
 from sympy import Expr, Symbol
 
 from hybrid import limits
-from hybrid.errors import HybridWarning, InputError
+from hybrid.errors import InputError
 from hybrid.text.building import CONSTANTS, FUNCTIONS, TYPED_CALLS
-from hybrid.text.derivatives import DERIVATIVE_CALLS, GREEK, Derivatives
-from hybrid.text.parser import CLOSING, Parser
-from hybrid.text.tokens import Token, point_at, shape
+from hybrid.text.derivatives import DERIVATIVE_CALLS, Derivatives
+from hybrid.text.functions import DERIVATIVE_KINDS, STARTS_FACTOR, FunctionReader
+from hybrid.text.labels import labels_in, without_labels
+from hybrid.text.parser import CLOSING
+from hybrid.text.tokens import GREEK, Token, shape, tokens_at, touches
+from hybrid.text.words import reading_of, with_functions_apart
 
 STEP = sympy.Dummy("dx")
-_DERIVATIVE_KINDS = ("rate", "differential")
-_STARTS_FACTOR = ("number", "name", "symbol", "undefined", "frac", *_DERIVATIVE_KINDS, *CLOSING)
-_MAX_WARNINGS = 5
+_E = Symbol("e")
+_E_IS_A_PARAMETER = "e is read as a parameter here; write E or exp(1) for Euler's number"
 
 
 def rate(name: str) -> Symbol:
     return Symbol(f"{name}'")
 
 
-class TypedParser(Parser):
+class TypedParser(FunctionReader):
     """`names` are the variables, if the caller knows them. `system` makes every primed name a function of time.
 
     Derivatives up to `order` are read.
     """
 
-    reads_records = False
-
     def __init__(self, source: str, names: Sequence[str] | None, system: bool = False, order: int = 1) -> None:
         if len(source) > limits.TEXT_LENGTH:
             raise InputError(f"the text has {len(source):,} characters, and the limit is {limits.TEXT_LENGTH:,}")
-        super().__init__(source)
+        super().__init__(without_labels(source))
+        self.source = source
         self.order = order
-        self.warned: set[str] = set()
+        for match in labels_in(source):
+            message = f"{match['label']} is read as the label of an exercise, and left out; for a factor, write *"
+            self.warn(Token("label", match["label"], match.start("label")), message)
+        self.tokens = with_functions_apart(source, self.tokens, names or ())
+        typed = self.tokens
         derivatives = Derivatives(source, self.tokens, names, system)
         self.tokens = derivatives.tokens
         self.dependents = derivatives.dependents
@@ -50,14 +54,8 @@ class TypedParser(Parser):
         else:
             self.names = (self.independent, self.dependents[0]) if self.dependents else tuple(names or "xy")
         self.unknowns = self.names if system else self.names[1:]
-
-    def _shape(self, index: int, count: int) -> str:
-        return shape(self.tokens, index, count)
-
-    def warn(self, token: Token, message: str) -> None:
-        if message not in self.warned and len(self.warned) < _MAX_WARNINGS:
-            self.warned.add(message)
-            warnings.warn(point_at(self.source, token.position, message), HybridWarning, stacklevel=2)
+        self.variables = {*self.names, self.independent}
+        self.writes_arguments = _writes_arguments(typed, self.unknowns, self.independent)
 
     def statements(self) -> list[tuple[Expr, Expr | None]]:
         """The two sides of each equation, or an expression and None."""
@@ -72,26 +70,46 @@ class TypedParser(Parser):
 
     def _starts_statement(self) -> bool:
         """At a new line that holds an equation of its own."""
-        position = self.next.position
-        starts_line = "\n" in self.source[self.tokens[self.index - 1].position : position]
-        return starts_line and "=" in self.source[position:].partition("\n")[0]
+        return self._starts_line() and "=" in self.source[self.next.position :].partition("\n")[0]
 
     def juxtaposed(self, after_division: bool) -> bool:
         token, last = self.next, self.tokens[self.index - 1]
-        if token.kind not in _STARTS_FACTOR:
+        if token.kind not in STARTS_FACTOR:
             return False
-        if "\n" in self.source[last.position : token.position]:
+        if self._starts_line():
             if self._starts_statement():
                 return False
             self.fail(token, "a new line starts with no operator; give one problem, or use `hybrid batch` for many")
         if token.kind == "number" and last.kind in ("number", "name"):
             self.fail(token, "a number follows with no operator before it")
-        if after_division and token.kind not in _DERIVATIVE_KINDS:
+        if self._shape(self.index, 4) == "(0)e" and token.kind == "(" and not touches(self.source, last, token):
+            self.fail(token, "this looks like the number of an equation; leave it out, or write * before it")
+        if token.kind == "frac" and last.kind == "number" and self._shape(self.index, 7) == "f(0)(0)":
+            self.warn(token, "a number before a fraction is read as a factor, and not as a whole part")
+        if after_division and token.kind not in DERIVATIVE_KINDS:
             self.warn(token, "a/b c is read as (a/b)*c; use brackets to say otherwise")
         return True
 
     def multiplied(self, factors: list[Expr]) -> Expr:
         return sympy.Mul(*factors)
+
+    def signed(self) -> Expr:
+        """With the argument that may follow the power of a function, as in y²(x)."""
+        first = self.next
+        is_power = self._shape(self.index, 2) == "n^"
+        if is_power and first.text in self.unknowns and self.dependents and self._is_order(self.index + 2):
+            self.fail(first, f"the equation is not of first order, or {first.text} has a power in double brackets")
+        value = super().signed()
+        if is_power and first.text in self.unknowns:
+            self._skip_argument(first)
+        elif is_power and value.is_Pow and value.base == Symbol(first.text) and first.text not in self.variables:
+            self._check_bracket_after_parameter(first, is_power=True)
+        return value
+
+    def _is_order(self, index: int) -> bool:
+        """Whether the exponent here is that of y^{(n)}, the notation for a derivative."""
+        kinds = "".join(token.kind[0] for token in self.tokens[index : index + 5])
+        return kinds == "{(n)}"
 
     def exponent(self) -> Expr:
         of_e = self.tokens[self.index - 2].text in ("e", "E")
@@ -102,79 +120,92 @@ class TypedParser(Parser):
         return value
 
     def raised(self, base: Expr, exponent: Expr, token: Token) -> Expr:
-        if base == Symbol("e") and exponent.free_symbols:
+        if base == _E and exponent.free_symbols:
             base = sympy.E
+        elif base == _E and token.kind == "^":
+            self.warn(token, _E_IS_A_PARAMETER)
         return super().raised(base, exponent, token)
 
     def atom(self) -> Expr:
-        token = self.accept(*_DERIVATIVE_KINDS)
+        token = self.accept(*DERIVATIVE_KINDS)
         if token:
             slope = rate(token.text) if token.text in self.dependents else sympy.S.One
             return slope if token.kind == "rate" else slope * STEP
         token = self.accept("frac")
         if token:
-            top, bottom = (super(TypedParser, self).atom() if self.next.kind == "{" else self.expect("{") for _ in "ab")
+            top, bottom = self._part_of_fraction(), self._part_of_fraction()
             return top * self.raised(bottom, sympy.S.NegativeOne, token)
+        return super().atom()
+
+    def _part_of_fraction(self) -> Expr:
+        """A group in braces, or else one digit, one letter or one command, as in \\frac12."""
+        token = self.next
+        if token.kind not in ("name", "number"):
+            return super().atom() if token.kind == "{" else self.unexpected("'{'")
+        first = re.match("[A-Za-z]+" if self.is_command(token) else ".", token.text)
+        head, rest = (first[0], token.text[first.end() :]) if first else ("", "")
+        if not head.isalnum() or "_" in rest or head.lower() in FUNCTIONS:
+            self.unexpected("'{'")
+        self.tokens[self.index : self.index + 1] = [token._replace(text=head), *tokens_at(rest, token.position + 1)]
         return super().atom()
 
     def named(self, token: Token) -> Expr:
         name, bracket = token.text, self.next.kind in ("(", "[")
-        if name in self.names or name == self.independent:
+        if name in self.variables:
             return self._variable(token)
         if name in DERIVATIVE_CALLS and bracket and self._shape(self.index + 1, 1) == "n" and self.dependents:
             return self._derivative(token)
         if name in TYPED_CALLS and bracket:
             return self.call(token)
         if name.lower() in FUNCTIONS:
-            return self._function(token)
+            return self.function(token)
         if name in CONSTANTS:
             return CONSTANTS[name]
-        letters = self._letters(token)
-        if letters:
+        if name[0] == "d" and name[1:] in self.variables and not self.variables >= set(name):
+            self.fail(token, f"{name} stands outside a derivative or a differential equation; for a product, write d*")
+        factors, warning = reading_of(name, self.variables, bracket and touches(self.source, token, self.next))
+        if name == "e" and self.next.kind != "^" and re.search(r"\\[a-z]|\be ?\^", self.source):
+            warning = _E_IS_A_PARAMETER
+        if warning:
+            self.warn(token, warning)
+        if factors:
             self.index -= 1
-            pieces = [Token("name", letter, token.position + i) for i, letter in enumerate(letters)]
+            pieces = [Token("name", factor, token.position + i) for i, factor in enumerate(factors)]
             self.tokens[self.index : self.index + 1] = pieces
             return self.named(self.take())
-        if bracket and self.next.position == token.position + len(name):
-            if (len(name) > 1 and name not in GREEK and name.isalpha()) or self._shape(self.index, 3) in (
-                "(n)",
-                "(n,",
-            ):
-                self.fail(token, f"unknown function {name[:30]}; for a product, write {name[:30]}*(...)")
-            self.warn(token, f"{name}(...) is read as the parameter {name} times the bracket")
+        self._check_bracket_after_parameter(token)
         return Symbol(name)
 
-    def _letters(self, token: Token) -> list[str] | None:
-        """The factors of a name that is a product, such as xy."""
-        name, variables = token.text, {*self.names, self.independent}
-        if name == "i":
-            self.warn(token, "i is read as a parameter; write I for the imaginary unit")
-        longest_first = "|".join(map(re.escape, sorted(variables, key=len, reverse=True)))
-        if re.fullmatch(f"(?:{longest_first})+", name):
-            return re.findall(longest_first, name)
-        if name[0] == "d" and name[1:] in variables:
-            self.fail(token, f"{name} stands outside a derivative or a differential equation; for a product, write d*")
-        if any(len(variable) > 1 and variable in name for variable in variables) and name.lower() not in GREEK:
-            self.warn(token, f"{name} is read as one parameter; write * for a product")
-        if name[0] in variables and name[1:].isdigit() and name[1:] != "0":
-            self.warn(token, f"{name} is read as a parameter; write {name[0]}^{name[1:]} for a power")
-        if len(name) == 1 or name.lower() in GREEK or not name.isalpha():
-            if re.search(f"[0-9][{''.join(v for v in variables if len(v) == 1 and v.isalpha())}_]", name):
-                self.warn(token, f"{name} is read as one parameter; write * for a product")
-            return None
-        for word in FUNCTIONS:  # As in xlog(x) and lnx.
-            before, found, after = name.partition(word)
-            if found and len(word) > 1 and {*before, *after} <= variables and word != "ei":
-                return [*before, word, *after]
-        if len(name) > 3 and self.next.kind in ("(", "["):
-            return None
-        if set(name) & variables and len(name) <= 3:
-            self.warn(
-                token, f"{name} is read as the product {'*'.join(name)}; write Symbol('{name}') for one parameter"
-            )
-            return list(name)
-        self.warn(token, f"{name} is read as one parameter; write * for a product")
-        return None
+    def _check_bracket_after_parameter(self, token: Token, is_power: bool = False) -> None:
+        """A parameter, or its power, that a bracket follows may be a function."""
+        name = token.text
+        is_typeset_call = self._is_typeset_argument()
+        if self.next.kind not in ("(", "[") and not is_typeset_call:
+            return
+        holds_one_name = self._shape(self.index, 3) in ("(n)", "(n,")
+        is_touching = touches(self.source, self.tokens[self.index - 1], self.next)
+        is_word = len(name) > 1 and name not in GREEK and name.isalpha() and not is_power
+        if is_typeset_call or (is_touching and (is_word or holds_one_name)):
+            self.fail(token, f"unknown function {name[:30]}; for a product, write {name[:30]}*(...)")
+        # a²(x + 1) is a usual product, but the letters of functions have powers too.
+        if holds_one_name or (is_touching and (not is_power or name in ("f", "W"))):
+            self.warn(token, f"{name}(...) is read as the parameter {name} times the bracket")
+
+    def _is_typeset_argument(self) -> bool:
+        """Whether {\\left( … \\right)} follows, as SymPy writes the argument of a function."""
+        if [token.kind for token in self.tokens[self.index : self.index + 2]] != ["{", "("]:
+            return False
+        end = self.index + 1 + len(self._bracket(self.index + 1))
+        return self._shape(end, 1) == ")" and touches(self.source, self.tokens[self.index - 1], self.next)
+
+    def _bracket(self, index: int) -> list[Token]:
+        """The tokens from the opening bracket at this index to the one that closes it."""
+        depth = 0
+        for end in range(index, len(self.tokens)):
+            depth += (self.tokens[end].kind in CLOSING) - (self.tokens[end].kind in CLOSING.values())
+            if depth == 0:
+                return self.tokens[index : end + 1]
+        return self.tokens[index:]
 
     def _variable(self, token: Token) -> Expr:
         primes = 0
@@ -183,13 +214,34 @@ class TypedParser(Parser):
         if primes > self.order:
             self.fail(token, f"the equation is not of first order: it contains {token.text}{chr(39) * primes}")
         if token.text in self.unknowns:
-            if self._shape(self.index, 3) == "(n)" and self.tokens[self.index + 1].text == self.independent:
-                self.index += 3
-            elif self._shape(self.index, 5) == "((n))" and self.tokens[self.index + 2].text == self.independent:
-                self.index += 5
-            elif self._shape(self.index, 3) == "(0)":
+            if self._shape(self.index, 3) == "(0)":
                 self.fail(token, f"{token.text}(number) is a value, not part of an equation; for a product, write *")
+            self._skip_argument(token)
         return Symbol(token.text + "'" * primes)
+
+    def _skip_argument(self, unknown: Token) -> None:
+        """Pass over the (x) of y(x). Any other bracket is a factor, unless it is meant as another argument."""
+        length = _argument_length(self.tokens, self.index, self.independent)
+        self.index += length
+        if not length and self.next.kind in CLOSING and self.dependents:
+            self._check_no_delay(unknown)
+
+    def _check_no_delay(self, unknown: Token) -> None:
+        name, t = unknown.text, self.independent
+        words = [token.text for token in self._bracket(self.index) if token.kind == "name"]
+        inside = {factor for word in words for factor in reading_of(word, self.variables, False).factors or [word]}
+        holds_unknown = bool(inside & set(self.unknowns))
+        looks_applied = self.writes_arguments and touches(self.source, self.tokens[self.index - 1], self.next)
+        if self._is_typeset_argument() or (looks_applied and not holds_unknown):
+            self.fail(
+                unknown,
+                f"{name} is taken at another argument than {t}, and equations with a delay are not supported; "
+                f"for a product, write {name}*(...)",
+            )
+        # y(x − 1) is a usual way to write a product, unless the text has y(x) elsewhere. y(t − 1) is not.
+        is_shift = self._shape(self.index, 3) == "(n-" and words[0] == t and not holds_unknown
+        if (is_shift and (self.writes_arguments or t == "t")) or (looks_applied and t in inside):
+            self.warn(unknown, f"{name}(...) is read as a product, since a delay is not supported")
 
     def _derivative(self, token: Token) -> Expr:
         closing = CLOSING[self.take().kind]
@@ -202,18 +254,17 @@ class TypedParser(Parser):
             self.fail(token, "the equation is not of first order, or this derivative is malformed")
         return rate(function.name)
 
-    def _function(self, token: Token) -> Expr:
-        power: Expr = sympy.S.One
-        if self.accept("^"):
-            power = self.atom()
-            if not (power.is_Integer and power > 0):
-                self.fail(token, "put this power after the argument, or name the inverse function")
-        if token.text == "sqrt" and self._shape(self.index, 4) == "(0)(" and self.next.kind == "[":
-            index = self.atom()
-            return self.raised(self.atom(), self.raised(index, sympy.S.NegativeOne, token), token)
-        if self.next.kind in CLOSING:
-            return self.raised(self.applied(token, self.atom()), power, token)
-        argument = self.signed()
-        if self.next.kind in _STARTS_FACTOR and self.next.kind not in _DERIVATIVE_KINDS:
-            self.warn(self.next, f"{token.text} a b is read as {token.text}(a)*b; use brackets to say otherwise")
-        return self.raised(self.applied(token, argument), power, token)
+
+def _argument_length(tokens: list[Token], index: int, independent: str) -> int:
+    """The number of tokens in the (x) of y(x) that stands here, or 0. SymPy's LaTeX puts it in braces."""
+    for pattern in ("(n)", "((n))"):
+        if shape(tokens, index, len(pattern)) == pattern and tokens[index + pattern.index("n")].text == independent:
+            return len(pattern)
+    return 0
+
+
+def _writes_arguments(tokens: list[Token], unknowns: Sequence[str], independent: str) -> bool:
+    """Whether the text has y(x), y'(x) or dy(x) somewhere. An x''(t) may be our own spelling of d²x/dt²."""
+    spellings = {*unknowns, *(f"d{name}" for name in unknowns)}
+    after = (index + 1 for index, token in enumerate(tokens) if token.text in spellings)
+    return any(_argument_length(tokens, index + (tokens[index].kind == "'"), independent) for index in after)

@@ -3,9 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import islice, takewhile
 from typing import NamedTuple
 
+from sympy.core.alphabets import greeks
+
 from hybrid.errors import InputError
+from hybrid.text.building import FUNCTIONS
 
 
 class Token(NamedTuple):
@@ -19,8 +23,12 @@ class Token(NamedTuple):
     position: int
 
 
+GREEK = {*greeks, "lamda", *(f"var{name}" for name in ("epsilon", "theta", "phi", "rho", "sigma", "kappa", "pi"))}
+# The LaTeX commands that stand for one letter.
+LETTERS = {*GREEK, *map(str.title, GREEK), "ell", "hbar"}
+_SUBSCRIPTS = "₀-₉ₐ-ₜᵢ-ᵥⱼ"
 _PATTERN = re.compile(
-    r"""(?P<space>[\s\u200b-\u200d\u2060\ufeff$]+|\\[,;:! ()\[\]]
+    r"""(?P<space>[\s\u200b-\u200d\u2060-\u2062\ufeff$]+|\\[,;:! ()\[\]]
         |\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-z]))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
     |Function\('(?P<undefined>[A-Za-z]\w*)'\)
@@ -28,12 +36,12 @@ _PATTERN = re.compile(
     |\\dot(?![a-z])\s*(?P<dotted>(?:\{\s*\\?[A-Za-z]\w*(?:\{\w+\})?\s*\}|\\[A-Za-z]+|[A-Za-z])(?:_\w|_\{\w+\})?)
     |\\(?:mathrm|operatorname|text)\{d\}\s*(?P<differential>\\?[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+|_\{[A-Za-z0-9]+\})?)
     |\\(?:mathrm|operatorname|text)\{(?P<upright>[A-Za-z]+)\}
-    |(?P<indexed>(?!π)[Α-Ωα-ωϑϕϵµẋẏż](?:[0-9]+|[₀-₉]+|_[A-Za-z0-9]+|_\{[A-Za-z0-9]+\}))
-    |(?P<prime>\^\s*\{\s*\\prime\s*\}|\^\s*\\prime)
+    |(?P<indexed>(?!π)[Α-Ωα-ωϑϕϵµẋẏż](?:[0-9]+|[SUBSCRIPTS]+|_[A-Za-z0-9]+|_\{[A-Za-z0-9]+\}))
+    |(?P<prime>\^\s*\{\s*\\prime\s*\}|(?:\^\s*)?\\prime(?![a-z]))
     |'?(?P<diff>diff)(?=\s*\()
-    |(?P<name>[\\%]?[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*(?:_\{[A-Za-z0-9]+\}|[₀-₉]+)?)
-    |(?P<superscript>[⁺⁻]?[⁰¹²³⁴-⁹]+)
-    |(?P<operator>\*\*|==|\.[*/^]|[-+*/^()\[\]{},;:='])""",
+    |(?P<operator>\*\*|==|\.[*/^]|[-+*/^()\[\]{},;:=']|\\(?:[cdt]?frac|cdot|times|div)(?![A-Za-z]))
+    |(?P<name>\\pi(?=[0-9])|[\\%]?[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*(?:_\{[A-Za-z0-9]+\}|[SUBSCRIPTS]+)?)
+    """.replace("SUBSCRIPTS", _SUBSCRIPTS),
     re.VERBOSE,
 )
 # Those that `repr` writes.
@@ -43,9 +51,14 @@ _SYNONYMS = {
     **dict.fromkeys(["·", "×", "⋅", "∗", "∙", "•", "\\cdot", "\\times", ".*"], "*"),
     **dict.fromkeys(["÷", "∕", "⁄", "\\div", "./"], "/"),
     **dict.fromkeys("′’´", "'"),
-    **{"**": "^", ".^": "^", "==": "=", ":": ";", "\\frac": "frac", "\\dfrac": "frac", "\\tfrac": "frac"},
+    **dict.fromkeys(["\\frac", "\\cfrac", "\\dfrac", "\\tfrac"], "frac"),
+    **{"**": "^", ".^": "^", "==": "=", ":": ";"},
 }
-_NAMES = {"√": "sqrt", "%e": "E", "%i": "I", "ℯ": "E", "ⅇ": "E", "ⅈ": "I"}
+_NAMES = {"√": "sqrt", "∛": "cbrt", "ℯ": "E", "ⅇ": "E", "ⅈ": "I"}
+_MAXIMA_CONSTANTS = {"%e": "E", "%i": "I", "%pi": "pi", "%gamma": "EulerGamma", "%phi": "GoldenRatio"}
+_UPRIGHT_CONSTANTS = {"e": "E", "i": "I"}
+# The kinds of Unicode's compatibility characters that mean just their plain form.
+_MERE_STYLES = ("<font>", "<wide>", "<compat>")
 _SHAPES = {"name": "n", "[": "(", "{": "(", "]": ")", "}": ")", "frac": "f", "number": "0"}
 
 
@@ -64,15 +77,59 @@ def point_at(source: str, position: int, message: str) -> str:
     )
 
 
+def touches(source: str, first: Token, second: Token) -> bool:
+    """Whether no space was typed between two neighbouring tokens."""
+    return not re.search(r"\s|\\[,;:]|\\q?quad", source[first.position : second.position])
+
+
 def tokenize(source: str) -> list[Token]:
     tokens: list[Token] = []
-    position = 0
+    position, plain = 0, source if source.isascii() else _with_plain_function_names(source)
     while position < len(source):
-        match = _PATTERN.match(source, position)
-        pieces = _from_match(match) if match else _from_character(source, position)
+        match = _PATTERN.match(plain, position)
+        if match:
+            pieces, end = _from_match(match), match.end()
+        elif raised := "".join(takewhile(_is_superscript, islice(source, position, None))):
+            pieces, end = _from_superscript(raised, source, position), position + len(raised)
+        else:
+            pieces, end = iter(_from_character(source, position)), position + 1
         tokens += [Token(kind, spelling, position) for kind, spelling in pieces]
-        position = match.end() if match else position + 1
+        position = end
     return [*tokens, Token("end", "", len(source))]
+
+
+def tokens_at(text: str, position: int) -> list[Token]:
+    """The tokens of a part of a word, which stands at this position in its source."""
+    return [token._replace(position=position + token.position) for token in tokenize(text)[:-1]]
+
+
+def _with_plain_function_names(source: str) -> str:
+    """Word processors write cos in italic letters, each of which would be a factor. The length stays the same."""
+
+    def plain(word: re.Match[str]) -> str:
+        letters = unicodedata.normalize("NFKC", word[0])
+        is_function = any(name in letters for name in FUNCTIONS if name != "ei")
+        return letters if is_function and letters.isascii() else word[0]
+
+    return re.sub("[\U0001d400-\U0001d6a3ℎＡ-Ｚａ-ｚ]{2,}", plain, source)
+
+
+def _is_superscript(character: str) -> bool:
+    return unicodedata.decomposition(character).startswith("<super>") and character not in "ªº™℠"
+
+
+def _from_superscript(raised: str, source: str, position: int) -> Iterator[tuple[str, str]]:
+    """The whole run is the exponent, in braces as LaTeX would have it. Each letter is a factor."""
+    plain = unicodedata.normalize("NFKC", raised)
+    if source.startswith("√", position + len(raised)) and source[position - 1 : position].isspace():
+        raise InputError(point_at(source, position, "write this root as a power, such as x^(1/3)"))
+    yield from _operators("^", "{")
+    for piece in re.findall("[0-9]+|.", plain):
+        try:
+            yield from ((token.kind, token.text) for token in tokenize(piece)[:-1])
+        except InputError:
+            raise InputError(point_at(source, position, f"unexpected character in the exponent {raised}")) from None
+    yield from _operators("}")
 
 
 def _operators(*signs: str) -> list[tuple[str, str]]:
@@ -80,7 +137,20 @@ def _operators(*signs: str) -> list[tuple[str, str]]:
 
 
 def _plain_name(spelling: str) -> str:
+    """An index of small digits is joined to its name, and one with a small letter as with an underscore."""
+    spelling = re.sub(f"(?=[₀-₉]*[ₐ-ₜᵢ-ᵥⱼ])[{_SUBSCRIPTS}]+", r"_\g<0>", spelling)
     return re.sub(r"[\\%{}\s]", "", unicodedata.normalize("NFKC", spelling))
+
+
+def _known_name(spelling: str, source: str, position: int) -> str:
+    """Refuses a command of LaTeX or a constant of Maxima that is neither a letter nor the start of a function."""
+    name = _MAXIMA_CONSTANTS.get(spelling) or _plain_name(spelling)
+    for command in re.findall(r"\\([A-Za-z]+)", spelling):
+        if command not in LETTERS and not command.lower().startswith(tuple(FUNCTIONS)):
+            raise InputError(point_at(source, position, f"unknown LaTeX command \\{command[:30]}"))
+    if spelling[0] == "%" and spelling not in _MAXIMA_CONSTANTS and not re.fullmatch("%[ckr][0-9]*", spelling):
+        raise InputError(point_at(source, position, f"unknown constant {spelling[:30]}"))
+    return name
 
 
 def _from_match(match: re.Match[str]) -> Iterator[tuple[str, str]]:
@@ -90,20 +160,20 @@ def _from_match(match: re.Match[str]) -> Iterator[tuple[str, str]]:
     elif kind == "symbol":
         yield kind, _ESCAPE.sub(lambda m: m[0].encode().decode("unicode_escape"), spelling[1:-1])
     elif kind == "dotted":
-        yield from [("name", _plain_name(spelling)), *_operators("'")]
+        yield from [("name", _known_name(spelling, match.string, match.start())), *_operators("'")]
     elif kind == "indexed":
         (_, letter), *prime = _from_character(match.string, match.start())
         yield from [("name", letter + _plain_name(spelling[1:])), *prime]
     elif kind == "prime":
         yield from _operators("'")
-    elif kind == "superscript":
-        plain = unicodedata.normalize("NFKC", spelling)
-        yield from _operators("^", "-") if plain.startswith("−") else _operators("^")
-        yield "number", plain.lstrip("+−")
-    elif kind == "operator" or spelling in _SYNONYMS:
+    elif kind == "operator":
         yield from _operators(_SYNONYMS.get(spelling, spelling))
+    elif kind == "upright":
+        if match[0].startswith("\\operatorname") and spelling.lower() not in FUNCTIONS and spelling != "d":
+            raise InputError(point_at(match.string, match.start(), f"unknown function {spelling[:30]}"))
+        yield "name", _UPRIGHT_CONSTANTS.get(spelling, spelling)
     elif kind != "space":
-        name = _NAMES.get(spelling) or _plain_name(spelling)
+        name = _known_name(spelling, match.string, match.start())
         yield "name", f"d{name}" if kind == "differential" else name
 
 
@@ -114,6 +184,9 @@ def _from_character(source: str, position: int) -> list[tuple[str, str]]:
         return _operators(_SYNONYMS[character])
     if character in _NAMES:
         return [("name", _NAMES[character])]
+    style = unicodedata.decomposition(character).partition(" ")[0]
+    if style.startswith("<") and style not in (*_MERE_STYLES, "<fraction>"):
+        raise InputError(point_at(source, position, f"unexpected character {character!r}"))
     letter = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER ([A-Z]+)", unicodedata.name(plain[0], ""))
     if letter:
         name = letter[2].lower().replace("lamda", "lambda")
