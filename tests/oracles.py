@@ -117,3 +117,35 @@ def field_around(curves, rng, degree=1):
 
 def monic(polynomials):
     return {sympy.Poly(f, x, y, extension=True).monic().as_expr().expand() for f in polynomials}
+
+
+def numerical_solution(F, x0, y0, points):
+    """The values of y at these points, which lead away from x0, for as long as the solution is smooth and small.
+
+    Runge–Kutta steps are halved until two halves agree with the whole.
+    """
+    rate = sympy.lambdify((x, y), F, "math")
+
+    def step(s, u, h):
+        k1 = rate(s, u)
+        k2 = rate(s + h / 2, u + h * k1 / 2)
+        k3 = rate(s + h / 2, u + h * k2 / 2)
+        return float(u + h * (k1 + 2 * k2 + 2 * k3 + rate(s + h, u + h * k3)) / 6)
+
+    s, u, size = float(x0), float(y0), 1e-3
+    for end in points:
+        while s != end:
+            h = max(-size, min(size, end - s))
+            try:
+                finer = step(s + h / 2, step(s, u, h / 2), h / 2)
+                error = abs(finer - step(s, u, h)) / (1e-3 + abs(u))
+                is_tame = abs(finer) < 1e3 and abs(rate(s + h, finer)) < 1e3
+            except (ArithmeticError, TypeError, ValueError):
+                error, is_tame = 1, True
+            if not is_tame or size < 1e-7:
+                return
+            if error < 1e-11:
+                s, u, size = end if h == end - s else s + h, finer, min(1.5 * size, 0.02)
+            else:
+                size /= 2
+        yield end, u

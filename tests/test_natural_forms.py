@@ -1,5 +1,8 @@
 """Answers in the form that people write, real where the problem is, and checked against numerical ones."""
 
+import re
+from dataclasses import replace
+from itertools import takewhile
 from random import Random
 
 import mpmath
@@ -7,13 +10,13 @@ import numpy as np
 import pytest
 import sympy
 from conftest import SCALE
-from oracles import x, y
+from oracles import numerical_solution, x, y
 from sympy import LambertW, Rational, besselj, cos, cosh, exp, log, sin, sinh, sqrt, tan, tanh
 
 import hybrid
 
 a, C1 = sympy.symbols("a C1")
-SPECIAL = (sympy.Integral, sympy.hyper, LambertW, sympy.erf, sympy.erfi, besselj, sympy.besseli, sympy.airyai)
+SPECIAL = (sympy.Integral, sympy.hyper, LambertW, sympy.erf, sympy.erfi, sympy.Si, besselj, sympy.besseli, sympy.airyai)
 
 
 @pytest.mark.parametrize(
@@ -62,6 +65,7 @@ def test_a_note_says_where_a_branch_holds():
 
 
 def agrees_with_numerical_solution(F, x0, y0):
+    """Near the point to many digits, and then on the whole interval of existence, within 5 of the point."""
     result, step = hybrid.dsolve(F, ics=(x0, y0)), 1 / 4096
     (branch,) = result.explicit
     rate = sympy.lambdify((x, y), F, "mpmath")
@@ -70,7 +74,27 @@ def agrees_with_numerical_solution(F, x0, y0):
         is_special = branch.has(*SPECIAL)
         end = (mpmath.mpf if is_special else np.float64)(float(x0) + step)
         value = sympy.lambdify(x, branch, ["mpmath", "sympy"] if is_special else "numpy")(end)
-    return (is_special or np.isrealobj(value)) and abs(value - expected) < 1e-9 and hybrid.check(result.to_dict())
+    is_right_near = (is_special or np.isrealobj(value)) and abs(value - expected) < 1e-9
+    return is_right_near and not wrong_places(result, F, x0, y0) and hybrid.check(result.to_dict())
+
+
+def promised(result, place):
+    """Whether the notes leave this x in the range of the explicit solution."""
+    found = (re.match("the explicit solution holds (?:only for|where) ([^;]*)", note) for note in result.notes)
+    ranges = [match[1].split(" < x < ") for match in found if match]
+    conditions = [c for r in ranges for c in (r if len(r) == 1 else [f"x > {r[0]}", f"x < {r[1]}"])]
+    return all(sympy.sympify(condition).subs(x, place) for condition in conditions)
+
+
+def wrong_places(result, F, x0, y0):
+    """Where the formula is promised and differs from a numerical solution."""
+    formula, wrong = sympy.lambdify(x, result.explicit[0], ["mpmath", "sympy"]), []
+    for direction in (-1, 1):
+        values = numerical_solution(F, x0, y0, [float(x0) + direction * 0.2371 * k for k in range(1, 22)])
+        for place, value in takewhile(lambda pair: promised(result, pair[0]), values):
+            if not abs(formula(mpmath.mpf(place)) - value) < 1e-5 * (1 + abs(value)):
+                wrong.append(place)
+    return wrong
 
 
 # Each is regular at every point whose coordinates are odd multiples of 1/4.
@@ -78,11 +102,12 @@ REAL_EQUATIONS = """y*(1 - y);
 1/(1 - x); (y**2 - 2)/x; y/(2*x); x/y**2; -x/y; (1 - x*y)/(x**2 - 1); y**3 - y; 1/(x**4 + 4);
 y/(1 + y); y/(3*x) + 1/(x - 1); x*y + 1; sin(y); tan(x)*y + 1; 2*cos(x)*cos(y); exp(x - y); (y - exp(x))**2 + exp(x);
 sqrt(y**2 + 1); tan(y/x) + y/x; coth(y); x - y**2; x**2 - y**2; y**2 + x*y + 3; -y**2 - 3/x; y**2 + x**2 + 1;
-(y**2*(1 - x) + x)/(2*x**2 - 2*x); y**2 + exp(x); y**2 + 1/x**3"""
+(y**2*(1 - x) + x)/(2*x**2 - 2*x); y**2 + exp(x); y**2 + 1/x**3; x**2 + y**2; sin(x + y); y*sin(x)/x;
+x*y/(x**2 - 1) + 1; 1/(x**2 - x + 1); 1/(2 + cos(x)); y**2 - x**3; cos(x - y)"""
 
 
 @pytest.mark.parametrize("F", [sympy.sympify(text.strip()) for text in REAL_EQUATIONS.split(";")], ids=str)
-def test_solutions_are_real_near_a_random_point(F):
+def test_solutions_through_a_random_point_are_real_and_hold_throughout(F):
     rng = Random(str(F))
     for _ in range(SCALE):
         assert agrees_with_numerical_solution(F, *(Rational(2 * rng.randint(-4, 3) + 1, 4) for _ in "xy"))
@@ -93,6 +118,52 @@ def test_riccati_equations_at_the_centre_of_their_substitution(F):
     assert agrees_with_numerical_solution(F, Rational(0), Rational(1, 2))
     (branch,) = hybrid.dsolve(F, ics=(0, Rational(1, 2))).explicit
     assert abs((branch.diff(x) - F.subs(y, branch)).subs(x, -0.25).evalf()) < 1e-12
+
+
+@pytest.mark.parametrize(
+    ("problem", "place", "expected"),
+    [
+        ("y' = x^2 + y^2, y(1) = 1", -0.5, 0.258756),
+        ("y' = x*y/(x^2-1) + 1, y(-1/2) = 0", 0.5, 0.906900),
+        ("y' = y*sin(x)/x, y(-1) = 1", 1, 6.633723),
+        ("y' = sin(x+y), y(0) = 0", 3, 0.785094),
+    ],
+)
+def test_a_formula_stays_the_same_solution(problem, place, expected):
+    result = hybrid.dsolve(problem)
+    assert abs(result.explicit[0].subs(x, place).evalf() - expected) < 1e-5 and not result.notes
+
+
+@pytest.mark.parametrize(
+    ("F", "x0", "interval"),
+    [(cos(x) / (x**2 + 1), 1, "x > 0"), (x / (2 + cos(x)), 1, "-pi < x < pi"), (sin(x - y) / x, 1, "x < 4.")],
+    ids=str,
+)
+def test_a_formula_that_leaves_the_solution_has_its_interval(F, x0, interval):
+    result = hybrid.dsolve(F, ics=(x0, 0))
+    assert any(note.startswith(f"the explicit solution holds only for {interval}") for note in result.notes)
+    assert not wrong_places(result, F, x0, 0) and wrong_places(replace(result, notes=()), F, x0, 0)
+
+
+def test_a_motion_has_its_interval():
+    notes = hybrid.dsolve("x' = 1, y' = cos(x)/(x^2+1), x(0)=1, y(0)=0").notes
+    assert any("holds only for t > -1;" in note for note in notes)
+
+
+def test_a_sum_over_roots_needs_no_interval():
+    result = hybrid.dsolve("y' = y/(2x + 8) + 1/(x^2 + 1), y(1) = 1")
+    assert result.explicit[0].has(sympy.RootSum) and not any("holds" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(("F", "x0"), [(log(1 + x) / x, 1), (log(x + 3) / (x + 2), 1), (x / (exp(x) - 1), -1)], ids=str)
+def test_a_dilogarithm_on_its_cut(F, x0):
+    assert not wrong_places(hybrid.dsolve(F, ics=(x0, 1)), F, x0, 1)
+
+
+def test_half_a_line_is_no_orbit():
+    result = hybrid.dsolve("x' = -y - x*sqrt(x^2+y^2), y' = x - y*sqrt(x^2+y^2)")
+    assert not any(curve.subs({x: 0, y: -1}) == 0 for curve in result.missed) and hybrid.check(result.to_dict())
+    assert not hybrid.check(replace(result, missed=(y + sqrt(x**2 + y**2),)))
 
 
 @pytest.mark.parametrize(
@@ -116,6 +187,8 @@ def test_another_riccati_equation_leads_with_the_linear_one():
     ("f", "expected"),
     [
         (cos(x), sin(x)),
+        (sin(x) / x, sympy.Si(x)),
+        (sinh(2 * x) / x, sympy.Shi(2 * x)),
         (sin(x), -cos(x)),
         (tanh(x), log(cosh(x))),
         (tan(x), -log(cos(x))),
@@ -148,6 +221,7 @@ def test_antiderivatives_of_continuous_functions_are_real_and_do_not_jump(f):
 
 def test_a_jump_that_stays_has_a_note():
     assert "it may jump by a constant where tan(x/2) is infinite" in hybrid.integrate("1/(a + b cos(x))").notes
+    assert "it may jump by a constant where x = 0" in hybrid.integrate("cos(x)/(x^2 + 1)").notes
 
 
 @pytest.mark.parametrize(

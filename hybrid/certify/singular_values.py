@@ -147,7 +147,7 @@ def critical_parts(node: Expr) -> Iterator[Expr]:
     """What must not be zero for this one operation to make sense."""
     if node.is_Pow and not (node.exp.is_Integer and node.exp > 0):
         yield node.base
-    elif isinstance(node, sympy.log | sympy.Ei | sympy.cot | sympy.csc | sympy.coth | sympy.csch):
+    elif isinstance(node, sympy.log | sympy.Ei | sympy.Ci | sympy.cot | sympy.csc | sympy.coth | sympy.csch):
         yield node.args[0]
     elif isinstance(node, sympy.atanh | sympy.acoth):
         yield from (node.args[0] - 1, node.args[0] + 1)

@@ -5,6 +5,9 @@ from collections.abc import Mapping, Sequence
 import sympy
 from sympy import Expr, Symbol
 
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import X, Y, degree_in
+from hybrid.algebra.univariate import coefficients, modulo
 from hybrid.certify.branches import OnBranch, Range, on_branches, ranges_for_zero
 from hybrid.certify.derivatives import has_derivative, has_level_curve
 from hybrid.certify.levels import lies_on_level
@@ -26,21 +29,52 @@ def is_first_integral(expr: Expr, rates: Mapping[Symbol, Expr], witnesses: Seque
 def is_solution_curve(curve: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
     """Whether the derivative of `curve` along the equation vanishes wherever `curve` does."""
     x, y = variables
+    if hidden_vertical_lines(curve, variables) != 1:
+        return False
     return vanishes_on(curve.diff(x) + F * curve.diff(y), curve, variables) or _holds_at_zero(curve, F, variables)
 
 
-def vanishes_on(expr: Expr, curve: Expr, variables: Sequence[Symbol]) -> bool:
-    """Whether each factor of the curve that has y divides the numerator, once both are rational functions."""
+def hidden_vertical_lines(curve: Expr, variables: Sequence[Symbol]) -> Expr:
+    """The product of the lines x = c on half of which a curve a + b·√r vanishes, as y + √(x² + y²) does on x = 0.
+
+    No solution y(x) lies on them. They are the factors free of y in the norm a² − b²·r, unless they are poles.
+    """
+    x, y = variables
+    roots = {node.base for node in curve.atoms(sympy.Pow) if node.has(y) and node.exp.is_Rational and node.exp.q == 2}
+    if len(roots) != 1:
+        return _ONE
+    (radicand,), w = roots, sympy.Dummy()
+    powers = {
+        node: w**node.exp.p for node in curve.atoms(sympy.Pow) if node.base == radicand and node.exp % 1 == sympy.S.Half
+    }
     try:
-        rewriting = Generators([curve, expr], variables)
+        masked = Masked([substitute(curve, powers), w**2 - radicand], [w, y], exact_numbers=True)
+    except InputError:
+        return _ONE
+    f, conic = masked.fractions
+    a, b = [*coefficients(modulo(Frac(f.num), conic.num, X), X), f * 0, f * 0][:2]
+    norm = (a * a - b * b * (f.variable(X) ** 2 - conic)).num
+    lines = [p for p, _ in norm.factor()[1] if degree_in(p, Y) == 0 and not divmod(f.den, p)[1].is_zero()] if b else []
+    written = (masked.expr(Frac(p)) for p in lines)
+    return sympy.Mul(*(line for line in written if line.has(x) and not line.has(y)))
+
+
+def vanishes_on(expr: Expr, curve: Expr, variables: Sequence[Symbol]) -> bool:
+    """Whether each factor of the curve that has y divides the numerator, once both are rational functions.
+
+    A factor on which x or y is infinite has no point in the plane, and does not count.
+    """
+    try:
+        rewriting = Generators([curve, expr, *variables], variables)
         masked = Masked(rewriting.exprs, exact_numbers=True)
     except InputError:
         return False
-    own, other = masked.fractions
+    own, other, x, y = masked.fractions
     moving = [s for s in rewriting.symbols if rewriting.meaning(s).has(variables[1])]
     if any(node.has(*moving) for node in masked.names):
         return False
-    factors = [p for p, _ in own.num.factor()[1] if masked.space.polynomial(p).has(*moving)]
+    finite = (p for p, _ in own.num.factor()[1] if not divmod(x.den * y.den, p)[1].is_zero())
+    factors = [p for p in finite if masked.space.polynomial(p).has(*moving)]
     return bool(factors) and all(divmod(other.num, p)[1].is_zero() for p in factors)
 
 

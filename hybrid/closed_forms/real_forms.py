@@ -38,7 +38,7 @@ def is_real_throughout(expr: Expr, point: Near) -> bool:
         return expr is not sympy.I
     if not all(is_real_throughout(arg, point) for arg in expr.args if isinstance(arg, Expr)):
         return False
-    if isinstance(expr, sympy.log) or (expr.is_Pow and not expr.exp.is_Integer):
+    if isinstance(expr, sympy.log | sympy.Ci) or (expr.is_Pow and not expr.exp.is_Integer):
         return not is_negative_at(expr.args[0], point)
     if isinstance(expr, sympy.atanh | sympy.asin):
         return not is_negative_at(1 - expr.args[0] ** 2, point)
@@ -52,11 +52,16 @@ def turned_positive(node: Expr, point: Near) -> Expr:
     if isinstance(node, sympy.Integral):
         (s, _, end) = node.limits[0]
         return sympy.Integral(turned_positive(node.function, {**point, s: substitute(end, point)}), *node.limits)
+    if isinstance(node, sympy.polylog) and node.args[0] == 2 and is_negative_at(1 - (z := node.args[1]), point):
+        # Euler's reflection, with the logarithm of 1 − z turned as it is in the other terms.
+        is_simple = z.has(*point) and z.is_rational_function()
+        return -sympy.polylog(2, 1 - z) - sympy.log(z) * sympy.log(z - 1) if is_simple else node
     if not node.args or not node.has(*point) or isinstance(node, _OPAQUE):
         return node
     first, *others = (turned_positive(arg, point) for arg in node.args)
-    if isinstance(node, sympy.log) and is_negative_at(first, point):
-        return sympy.log(_opposite(first))
+    if isinstance(node, sympy.log | sympy.Ci) and is_negative_at(first, point):
+        # SymPy would turn Ci(−u) back into Ci(u) + iπ.
+        return node.func(_opposite(first), evaluate=isinstance(node, sympy.log))
     if node.is_Pow and not node.exp.is_Integer and is_negative_at(first, point):
         whole = sympy.floor(node.exp.as_coeff_Add()[0])
         return (-1) ** whole * _opposite(first) ** others[0]
@@ -113,8 +118,24 @@ def _logarithm(a: Expr, b: Expr, point: Near) -> Parts:
     if a == 0 or b == 0:
         return turned_positive(sympy.log(a + b), point), sympy.S.Zero
     norm = shortest(a**2 + b**2, factored(sympy.expand(a**2 + b**2)))
-    angle = sympy.atan(b / a) if real_value(a, point) and b.has(*point) else -sympy.atan(a / b)
+    # The angle jumps where its denominator vanishes.
+    b_is_steadier = vanishing_factors(a, *point) and not vanishing_factors(b, *point) and real_value(b, point)
+    angle = sympy.atan(b / a) if real_value(a, point) and b.has(*point) and not b_is_steadier else -sympy.atan(a / b)
     return (sympy.log(norm) / 2 if norm.has(*point) else sympy.S.Zero), angle
+
+
+def vanishing_factors(product: Expr, *variables: Symbol) -> list[Expr]:
+    """The factors that may have a real zero. A root is left out, since its zero is the end of the real values."""
+    signs = {s: sympy.Dummy(real=True) if s in variables else sympy.Dummy(positive=True) for s in product.free_symbols}
+    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(product) if factor.has(*variables))
+    bases = [base for base, n in powers if n.is_Integer and not base.xreplace(signs).is_nonzero]
+    return [base for base in bases if not _is_definite(base)]
+
+
+def _is_definite(expr: Expr) -> bool:
+    """Whether it is a polynomial over Q in one variable, with no real root."""
+    poly = expr.as_poly(*expr.free_symbols) if len(expr.free_symbols) == 1 else None
+    return poly is not None and (poly.domain.is_ZZ or poly.domain.is_QQ) and poly.count_roots() == 0
 
 
 def without_root_sums(expr: Expr, variables: tuple[Symbol, ...]) -> Expr:

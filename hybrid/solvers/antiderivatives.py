@@ -14,6 +14,7 @@ from hybrid.certify.singular_values import critical_parts
 from hybrid.certify.zero_test import proved_zero
 from hybrid.closed_forms.integrals.charts import LogIntegral
 from hybrid.closed_forms.integrals.natural_forms import Written, in_users_functions, may_jump
+from hybrid.closed_forms.integrals.sine_integrals import with_sine_integrals
 from hybrid.closed_forms.integrals.transcendentals import (
     Recognised,
     chart_on_solution,
@@ -23,6 +24,7 @@ from hybrid.closed_forms.integrals.transcendentals import (
     without_false_arguments,
 )
 from hybrid.closed_forms.one_forms.rational import integrate_rational
+from hybrid.closed_forms.solutions.intervals import cut_crossings
 from hybrid.errors import InputError
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session
@@ -77,12 +79,18 @@ def _in_best_form(result: Antiderivative, x: Symbol) -> Antiderivative:
     if result.general is None:
         with suppress(InputError):
             forms.insert(0, in_users_functions(result.expr, result.problem["f"], result.function, x))
-    note = (
-        f"it may jump by a constant where {text(result.function)} is infinite" if any(f.may_jump for f in forms) else ""
-    )
-    return first_verified(
-        replace(result, expr=expr, notes=(*result.notes, note) if jumps else result.notes) for expr, jumps in forms
-    )
+        continuous = with_sine_integrals(forms[0].expr, x)
+        if continuous != forms[0].expr:
+            forms.insert(0, forms[0]._replace(expr=continuous))
+    return first_verified(replace(result, expr=form.expr, notes=_with_jumps(result, form, x)) for form in forms)
+
+
+def _with_jumps(result: Antiderivative, form: Written, x: Symbol) -> tuple[str, ...]:
+    """The notes of a result, and those on where this form of it may jump."""
+    places = [f"{text(result.function)} is infinite"] if form.may_jump else []
+    if not result.problem["f"].has(sympy.I):
+        places += [f"{text(factor)} = 0" for factor in cut_crossings(form.expr, x)]
+    return (*result.notes, *(f"it may jump by a constant where {place}" for place in places))
 
 
 class _Integrand(NamedTuple):

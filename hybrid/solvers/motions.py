@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 
 from hybrid.certify.motions import is_general_motion, is_motion
 from hybrid.closed_forms.solutions.explicit import isolate
+from hybrid.closed_forms.solutions.intervals import interval_notes
 from hybrid.closed_forms.solutions.levels import natural_level
 from hybrid.closed_forms.solutions.linear_systems import is_affine, linear_motion
 from hybrid.deadline import as_extra, check_deadline
@@ -51,8 +52,10 @@ def _first_motion(system: PlaneSystem, integral: Expr | None, start: Start | Non
                 is_motion(motion, rates, system.time, start) if start else is_general_motion(motion, rates, system.time)
             )
             if holds:
-                notes = ("the explicit solution is one of several branches",) if solver.has_branches else ()
-                return Motion(tuple(motion), notes)
+                notes = ["the explicit solution is one of several branches"] if solver.has_branches else []
+                if start and not sympy.Tuple(*start, *rates.values()).has(sympy.I):
+                    notes += interval_notes(dict(zip(rates, motion, strict=True)), rates, system.time, start[0])
+                return Motion(tuple(motion), tuple(notes))
     except (InputError, Undecided):
         check_deadline()
     return Motion()

@@ -9,8 +9,10 @@ from sympy import Expr, Symbol
 from hybrid.certify.levels import vanishes_at
 from hybrid.certify.solutions import is_first_integral, ranges_of_branch, value_at
 from hybrid.closed_forms.real_forms import real_forms, without_root_sums
+from hybrid.closed_forms.solutions.arctangents import jumping_factors, without_jumps
 from hybrid.closed_forms.solutions.explicit import isolate, with_positive_roots
 from hybrid.closed_forms.solutions.initial_point import defined_at
+from hybrid.closed_forms.solutions.intervals import interval_notes
 from hybrid.closed_forms.solutions.levels import natural_level
 from hybrid.closed_forms.solutions.particular import as_bessel_quotient, as_hyperbolic_tangent
 from hybrid.errors import InputError, Undecided
@@ -106,24 +108,43 @@ class _Builder:
         return expr == self.integral.expr or is_first_integral(expr, rates, self.integral.witnesses)
 
     def _with_branches(self, answer: _Answer, branches: Sequence[Expr], point: Sequence[Expr] | None) -> _Answer:
-        """Those that can be verified."""
+        """The answer with the branches that can be verified, and with notes on where they hold."""
+        level = None if answer.expr is None or answer.constant is None else (answer.expr, answer.constant)
         for branch in dict.fromkeys(branches):
             if point and not is_near_zero(value_at(branch, {self.x: point[0]}) - point[1], {}):
                 continue
-            level = None if answer.expr is None or answer.constant is None else (answer.expr, answer.constant)
-            ranges = ranges_of_branch(branch, self.F, self.variables, level, point)
-            if ranges is None:
-                continue
-            margins = [margin for each in ranges for margin in each.margins if not margin.has(sympy.I)]
-            margins = [margin for margin in margins if not with_positive_roots(margin).is_nonnegative]
-            if any(with_positive_roots(margin).is_negative for margin in margins):
-                continue
-            answer.explicit.append(branch)
-            notes = [f"the explicit solution holds where {text(margin)} >= 0" for margin in margins]
-            answer.notes += [note for note in notes if note not in answer.notes]
-            if point:
+            for form in dict.fromkeys([without_jumps(branch, self.x, point), branch]):
+                notes = self._notes_if_verified(form, level, point)
+                if notes is not None:
+                    answer.explicit.append(form)
+                    answer.notes += [note for note in notes if note not in answer.notes]
+                    break
+            if point and answer.explicit:
                 break
         return answer
+
+    def _notes_if_verified(
+        self, branch: Expr, level: tuple[Expr, Expr] | None, point: Sequence[Expr] | None
+    ) -> list[str] | None:
+        """What to say of where a branch holds, or None if it does not."""
+        ranges = ranges_of_branch(branch, self.F, self.variables, level, point)
+        if ranges is None:
+            return None
+        margins = [margin for each in ranges for margin in each.margins if not margin.has(sympy.I)]
+        margins = [margin for margin in margins if not with_positive_roots(margin).is_nonnegative]
+        if any(with_positive_roots(margin).is_negative for margin in margins):
+            return None
+        notes = [f"the explicit solution holds where {text(margin)} >= 0" for margin in margins]
+        if point is None:
+            jumps = jumping_factors(branch, self.x)
+            return notes + [f"the explicit solution may jump to another where {text(factor)} = 0" for factor in jumps]
+        if self._is_real():
+            notes += interval_notes({self.y: branch}, {self.y: self.F}, self.x, point[0])
+        return notes
+
+    def _is_real(self) -> bool:
+        """Whether the problem is, at its initial point."""
+        return real_value(self.F, self.start) is not None and not self.F.has(sympy.I)
 
     def _general(self) -> _Answer:
         expr = self.integral.expr
@@ -162,7 +183,7 @@ class _Builder:
 
     def _forms_near_start(self, expr: Expr) -> Iterator[Expr]:
         """The real ones first, if the problem is real."""
-        if real_value(self.F, self.start) is not None and not self.F.has(sympy.I):
+        if self._is_real():
             explicit = defined_at(without_root_sums(expr, self.variables), self.start, restart=False)
             yield from real_forms(explicit, self.start)
             quadratures = by_two_integrals(self.source.job.session, self.F, self.variables, self.start)

@@ -12,8 +12,9 @@ from hybrid.algebra.fraction import Frac
 from hybrid.certify.derivatives import has_derivative
 from hybrid.certify.missed import cancelled_solutions, infinite_curves
 from hybrid.certify.singular_values import critical_parts
-from hybrid.certify.solutions import is_solution_curve, vanishes_on
+from hybrid.certify.solutions import hidden_vertical_lines, is_solution_curve, vanishes_on
 from hybrid.closed_forms.solutions.explicit import isolate
+from hybrid.closed_forms.solutions.principal_curves import may_have_points
 from hybrid.closed_forms.solutions.riccati import Family, special_families
 from hybrid.modular.options import Options
 from hybrid.results import Absent, FirstIntegral
@@ -23,7 +24,7 @@ from hybrid.solvers.first_integrals import first_integral_result
 from hybrid.solvers.invariants import find_invariant
 from hybrid.solvers.job import Job, open_job
 from hybrid.solvers.typed_form import TypedForm
-from hybrid.symbolic.expressions import is_undefined, substitute
+from hybrid.symbolic.expressions import functions_in, is_undefined, substitute
 from hybrid.symbolic.masks import factored
 from hybrid.symbolic.samples import Near
 from hybrid.symbolic.space import convert, is_rational
@@ -129,7 +130,11 @@ class StagedSource:
         F, variables = self.stage.F, self.stage.variables
         powers = (factor.as_base_exp() for curve in curves for factor in sympy.Mul.make_args(factored(curve)))
         candidates = dict.fromkeys(base for base, n in powers if n.is_positive and base.has(variables[1]))
-        return [curve for curve in candidates if is_solution_curve(curve, F, variables)]
+        # A change of variables may contract half of a vertical line to a point, through which a curve passes.
+        quotients = (curve / hidden_vertical_lines(curve, variables) for curve in candidates)
+        return [
+            curve for curve in quotients if is_solution_curve(curve, F, variables) and may_have_points(curve, variables)
+        ]
 
     def invariant_curves(self) -> list[Expr]:
         return []
@@ -140,7 +145,8 @@ class StagedSource:
         variables, missed = self.stage.variables, list[Expr]()
         parts = {part for node in sympy.preorder_traversal(level) for part in _poles(node) if part.has(variables[1])}
         poles = sympy.Mul(*(sympy.numer(factored(part)) for part in parts))
-        for curve in (*self.invariant, *self.singular):
+        # Of two ways to write one curve, the one with no root is kept.
+        for curve in sorted((*self.invariant, *self.singular), key=lambda curve: bool(functions_in(curve, *variables))):
             if missed and vanishes_on(sympy.Mul(*missed), curve, variables):
                 continue
             is_infinite = vanishes_on(poles, curve, variables)

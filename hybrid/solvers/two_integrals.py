@@ -6,7 +6,7 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.closed_forms.real_forms import turned_positive
+from hybrid.closed_forms.real_forms import is_real_throughout, turned_positive
 from hybrid.closed_forms.solutions.explicit import spread
 from hybrid.errors import InputError
 from hybrid.modular.session import Session
@@ -40,7 +40,11 @@ def by_two_integrals(session: Session, F: Expr, variables: Variables, near: Near
 
     def integrate(f: Expr, variable: Symbol) -> Expr:
         found = primitive(session, f, variable, near.get(variable))
-        return turned_positive(found, near) if near and not found.has(sympy.Integral) else found
+        if not near or found.has(sympy.Integral):
+            return found
+        turned = turned_positive(found, near)
+        # A polylogarithm that stays on its cut needs the logarithms beside it to stay on theirs.
+        return turned if all(is_real_throughout(node, near) for node in turned.atoms(sympy.polylog)) else found
 
     powers = _by_powers(F, y)
     if powers is not None and len(powers.keys() - {1}) <= 1:

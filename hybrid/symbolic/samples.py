@@ -1,6 +1,6 @@
 """Numerical values, with the parameters at sample values. They choose among forms and branches, and prove nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from zlib import crc32
 
 import sympy
@@ -19,6 +19,10 @@ def _sample(symbol: Symbol) -> Expr:
     """Positive, unless the user says otherwise."""
     size = sympy.Rational(1009 + crc32(symbol.name.encode()) % 997, 1499)
     return -size if symbol.is_nonpositive else size
+
+
+def sample_values(symbols: Iterable[Symbol], digits: int) -> dict[Symbol, Expr]:
+    return {symbol: _sample(symbol).evalf(digits) for symbol in symbols}
 
 
 def approximate(expr: Expr, point: Near) -> complex | None:
@@ -48,7 +52,7 @@ def _evaluated(node: Expr, known: dict[Expr, Expr]) -> Expr:
         # SymPy's `evalf` of a complex root bisects, and takes seconds.
         return node.eval_approx(_DIGITS)
     if not node.args or isinstance(node, sympy.Integral | sympy.RootSum):
-        return substitute(node, {symbol: _sample(symbol).evalf(_DIGITS) for symbol in node.free_symbols})
+        return substitute(node, sample_values(node.free_symbols, _DIGITS))
     args = [_at_samples(arg, known) for arg in node.args]
     if isinstance(node, sympy.Tuple) or (is_arithmetic(node) and not is_high_power(node)):
         return node.func(*args)

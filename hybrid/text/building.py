@@ -185,7 +185,7 @@ CALLS: dict[str, Callable[..., Expr]] = {
     "LambertW": _lambert,
     "sign": sympy.sign,
     "gamma": _gamma,
-    **{name: getattr(sympy, name) for name in ("airyai", "airybi", "airyaiprime", "airybiprime")},
+    **{name: getattr(sympy, name) for name in ("Si", "Ci", "Shi", "airyai", "airybi", "airyaiprime", "airybiprime")},
     **{name: partial(_bessel, getattr(sympy, name)) for name in ("besselj", "bessely", "besseli", "besselk")},
 }
 TYPED_CALLS = ("CRootOf", "Rational")

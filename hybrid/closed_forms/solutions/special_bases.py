@@ -16,6 +16,7 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, degree_in
 from hybrid.algebra.univariate import coefficients, growth, invert_mobius, modulo
 from hybrid.closed_forms.terms import looks_negative, radical_roots, square_root
+from hybrid.symbolic.expressions import substitute
 from hybrid.symbolic.masks import factored, shortest, size_of
 from hybrid.symbolic.samples import Near, is_negative_at, real_value
 from hybrid.symbolic.space import Space
@@ -40,7 +41,7 @@ def bases_for(space: Space, Q: Frac, s: Expr, k: int, near: Near) -> Iterator[Ba
         return
     poles = plane_factors(Q.den)
     if growth(Q, X) <= 0:
-        yield from tables.gauss(Q, s**k)
+        yield from tables.gauss(Q, s, k)
     if len(poles) == 1 and degree_in(poles[0][0], X) == 1 and growth(Q, X) <= 0:
         # One irregular point is finite, and t = 0 or infinity is the regular one.
         t, pole = Q.variable(X), Frac(poles[0][0])
@@ -70,11 +71,11 @@ class _Tables:
 
     def confluent(self, Q: Frac, s: Expr, k: int) -> Iterator[Basis]:
         parts = coefficients(Q, X)
-        at_origin = bool(self.near) and s.xreplace(self.near) == 0
+        at_origin = bool(self.near) and substitute(s, self.near) == 0
         if len(parts) == 2:
             if k == 3 and parts[0] * 36 == 1:
                 yield self._airy(parts[1] * 9, s)
-            elif at_origin:
+            elif at_origin or _is_regular(2 * self._root(parts[0]), k):
                 yield self._entire_bessel(parts[0], parts[1], s, k)
             else:
                 yield from self._bessel(parts[0], parts[1], s, k)
@@ -102,7 +103,7 @@ class _Tables:
         yield from sorted(options, key=lambda basis: size_of(factored(basis.shared_slope)))
 
     def _entire_bessel(self, square: Frac, B: Frac, s: Expr, k: int) -> Basis:
-        """As series in s, for a point at which s = 0."""
+        """As series in s, which pass through s = 0. Bessel's functions of a power of s would change sheets there."""
         order, z = self._root(square), self.space.factored(B) * s**k
         return self._series_pair(
             z, s, k, (_HALF - order) / z, [([], [1 - 2 * order]), ([], [1 + 2 * order])], 2 * order
@@ -113,7 +114,7 @@ class _Tables:
         if self.near and is_negative_at(rate * s**k, self.near):
             rate = -rate
         z, middle = rate * s**k, sympy.expand(_HALF + self.space.expr(parts[1]) / rate)
-        if not (2 * order).is_Integer and (at_origin or (2 * order * k).is_Integer):
+        if _is_regular(2 * order, k) or (at_origin and not (2 * order).is_Integer):
             pairs = [([middle - order], [1 - 2 * order]), ([middle + order], [1 + 2 * order])]
             return self._series_pair(z, s, k, (_HALF - order) / z - _HALF, pairs, 2 * order)
         a, b = middle + order, 1 + 2 * order
@@ -138,19 +139,24 @@ class _Tables:
         (f, df), (g, dg) = first.with_slope(base, self.x), second.with_slope(base, self.x)
         return Basis((f, g), (df, dg), shared * speed - speed.diff(self.x) / (2 * speed), sympy.S.One)
 
-    def gauss(self, Q: Frac, t: Expr) -> Iterator[Basis]:
-        """In each order of the singular points, with those first that put the point between 0 and 1."""
+    def gauss(self, Q: Frac, s: Expr, k: int) -> Iterator[Basis]:
+        """In the best orders of the singular points.
+
+        If the solutions are analytic at s = 0, that point goes to z = 0, where the series are. Otherwise the initial
+        point should lie between 0 and 1.
+        """
         points = self._regular_points(Q)
         if len(points) != 3:
             return
         options = []
         for order in permutations(points):
-            z = _cross_ratio([point for point, _ in order], t)
+            z = _cross_ratio([point for point, _ in order], s**k)
             value = real_value(z, self.near) if self.near else None
             is_good = value is not None and (0 < value < 1 or (value == 0 and not order[0][1].is_Integer))
-            options.append((not is_good, size_of(z), z, [difference for _, difference in order]))
-        for _, _, z, differences in sorted(options, key=lambda option: option[:2])[:2]:
-            yield self._gauss(z, *differences)
+            is_centred = order[0][0] == 0 and _is_regular(order[0][1], k) and (not self.near or (value or 0) < 1)
+            options.append((not is_centred, not is_good, size_of(z), z, [difference for _, difference in order]))
+        for is_off_centre, _, _, z, differences in sorted(options, key=lambda option: option[:3])[:2]:
+            yield self._gauss(z, differences, None if is_off_centre else (s, k))
 
     def _regular_points(self, Q: Frac) -> list[tuple[Expr | None, Expr]]:
         """Each singular point, where None is infinity, with the difference of its exponents, if all are regular."""
@@ -171,8 +177,9 @@ class _Tables:
             points.append((None, self._root(at_infinity)))
         return points
 
-    def _gauss(self, z: Expr, at_zero: Expr, at_one: Expr, at_infinity: Expr) -> Basis:
-        """The arguments are the differences of the exponents."""
+    def _gauss(self, z: Expr, differences: Sequence[Expr], centre: tuple[Expr, int] | None) -> Basis:
+        """For these differences of the exponents. With a `centre` (s, k), z vanishes as sᵏ does."""
+        at_zero, at_one, at_infinity = differences
         if not at_zero.is_Integer:
             at_zero = -at_zero
         c, middle = 1 + at_zero, (1 + at_zero + at_one) / 2
@@ -182,7 +189,13 @@ class _Tables:
         if not c.is_Integer:
             second = _Series([a - c + 1, b - c + 1], [2 - c], z, 1 - c)
             # Near a zero of z, its root is analytic only if it is written as a power of the vanishing factor.
-            if self.near and z.xreplace(self.near) == 0:
+            if centre:
+                s, k = centre
+                unit = factored(z / s**k).as_independent(self.x, as_Add=False)[1]
+                near = self.near or {self.x: sympy.S.Zero}
+                base = s * (-unit if is_negative_at(unit, near) else unit) ** sympy.Rational(1, k)
+                second = second._replace(power=second.power * k)
+            elif self.near and substitute(z, self.near) == 0:
                 base, second = _by_vanishing_factor(z, second, self.near)
         return self._with_series(z, c / (2 * z) + (1 + at_one) / (2 * (z - 1)), first, second, base)
 
@@ -206,10 +219,15 @@ class _Series(NamedTuple):
         return front * series, front_slope * series + front * weight * raised
 
 
+def _is_regular(difference: Expr, k: int) -> bool:
+    """Whether solutions whose exponents in sᵏ differ by so much have a quotient that is meromorphic in s."""
+    return bool((difference * k).is_Integer and not difference.is_Integer)
+
+
 def _by_vanishing_factor(z: Expr, series: _Series, near: Near) -> tuple[Expr, _Series]:
     """z as a power of a base with a simple zero."""
     powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(z) if factor.has(*near)]
-    k = next(n for base, n in powers if base.xreplace(near) == 0)
+    k = next(n for base, n in powers if substitute(base, near) == 0)
     turned = [(-base if is_negative_at(base, near) else base, n) for base, n in powers]
     return sympy.Mul(*(base ** (n / k) for base, n in turned)), series._replace(power=series.power * k)
 

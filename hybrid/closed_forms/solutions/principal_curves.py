@@ -1,0 +1,53 @@
+"""Whether a curve with roots in it has points where those roots have their principal values, as √y + 1 has not."""
+
+from collections.abc import Iterator, Sequence
+from itertools import permutations
+
+import numpy as np
+import sympy
+from sympy import Expr, Symbol
+
+from hybrid.symbolic.generators import Generators
+from hybrid.symbolic.masks import factored
+from hybrid.symbolic.roots import Root
+from hybrid.symbolic.samples import approximate
+
+# Each new variable is tried at these values.
+_TRIAL_VALUES = [sign * sympy.Rational(n, 13) for n in (5, 29, 557, 13_000_019) for sign in (1, -1)]
+_TOLERANCE = 1e-8
+
+
+def may_have_points(curve: Expr, variables: Sequence[Symbol]) -> bool:
+    """False if it is algebraic, and every point that is tried lies on another branch. This proves nothing."""
+    rewriting = Generators([curve, *variables], variables)
+    is_algebraic = not rewriting.functions and all(isinstance(own, Root) for own in rewriting.generators)
+    if not rewriting.generators or not is_algebraic or curve.free_symbols - set(variables):
+        return True
+    rational, *coordinates = rewriting.exprs
+    for point in _points(sympy.numer(factored(rational)), rewriting.symbols):
+        x, y = (approximate(coordinate, point) for coordinate in coordinates)
+        if x is None or y is None:
+            continue
+        plane = dict(zip(variables, (_rounded(x), _rounded(y)), strict=True))
+        if all(_is_near(rewriting.meaning(symbol), plane, complex(value)) for symbol, value in point.items()):
+            return True
+    return False
+
+
+def _points(polynomial: Expr, symbols: Sequence[Symbol]) -> Iterator[dict[Symbol, Expr]]:
+    for value in _TRIAL_VALUES:
+        for fixed, free in permutations(symbols):
+            coefficients = sympy.Poly(polynomial.xreplace({fixed: value}), free).all_coeffs()
+            for root in np.roots([complex(c) for c in coefficients]):
+                yield {fixed: value, free: _rounded(complex(root))}
+
+
+def _rounded(value: complex) -> Expr:
+    """A value that is real but for rounding must not fall on the wrong side of a cut."""
+    return sympy.Float(value.real) + (sympy.I * value.imag if abs(value.imag) > _TOLERANCE * abs(value) else 0)
+
+
+def _is_near(expr: Expr, point: dict[Symbol, Expr], expected: complex) -> bool:
+    value = approximate(expr, point)
+    # Where a radicand vanishes, its root has only half of the digits.
+    return value is not None and abs(value - expected) <= _TOLERANCE**0.5 * (1 + abs(expected))
