@@ -9,6 +9,7 @@ import pytest
 import sympy
 from conftest import SCALE
 from oracles import field_around, monic, random_polynomial, x, y
+from term_order import in_order
 
 import hybrid
 
@@ -85,5 +86,5 @@ def test_planted_integrals_that_the_primes_of_the_p_curvature_spoil(seed):
 def test_stored_false_proofs_open_and_fail():
     lines = (Path(__file__).parent / "samples/false-proofs-1.jsonl").read_text().splitlines()
     records = list(map(json.loads, lines))
-    assert [hybrid.from_dict(record).to_dict() for record in records] == records
+    assert in_order([hybrid.from_dict(record).to_dict() for record in records]) == in_order(records)
     assert list(map(hybrid.check, records)) == [False] * 3

@@ -10,6 +10,7 @@ import sympy
 from conftest import SCALE
 from oracles import x, y
 from sympy import Rational, cos, exp, log, sin, sqrt, tan
+from term_order import in_order
 
 import hybrid
 
@@ -121,4 +122,5 @@ def test_stored_samples_load_whole():
     samples = Path(__file__).parent / "samples"
     records = [json.loads(line) for line in (samples / "changes-1.jsonl").read_text().splitlines()]
     for record, result in zip(records, pickle.loads((samples / "changes-1.pickle").read_bytes()), strict=True):
-        assert result.to_dict() == record == hybrid.from_dict(record).to_dict() and hybrid.check(record)
+        assert in_order(result.to_dict()) == in_order(record) == in_order(hybrid.from_dict(record).to_dict())
+        assert hybrid.check(record)

@@ -10,6 +10,7 @@ import sympy
 from conftest import SCALE
 from flint import nmod_mpoly_ctx
 from oracles import assert_first_integral, field_around, monic, random_polynomial, x, y
+from term_order import in_order
 
 import hybrid
 from hybrid.algebra.vector_field import VectorField
@@ -211,7 +212,7 @@ def test_stored_samples_load_whole():
     records = [json.loads(line) for line in (samples / "curves-1.jsonl").read_text().splitlines()]
     results = pickle.loads((samples / "curves-1.pickle").read_bytes())
     assert list(map(hybrid.from_dict, records)) == results and all(map(hybrid.check, records))
-    assert [result.to_dict() for result in results] == records
+    assert in_order([result.to_dict() for result in results]) == in_order(records)
 
 
 def test_limits():

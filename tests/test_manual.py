@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
+from term_order import AnyOrderChecker, in_order
 
 import hybrid
 
@@ -23,7 +24,7 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name)
 def test_python_examples(page):
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
-    outcome = doctest.DocTestRunner().run(examples)
+    outcome = doctest.DocTestRunner(AnyOrderChecker()).run(examples)
     assert outcome.attempted and not outcome.failed
 
 
@@ -34,14 +35,20 @@ def test_command_examples(page, tmp_path):
         line, _, expected = example.partition("\n")
         outcome = subprocess.run(line, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert outcome.returncode == (2 if "error:" in expected else 0), outcome.stderr
-        assert doctest.OutputChecker().check_output(expected, outcome.stdout, doctest.ELLIPSIS), outcome.stdout
+        assert AnyOrderChecker().check_output(expected, outcome.stdout, doctest.ELLIPSIS), outcome.stdout
 
 
 @pytest.mark.parametrize("name", [name for name in hybrid.__all__ if name.islower() and name != "check_telescoper"])
 def test_docstrings(name):
     (examples,) = doctest.DocTestFinder().find(getattr(hybrid, name), globs={name: getattr(hybrid, name)})
-    outcome = doctest.DocTestRunner().run(examples)
+    outcome = doctest.DocTestRunner(AnyOrderChecker()).run(examples)
     assert outcome.attempted and not outcome.failed
+
+
+def test_only_the_order_of_terms_is_ignored():
+    assert in_order("f = -x + 1/(-y + exp(x)), g") == in_order("f = 1/(exp(x) - y) - x, g")
+    texts = ["f = 1/(x - y) - x", "f = 1/(y - x) - x", "f = 1/(x - y) + x", "f = 1/(x - y - x)", "f = 1/x - y - x"]
+    assert len(set(map(in_order, texts))) == len(texts)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -12,6 +12,7 @@ import pytest
 import sympy
 from conftest import SCALE
 from oracles import x, y
+from term_order import in_order
 
 import hybrid
 
@@ -24,14 +25,14 @@ def holds_all_of(written, stored):
     """Later releases may add keys."""
     if isinstance(stored, dict):
         return all(key in written and holds_all_of(written[key], value) for key, value in stored.items())
-    return written == stored
+    return in_order(written) == in_order(stored)
 
 
 @pytest.mark.parametrize("record", SAMPLES, ids=lambda record: f"{record['task']}-{record['status']}")
 def test_stored_records_load_whole(record):
     result = hybrid.from_dict(record)
     written = result.to_dict()
-    assert {key: written[key] for key in record} == record
+    assert in_order({key: written[key] for key in record}) == in_order(record)
     assert bool(result) == (record["status"] == "found") and (not result or hybrid.check(record))
     assert pickle.loads(pickle.dumps(result)) == result == copy.deepcopy(result) and hash(result) == hash(
         hybrid.from_dict(written)

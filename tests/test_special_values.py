@@ -10,6 +10,7 @@ import pytest
 import sympy
 from conftest import SCALE
 from oracles import field_around, random_polynomial, x, y
+from term_order import in_order
 
 import hybrid
 from hybrid.search.special import scans
@@ -180,7 +181,7 @@ def test_stored_samples_load_whole():
     records = [json.loads(line) for line in (samples / "special-1.jsonl").read_text().splitlines()]
     results = pickle.loads((samples / "special-1.pickle").read_bytes())
     assert list(map(hybrid.from_dict, records)) == results and all(map(hybrid.check, records))
-    assert [result.to_dict() for result in results] == records
+    assert in_order([result.to_dict() for result in results]) == in_order(records)
     assert str(results[0]).count("curve: ") == 3
 
 

@@ -84,7 +84,9 @@ class _Text(StrPrinter):
         return f"{_digits(expr.p)}/{_digits(expr.q)}"
 
     def _print_RootSum(self, expr: Any) -> str:
-        return f"RootSum({', '.join(map(self._print, expr.args))})"
+        # From SymPy 1.15 on, the polynomial among its own arguments has a variable of SymPy's choice.
+        (root,) = expr.fun.variables
+        return f"RootSum({', '.join(map(self._print, (expr.poly.as_expr(root), expr.fun, root)))})"
 
 
 class _Stored(_Text):
