@@ -3,7 +3,7 @@ VENV ?= .venv
 CUDA ?= 12
 CUBIC = (17*x^2*y - 17*y^3 - 58*x*y - 17*y)/(17*x^3 - 17*x*y^2 - 58*y^2 - 17*x)
 
-.PHONY: demo test test-all lint benchmark gpu-report dev
+.PHONY: demo test test-slow test-all lint benchmark gpu-report dev
 
 demo: $(VENV)/.installed
 	$(VENV)/bin/hybrid first-integral "$(CUBIC)" --kind rational --degree 96
@@ -12,8 +12,10 @@ demo: $(VENV)/.installed
 test: dev
 	$(VENV)/bin/pytest -n auto --maxprocesses 4 --dist worksteal
 
-test-all: dev
-	$(VENV)/bin/pytest -n auto --maxprocesses 4 --dist worksteal -m "not gpu"
+test-slow: dev
+	$(VENV)/bin/pytest -n auto --maxprocesses 4 --dist worksteal -m "thorough and not gpu"
+
+test-all: test test-slow
 
 lint: dev
 	$(VENV)/bin/ruff check .

@@ -170,9 +170,9 @@ def test_bounds_stop_below_an_integral_that_is_too_dear():
 
 
 def test_what_the_tests_point_to_is_found():
-    found = hybrid.first_integral("2*x*y + y^2 + 48")
-    assert (found.kind, found.degree) == ("liouvillian", 25)
-    F = 2 * x * y + y**2 + 48
+    found = hybrid.first_integral("2*x*y + y^2 + 80")
+    assert (found.kind, found.degree) == ("liouvillian", 41)
+    F = 2 * x * y + y**2 + 80
     assert sympy.cancel(derive(found.R, F, 1) + F.diff(y, 2)) == 0
 
 

@@ -13,7 +13,7 @@ a = sympy.Symbol("a")
 INSIDE = [(Rational(3, 7), 0), (Rational(4, 5), 0)]
 
 
-@pytest.mark.parametrize("seed", range(5 * SCALE))
+@pytest.mark.parametrize("seed", range(10 * SCALE))
 def test_random_antiderivatives_of_the_logarithm_foliation(seed):
     """Differentiate Ei terms, polylogarithms, logarithms and a rational part, and integrate back."""
     rng = Random(seed)
