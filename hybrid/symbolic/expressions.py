@@ -1,6 +1,7 @@
 """Building SymPy expressions without its slow automatic steps."""
 
 from collections.abc import Callable, Mapping
+from functools import cache
 from itertools import chain, count
 
 import sympy
@@ -48,7 +49,22 @@ def polylog(order: int | Expr, z: Expr) -> Expr:
 
 def root_sum(polynomial: Expr, root: Symbol, body: Expr) -> Expr:
     """SymPy's constructor factors the polynomial again, and expands a rational body by symmetric functions."""
-    return sympy.RootSum._new(sympy.PurePoly(polynomial, root), sympy.Lambda(root, body))
+    polynomial_class, shared = _root_sum_model()
+    variable = root if shared is None or body.has(sympy.RootSum) else shared
+    function = sympy.Lambda(variable, body if variable == root else substitute(body, {root: variable}))
+    return sympy.RootSum._new(polynomial_class(polynomial.xreplace({root: variable}), variable), function)
+
+
+@cache
+def _root_sum_model() -> tuple[type[sympy.Poly], Symbol | None]:
+    """How SymPy's constructor holds a polynomial, and the variable that it gives to every sum, as it does from 1.15 on.
+
+    A pickled sum comes back through that constructor, and must equal the one that was made here.
+    """
+    t = Symbol("t")
+    model = sympy.RootSum(t**2 + 1, sympy.Lambda(t, sympy.log(t)))
+    (variable,) = model.fun.variables
+    return type(model.poly), None if variable == t else variable
 
 
 def root_sum_parts(expr: Expr) -> tuple[Expr, Symbol, Expr]:

@@ -9,6 +9,7 @@ import sympy
 from flint import fmpz
 from sympy.core.alphabets import greeks
 from sympy.core.function import AppliedUndef
+from sympy.core.symbol import uniquely_named_symbol
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
@@ -84,9 +85,12 @@ class _Text(StrPrinter):
         return f"{_digits(expr.p)}/{_digits(expr.q)}"
 
     def _print_RootSum(self, expr: Any) -> str:
-        # From SymPy 1.15 on, the polynomial among its own arguments has a variable of SymPy's choice.
-        (root,) = expr.fun.variables
-        return f"RootSum({', '.join(map(self._print, (expr.poly.as_expr(root), expr.fun, root)))})"
+        function, (root,) = expr.fun, expr.fun.variables
+        if root.is_Dummy:
+            # Its name may be that of a parameter.
+            root = uniquely_named_symbol("t", list(function.atoms(sympy.Symbol) | expr.free_symbols))
+            function = sympy.Lambda(root, function(root))
+        return f"RootSum({', '.join(map(self._print, (expr.poly.as_expr(root), function, root)))})"
 
 
 class _Stored(_Text):
