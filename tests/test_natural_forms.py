@@ -160,6 +160,11 @@ def test_a_dilogarithm_on_its_cut(F, x0):
     assert not wrong_places(hybrid.dsolve(F, ics=(x0, 1)), F, x0, 1)
 
 
+def test_a_stored_curve_with_no_point_is_no_false_claim():
+    result = hybrid.dsolve("y' = 2 sqrt(y^2 + 1) + 13")
+    assert not result.missed and hybrid.check(replace(result, missed=(y + sqrt(y**2 + 1),)))
+
+
 def test_half_a_line_is_no_orbit():
     result = hybrid.dsolve("x' = -y - x*sqrt(x^2+y^2), y' = x - y*sqrt(x^2+y^2)")
     assert not any(curve.subs({x: 0, y: -1}) == 0 for curve in result.missed) and hybrid.check(result.to_dict())
@@ -222,6 +227,7 @@ def test_antiderivatives_of_continuous_functions_are_real_and_do_not_jump(f):
 def test_a_jump_that_stays_has_a_note():
     assert "it may jump by a constant where tan(x/2) is infinite" in hybrid.integrate("1/(a + b cos(x))").notes
     assert "it may jump by a constant where x = 0" in hybrid.integrate("cos(x)/(x^2 + 1)").notes
+    assert not hybrid.integrate("atan(x)/x").notes and not hybrid.integrate("log(x)/(x^2 + 1)").notes
 
 
 @pytest.mark.parametrize(

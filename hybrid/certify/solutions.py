@@ -62,7 +62,7 @@ def hidden_vertical_lines(curve: Expr, variables: Sequence[Symbol]) -> Expr:
 def vanishes_on(expr: Expr, curve: Expr, variables: Sequence[Symbol]) -> bool:
     """Whether each factor of the curve that has y divides the numerator, once both are rational functions.
 
-    A factor on which x or y is infinite has no point in the plane, and does not count.
+    A factor on which x or y is infinite has no point in the plane, and does not count beside others.
     """
     try:
         rewriting = Generators([curve, expr, *variables], variables)
@@ -73,8 +73,8 @@ def vanishes_on(expr: Expr, curve: Expr, variables: Sequence[Symbol]) -> bool:
     moving = [s for s in rewriting.symbols if rewriting.meaning(s).has(variables[1])]
     if any(node.has(*moving) for node in masked.names):
         return False
-    finite = (p for p, _ in own.num.factor()[1] if not divmod(x.den * y.den, p)[1].is_zero())
-    factors = [p for p in finite if masked.space.polynomial(p).has(*moving)]
+    every = [p for p, _ in own.num.factor()[1] if masked.space.polynomial(p).has(*moving)]
+    factors = [p for p in every if not divmod(x.den * y.den, p)[1].is_zero()] or every
     return bool(factors) and all(divmod(other.num, p)[1].is_zero() for p in factors)
 
 

@@ -24,7 +24,7 @@ from hybrid.closed_forms.integrals.transcendentals import (
     without_false_arguments,
 )
 from hybrid.closed_forms.one_forms.rational import integrate_rational
-from hybrid.closed_forms.solutions.intervals import cut_crossings
+from hybrid.closed_forms.solutions.intervals import jumps_across_cuts
 from hybrid.errors import InputError
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session
@@ -89,7 +89,7 @@ def _with_jumps(result: Antiderivative, form: Written, x: Symbol) -> tuple[str, 
     """The notes of a result, and those on where this form of it may jump."""
     places = [f"{text(result.function)} is infinite"] if form.may_jump else []
     if not result.problem["f"].has(sympy.I):
-        places += [f"{text(factor)} = 0" for factor in cut_crossings(form.expr, x)]
+        places += [f"{text(factor)} = 0" for factor in jumps_across_cuts(form.expr, result.problem["f"], x)]
     return (*result.notes, *(f"it may jump by a constant where {place}" for place in places))
 
 

@@ -36,7 +36,7 @@ _FACTORED_DEGREE = 60
 _INTEGRATED_TERMS = 500
 # The first integral is an extra beside the curves. These are the budgets for its closed form, and for its R, which can
 # also prove the list complete.
-CLOSED_FORM_SECONDS = 5.0
+CLOSED_FORM_SECONDS = 10.0
 _INVARIANT_SECONDS = 60.0
 _INFINITELY_MANY = "there is a rational first integral, so the invariant curves are infinitely many: its level curves"
 

@@ -136,7 +136,8 @@ class _Builder:
             return None
         notes = [f"the explicit solution holds where {text(margin)} >= 0" for margin in margins]
         if point is None:
-            jumps = jumping_factors(branch, self.x)
+            poles = {f.as_base_exp()[0] for f in sympy.Mul.make_args(sympy.denom(factored(self.F)))}
+            jumps = [factor for factor in jumping_factors(branch, self.x) if factor not in poles]
             return notes + [f"the explicit solution may jump to another where {text(factor)} = 0" for factor in jumps]
         if self._is_real():
             notes += interval_notes({self.y: branch}, {self.y: self.F}, self.x, point[0])

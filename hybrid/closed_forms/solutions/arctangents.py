@@ -17,13 +17,19 @@ from hybrid.symbolic.masks import factored, shortest
 def jumping_factors(branch: Expr, x: Symbol) -> list[Expr]:
     """The factors below the bar in the arctangents of a branch, as far as they may vanish."""
     arguments = (node.args[0] for node in sympy.ordered(branch.atoms(sympy.atan)) if node.has(x))
-    return [factor for u in arguments for factor in vanishing_factors(sympy.denom(factored(u)), x)]
+    return [factor for u in arguments for factor in _vanishing(sympy.denom(factored(u)), x, None)]
+
+
+def _vanishing(product: Expr, x: Symbol, point: Sequence[Expr] | None) -> list[Expr]:
+    """With no point there is a constant of integration, which cannot count as positive as the parameters do."""
+    signless = [x] if point else product.free_symbols
+    return [factor for factor in vanishing_factors(product, *signless) if factor.has(x)] if product.has(x) else []
 
 
 def without_jumps(branch: Expr, x: Symbol, point: Sequence[Expr] | None) -> Expr:
     """The same function near the point (x0, y0). With no point, an arctangent may change by a multiple of π."""
     for node in sympy.ordered(branch.atoms(sympy.atan)):
-        turned = _turned(node.args[0], x) if node.has(x) else None
+        turned = _turned(node.args[0], x, point) if node.has(x) else None
         if turned is None:
             continue
         steady, angle = turned
@@ -42,12 +48,12 @@ def without_jumps(branch: Expr, x: Symbol, point: Sequence[Expr] | None) -> Expr
     return branch
 
 
-def _turned(u: Expr, x: Symbol) -> tuple[Expr, Expr] | None:
+def _turned(u: Expr, x: Symbol, point: Sequence[Expr] | None) -> tuple[Expr, Expr] | None:
     """An arctangent with no jump, and the angle by which atan(u) exceeds it, up to a multiple of π."""
     above, below = sympy.fraction(factored(u))
-    if not vanishing_factors(below, x):
+    if not _vanishing(below, x, point) or any(tangent.has(x) for tangent in below.atoms(sympy.tan)):
         return None
-    if not vanishing_factors(above, x):
+    if not _vanishing(above, x, point):
         return -sympy.atan(_tidy(below / above, x)), sympy.pi / 2
     # If N = k·D + c, then N − k·D never vanishes.
     k = factored(above.diff(x) / below.diff(x))

@@ -8,8 +8,9 @@ proves nothing.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from heapq import merge
+from itertools import islice
 from math import isfinite
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import mpmath
 import numpy as np
@@ -25,6 +26,7 @@ from hybrid.symbolic.masks import factored
 from hybrid.symbolic.printing import text
 from hybrid.symbolic.samples import approximate, sample_values
 
+Value = TypeVar("Value")
 # The distances from the point at which a switch that is no polynomial is sampled.
 _DISTANCES = [*np.arange(0, 8, 1 / 16), *np.geomspace(8, 1000, 160)]
 # A periodic formula that passes so many zeros unharmed passes all of them.
@@ -47,11 +49,7 @@ def interval_notes(formulas: Mapping[Symbol, Expr], rates: Mapping[Symbol, Expr]
     switches = list(dict.fromkeys(switch for formula in formulas.values() for switch in _switches(formula, t)))
     if not switches or any(formula.has(AppliedUndef) for formula in formulas.values()):
         return []
-    try:
-        ends = as_extra(_SECONDS, lambda: _Formula(formulas, rates, t, t0).ends(switches))
-    except NotImplementedError:
-        # mpmath lacks one of its functions.
-        ends = None
+    ends = _if_computable(lambda: _Formula(formulas, rates, t, t0).ends(switches))
     if ends is None:
         return [_note_by_switches(switches, t)]
     found = [end for end in ends if end]
@@ -64,13 +62,28 @@ def interval_notes(formulas: Mapping[Symbol, Expr], rates: Mapping[Symbol, Expr]
     return [f"the explicit solution holds only for {interval}; beyond, the formula is not this solution"]
 
 
-def cut_crossings(formula: Expr, t: Symbol) -> list[Expr]:
-    """Real functions of t, at whose zeros a complex argument in the formula may cross a branch cut."""
-    real = {symbol: sympy.Dummy(real=True) for symbol in formula.free_symbols}
+def jumps_across_cuts(antiderivative: Expr, f: Expr, t: Symbol) -> list[Expr]:
+    """Real functions of t, at some zeros of which f is bounded and a complex argument crosses a cut, with a jump."""
+    real = {symbol: sympy.Dummy(real=True) for symbol in antiderivative.free_symbols}
     back = {dummy: symbol for symbol, dummy in real.items()}
-    parts = (substitute(s, real).doit() for s in _switches(formula, t) if isinstance(s, sympy.re | sympy.im))
+    parts = (substitute(s, real).doit() for s in _switches(antiderivative, t) if isinstance(s, sympy.re | sympy.im))
     factors = (factor for part in parts for factor in vanishing_factors(factored(substitute(part, back)), t))
-    return list(dict.fromkeys(factors))
+    switches, unknown = list(dict.fromkeys(factors)), sympy.Dummy()
+
+    def confirmed() -> list[Expr]:
+        formula = _Formula({unknown: _with_roots_listed(antiderivative)}, {unknown: f}, t, sympy.S.Zero)
+        return list(filter(formula.jumps_at, switches))
+
+    found = _if_computable(confirmed) if switches else None
+    return switches if found is None else found
+
+
+def _if_computable(function: Callable[[], Value]) -> Value | None:
+    """None if it is slow, or if mpmath lacks a function that it needs."""
+    try:
+        return as_extra(_SECONDS, function)
+    except NotImplementedError:
+        return None
 
 
 def _with_roots_listed(formula: Expr) -> Expr:
@@ -115,8 +128,6 @@ def _switches(formula: Expr, t: Symbol) -> Iterator[Expr]:
 def _cut_crossings(node: Expr) -> Iterator[Expr]:
     """What is zero where a complex argument of this function meets the axis on which its cut lies."""
     axis = sympy.re if isinstance(node, sympy.atan | sympy.asinh) else sympy.im
-    if isinstance(node, sympy.polylog) and not (node.args[1] / sympy.I).has(sympy.I):
-        return
     for z in node.args:
         if isinstance(z, Expr) and z.free_symbols and z.has(sympy.I) and not z.has(sympy.Integral):
             yield axis(z, evaluate=False)
@@ -172,6 +183,16 @@ class _Formula:
         """The nearest zero below the point at which the formula leaves the solution, and the nearest above."""
         return [self._end(switches, direction) for direction in (-1, 1)]
 
+    def jumps_at(self, switch: Expr) -> bool:
+        """Whether the formula jumps, while its rates stay bounded, at one of the zeros nearest to the point."""
+        for direction in (-1, 1):
+            for zero in islice((z for z in _zeros(switch, self.t, self.start, direction) if z.switch != 1), 2):
+                with mpmath.workdps(_DIGITS):
+                    place, step = mpmath.mpf(zero.place), direction * mpmath.mpf(_STEP)
+                    if not self._is_continuous(place, step) and self._goes_on(place, step):
+                        return True
+        return False
+
     def _end(self, switches: Sequence[Expr], direction: int) -> _Zero | None:
         each = [_zeros(switch, self.t, self.start, direction) for switch in switches]
         for zero in merge(*each, key=lambda zero: direction * zero.place):
@@ -197,16 +218,22 @@ class _Formula:
         (far, far_rates), (near, near_rates) = self._state(place - 30 * step), self._state(place - step)
         return all(abs(a) < 1.2 * abs(b) + 1e-3 for a, b in zip([*near, *near_rates], [*far, *far_rates], strict=True))
 
+    def _is_continuous(self, place: Any, step: Any) -> bool:
+        (before, early), (after, late) = self._state(place - step), self._state(place + step)
+        return bool((abs(after - before) <= 4 * _STEP * (abs(early) + abs(late)) + _noise(before)).all())
+
     def _solves_past(self, place: Any, step: Any) -> bool:
         """Whether the formula crosses the place with no jump, stays real, and has the right slope beyond."""
-        (before, early), (after, rates), (later, late) = (self._state(place + n * step) for n in (-1, 1, 1.1))
-        noise = 10.0 ** (15 - _DIGITS) * (1 + abs(before))
-        is_continuous = abs(after - before) <= 4 * _STEP * (abs(early) + abs(rates)) + noise
+        (after, rates), (later, late) = self._state(place + step), self._state(place + 1.1 * step)
         rise = (rates + late) * (step / 20)
-        has_slope = abs(later - after - rise) <= abs(rise) / 4 + noise
+        has_slope = abs(later - after - rise) <= abs(rise) / 4 + _noise(after)
         # An imaginary part may start as a high power of the distance.
-        is_real = np.array([abs(value.imag) for value in self.values(place + 1000 * step)], object) <= noise
-        return bool(is_continuous.all() and has_slope.all() and is_real.all())
+        is_real = np.array([abs(value.imag) for value in self.values(place + 1000 * step)], object) <= _noise(after)
+        return bool(has_slope.all() and is_real.all()) and self._is_continuous(place, step)
+
+
+def _noise(values: Any) -> Any:
+    return 10.0 ** (15 - _DIGITS) * (1 + abs(values))
 
 
 def _numerical(variables: Sequence[Symbol], exprs: Sequence[Expr]) -> Callable[..., list[Any]]:
