@@ -254,3 +254,4 @@ def test_the_damped_oscillator(damping):
     result = hybrid.dsolve("x'' + a x' + x = 0, x(0)=1, x'(0)=0")
     expected = mpmath.odefun(lambda t, z: [z[1], -damping * z[1] - z[0]], 0, [1, 0])(2)[0]
     assert abs(result.explicit[0].subs({a: damping, result.t: 2}).evalf() - expected) < 1e-10 and hybrid.check(result)
+    assert set(result.conditions) == {a, a - 2, a + 2}

@@ -84,6 +84,10 @@ def _parts(node: Expr, point: Near) -> Parts | None:
         return node, zero
     if isinstance(node, (sympy.Integral, *_OPAQUE)):
         return None
+    if isinstance(node, sympy.log) and node.args[0].is_Mul and node.has(*point):
+        # Factor by factor, or a quotient of conjugates would give the arctangent of a doubled angle.
+        powers = (factor.as_base_exp() for factor in node.args[0].args if factor.has(*point))
+        return _parts(sympy.Add(*(n * sympy.log(base) for base, n in powers)), point)
     pairs = [pair for arg in node.args if (pair := _parts(arg, point)) is not None]
     if len(pairs) < len(node.args):
         return None
