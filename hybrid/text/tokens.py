@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import islice, takewhile
 from typing import NamedTuple
 
 from sympy.core.alphabets import greeks
@@ -89,7 +88,7 @@ def tokenize(source: str) -> list[Token]:
         match = _PATTERN.match(plain, position)
         if match:
             pieces, end = _from_match(match), match.end()
-        elif raised := "".join(takewhile(_is_superscript, islice(source, position, None))):
+        elif raised := _superscripts_at(source, position):
             pieces, end = _from_superscript(raised, source, position), position + len(raised)
         else:
             pieces, end = iter(_from_character(source, position)), position + 1
@@ -112,6 +111,13 @@ def _with_plain_function_names(source: str) -> str:
         return letters if is_function and letters.isascii() else word[0]
 
     return re.sub("[\U0001d400-\U0001d6a3ℎＡ-Ｚａ-ｚ]{2,}", plain, source)
+
+
+def _superscripts_at(source: str, position: int) -> str:
+    end = position
+    while end < len(source) and _is_superscript(source[end]):
+        end += 1
+    return source[position:end]
 
 
 def _is_superscript(character: str) -> bool:
