@@ -155,3 +155,9 @@ def test_the_motion_never_costs_the_first_integral(monkeypatch):
     monkeypatch.setattr(motions, "_SECONDS", 0.2)
     found = hybrid.plane_dsolve("y", "-x")
     assert found.first_integral == x**2 + y**2 and not found.explicit and "left out" in found.notes[-1]
+
+
+@pytest.mark.parametrize("F", ["sqrt(x + 10^400)", "1/(x + 10^400)", "1/(x^5 + 10^30*x + 1)", "1/(x + 10^(-400))"])
+def test_numbers_past_floating_point_do_not_cost_the_solution(F):
+    result = hybrid.dsolve(F, ics=(1, 0))
+    assert len(result.explicit) == 1 and hybrid.check(result)

@@ -32,13 +32,25 @@ _SECONDS = 5.0
 
 def interval_notes(formulas: Mapping[Symbol, Expr], rates: Mapping[Symbol, Expr], t: Symbol, t0: Expr) -> list[str]:
     """For the unknowns as `formulas` in t, which solve the equations with these `rates` near t0."""
-    formulas = {unknown: with_roots_listed(formula) for unknown, formula in formulas.items()}
-    switches = list(dict.fromkeys(switch for formula in formulas.values() for switch in switches_of(formula, t)))
-    if not switches or any(formula.has(AppliedUndef) for formula in formulas.values()):
+    if any(formula.has(AppliedUndef) for formula in formulas.values()):
         return []
-    ends = _if_computable(lambda: _Formula(formulas, rates, t, t0).ends(switches))
-    if ends is None:
-        return [_note_by_switches(switches, t)]
+    notes = _if_computable(lambda: _notes_by_sampling(formulas, rates, t, t0))
+    if notes is not None:
+        return notes
+    switches = _all_switches(formulas, t)
+    return [_note_by_switches(switches, t)] if switches else []
+
+
+def _all_switches(formulas: Mapping[Symbol, Expr], t: Symbol) -> list[Expr]:
+    return list(dict.fromkeys(switch for formula in formulas.values() for switch in switches_of(formula, t)))
+
+
+def _notes_by_sampling(formulas: Mapping[Symbol, Expr], rates: Mapping[Symbol, Expr], t: Symbol, t0: Expr) -> list[str]:
+    formulas = {unknown: with_roots_listed(formula) for unknown, formula in formulas.items()}
+    switches = _all_switches(formulas, t)
+    if not switches:
+        return []
+    ends = _Formula(formulas, rates, t, t0).ends(switches)
     found = [end for end in ends if end]
     if not found:
         return []
@@ -66,10 +78,10 @@ def jumps_across_cuts(antiderivative: Expr, f: Expr, t: Symbol) -> list[Expr]:
 
 
 def _if_computable(function: Callable[[], Value]) -> Value | None:
-    """None if it is slow, or if mpmath lacks a function that it needs."""
+    """None if it is slow, if mpmath lacks a function that it needs, or if floating point does not suffice."""
     try:
         return as_extra(_SECONDS, function)
-    except NotImplementedError:
+    except (NotImplementedError, ArithmeticError, np.linalg.LinAlgError, mpmath.libmp.NoConvergence):
         return None
 
 

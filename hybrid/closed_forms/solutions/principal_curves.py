@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from itertools import permutations
 
-import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
+from hybrid.closed_forms.solutions.real_zeros import complex_roots
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import factored
 from hybrid.symbolic.roots import Root
@@ -24,7 +24,11 @@ def may_have_points(curve: Expr, variables: Sequence[Symbol]) -> bool:
     if not rewriting.generators or not is_algebraic or curve.free_symbols - set(variables):
         return True
     rational, *coordinates = rewriting.exprs
-    for point in _points(sympy.numer(factored(rational)), rewriting.symbols):
+    try:
+        points = list(_points(sympy.numer(factored(rational)), rewriting.symbols))
+    except OverflowError:
+        return True
+    for point in points:
         x, y = (approximate(coordinate, point) for coordinate in coordinates)
         if x is None or y is None:
             continue
@@ -37,9 +41,8 @@ def may_have_points(curve: Expr, variables: Sequence[Symbol]) -> bool:
 def _points(polynomial: Expr, symbols: Sequence[Symbol]) -> Iterator[dict[Symbol, Expr]]:
     for value in _TRIAL_VALUES:
         for fixed, free in permutations(symbols):
-            coefficients = sympy.Poly(polynomial.xreplace({fixed: value}), free).all_coeffs()
-            for root in np.roots([complex(c) for c in coefficients]):
-                yield {fixed: value, free: _rounded(complex(root))}
+            for root in complex_roots(polynomial.xreplace({fixed: value}), free):
+                yield {fixed: value, free: _rounded(root)}
 
 
 def _rounded(value: complex) -> Expr:

@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.deadline import check_deadline
-from hybrid.symbolic.expressions import substitute
+from hybrid.symbolic.expressions import is_undefined, root_sum_parts, substitute
 from hybrid.symbolic.samples import approximate, sample_values
 
 # The distances from the point at which a switch that is no polynomial is sampled.
@@ -32,14 +32,24 @@ def with_roots_listed(formula: Expr) -> Expr:
     """With numbers for the roots of polynomials, at the sample values, and each sum over roots written out."""
     values = {root: root.eval_approx(DIGITS) for root in formula.atoms(sympy.CRootOf)}
     for node in formula.atoms(sympy.RootSum):
-        polynomial = substitute(node.poly.as_expr(), sample_values(node.poly.free_symbols - {node.poly.gen}, DIGITS))
-        roots = sympy.Poly(polynomial, node.poly.gen).nroots(DIGITS, maxsteps=500)
-        values[node] = sympy.Add(*map(node.fun, roots))
+        polynomial, root, _ = root_sum_parts(node)
+        at_samples = substitute(polynomial, sample_values(polynomial.free_symbols - {root}, DIGITS))
+        values[node] = sympy.Add(*map(node.fun, sympy.Poly(at_samples, root).nroots(DIGITS, maxsteps=500)))
     return substitute(formula, values)
 
 
+def complex_roots(polynomial: Expr, variable: Symbol) -> list[complex]:
+    """In floating point, at the sample values. Raises `OverflowError` if a coefficient does not fit."""
+    coefficients = [approximate(c, {}) or 0 for c in sympy.Poly(polynomial, variable).all_coeffs()]
+    if not np.isfinite(coefficients).all():
+        raise OverflowError
+    return list(map(complex, np.roots(coefficients)))
+
+
 def in_mpmath(variables: Sequence[Symbol], exprs: Sequence[Expr]) -> Callable[..., list[Any]]:
-    """In mpmath. A value is NaN where it cannot be computed."""
+    """The expressions as one function. A value is NaN where it cannot be computed."""
+    if any(map(is_undefined, exprs)):
+        raise ZeroDivisionError
     names = {variable: sympy.Dummy() for variable in variables}
     values = {**sample_values(sympy.Tuple(*exprs).free_symbols, DIGITS), **names}
     function = sympy.lambdify(list(names.values()), [substitute(expr, values) for expr in exprs], ["mpmath", "sympy"])
@@ -59,8 +69,7 @@ def zeros_of(switch: Expr, t: Symbol, start: float, direction: int) -> Iterator[
     A place that was sampled in vain comes too, with the switch 1, so that no switch is sampled far ahead of the rest.
     """
     if switch.is_polynomial(t):
-        coefficients = [approximate(c, {}) or 0 for c in sympy.Poly(switch, t).all_coeffs()]
-        real = [float(root.real) for root in np.roots(coefficients) if abs(root.imag) < STEP / 10]
+        real = [root.real for root in complex_roots(switch, t) if abs(root.imag) < STEP / 10]
         ahead = sorted((root for root in real if direction * (root - start) > -STEP), reverse=direction < 0)
         yield from (Zero(root, switch) for root in ahead)
         return
