@@ -136,12 +136,14 @@ class _Builder:
             return None
         notes = [f"the explicit solution holds where {text(margin)} >= 0" for margin in margins]
         if point is None:
-            poles = {f.as_base_exp()[0] for f in sympy.Mul.make_args(sympy.denom(factored(self.F)))}
-            jumps = [factor for factor in jumping_factors(branch, self.x) if factor not in poles]
+            jumps = [factor for factor in jumping_factors(branch, self.x) if not self._is_pole(factor)]
             return notes + [f"the explicit solution may jump to another where {text(factor)} = 0" for factor in jumps]
         if self._is_real():
             notes += interval_notes({self.y: branch}, {self.y: self.F}, self.x, point[0])
         return notes
+
+    def _is_pole(self, factor: Expr) -> bool:
+        return any(power.as_base_exp()[0] == factor for power in sympy.Mul.make_args(sympy.denom(factored(self.F))))
 
     def _is_real(self) -> bool:
         """Whether the problem is, at its initial point."""

@@ -261,7 +261,7 @@ class _Search:
             f"one of degree over {HIGHEST_DEGREE}, or with some hundred digits",
             "one that is irrational or large, and has only a Riccati integral or a rational one past the bound",
         ]
-        if self.scanner.closed_primes:
+        if self.scanner.skipped_closed_members:
             spots.append(
                 "one at which the p-curvature vanishes, as it often does here, and whose curve is in no pencil"
             )

@@ -23,7 +23,7 @@ def jumping_factors(branch: Expr, x: Symbol) -> list[Expr]:
 def _vanishing(product: Expr, x: Symbol, point: Sequence[Expr] | None) -> list[Expr]:
     """With no point there is a constant of integration, which cannot count as positive as the parameters do."""
     signless = [x] if point else product.free_symbols
-    return [factor for factor in vanishing_factors(product, *signless) if factor.has(x)] if product.has(x) else []
+    return [factor for factor in vanishing_factors(product, *signless) if factor.has(x)]
 
 
 def without_jumps(branch: Expr, x: Symbol, point: Sequence[Expr] | None) -> Expr:

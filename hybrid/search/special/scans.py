@@ -81,8 +81,8 @@ class Scanner:
         self.rng = Random(f"{session.seed} special")
         self.curve_primes: list[int] = []
         self.lane_primes: list[int] = []
-        # The primes at which the p-closed members were too many to be searched for curves one by one.
-        self.closed_primes: list[int] = []
+        # Whether at some prime the p-closed members were too many to be searched for curves one by one.
+        self.skipped_closed_members = False
         self.unrecognised: list[Place] = []
         # By prime, the values with a curve that could not be lifted.
         self.singular: dict[int, set[int]] = defaultdict(set)
@@ -138,7 +138,7 @@ class Scanner:
                 yield from self._by_pencils(sampler, closed, degree)
             closed = [place for place in closed if not family.is_tried(place.values[0], p)]
             if len(closed) > _FEW:
-                self.closed_primes.append(p)
+                self.skipped_closed_members = True
             else:
                 for place in closed:
                     yield from self._by_all_orbits(sampler, place)
