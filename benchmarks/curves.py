@@ -18,7 +18,7 @@ from common import dense_seconds, isolated, save, table
 from worker import Worker
 
 import hybrid
-from hybrid.search.curves import DEFAULT_DEGREE
+from hybrid.search.curves.survey import DEFAULT_DEGREE
 
 x, y = sympy.symbols("x y")
 

@@ -12,7 +12,7 @@ from hybrid_kernels.cpu import backend
 
 import hybrid
 from hybrid.files.journal import Journal
-from hybrid.search import curves
+from hybrid.search.curves import survey as curves
 
 F = paper.cubic(5, 3)
 

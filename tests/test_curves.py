@@ -14,7 +14,7 @@ from term_order import in_order
 
 import hybrid
 from hybrid.algebra.vector_field import VectorField
-from hybrid.search import curves as search
+from hybrid.search.curves import survey as search
 
 a, b = sympy.symbols("a b")
 FIRST_PRIME = 71

@@ -123,7 +123,9 @@ def test_a_quadrature_along_a_path_differentiates():
 
 
 def test_a_closed_form_that_fails_verification_gives_way_to_a_quadrature(monkeypatch):
-    monkeypatch.setattr("hybrid.solvers.first_integrals.first_integral_expr", lambda *_: y * exp(-(x**2)))
+    monkeypatch.setattr(
+        "hybrid.solvers.first_integrals.rational_equations.first_integral_expr", lambda *_: y * exp(-(x**2))
+    )
     result = hybrid.first_integral(2 * x * y + 2)
     assert result.expr.has(sympy.Integral)
     assert_first_integral(result.expr, 2 * x * y + 2)

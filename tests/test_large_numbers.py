@@ -13,7 +13,8 @@ from oracles import x, y
 
 import hybrid
 from hybrid.certify.zero_test import proved_zero
-from hybrid.solvers import curves, motions
+from hybrid.solvers.curves import invariant_curves as curves
+from hybrid.solvers.equations import motions
 
 a = sympy.Symbol("a")
 HUGE = 10**10
@@ -142,7 +143,7 @@ def never_ends(*arguments, **keywords):
 
 @pytest.mark.parametrize("limits", [{"timeout": 4}, {}], ids=["a share of the time limit", "its own budget"])
 def test_a_closed_form_never_costs_the_curves(limits, monkeypatch):
-    monkeypatch.setattr(hybrid.solvers.first_integrals, "first_integral_expr", never_ends)
+    monkeypatch.setattr(hybrid.solvers.first_integrals.rational_equations, "first_integral_expr", never_ends)
     monkeypatch.setattr(curves, "CLOSED_FORM_SECONDS", 600 if limits else 0.2)
     found = hybrid.invariant_curves("x*(2 - y)", "y*(x - 3)", 3, **limits)
     assert [curve.polynomial for curve in found.curves] == [x, y] and found.complete and hybrid.check(found)

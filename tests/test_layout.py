@@ -9,7 +9,7 @@ import hybrid
 ROOT = Path(__file__).parent.parent
 # A part may import only those before it.
 ORDER = """errors limits deadline algebra symbolic text files certify hybrid_kernels modular search closed_forms
-plotting results solvers api cli"""
+plotting results checking solvers api cli"""
 
 
 def imports(path):

@@ -14,7 +14,7 @@ from term_order import in_order
 
 import hybrid
 from hybrid.search.special import scans
-from hybrid.solvers import special_values as solver
+from hybrid.solvers.curves import special_values as solver
 
 a = sympy.Symbol("a")
 # It has two conjugate parabolas where the coefficient of x is 2.

@@ -6,9 +6,9 @@ from hybrid import limits
 from hybrid.api.arguments import time_limited
 from hybrid.modular.options import Keywords, resolve, whole_number
 from hybrid.results import Absent, InvariantCurves, SpecialValues
-from hybrid.search.curves import DEFAULT_DEGREE
-from hybrid.solvers.curves import all_curves
-from hybrid.solvers.special_values import DEFAULT_SPECIAL_DEGREE, all_special_values
+from hybrid.search.curves.survey import DEFAULT_DEGREE
+from hybrid.solvers.curves.invariant_curves import all_curves
+from hybrid.solvers.curves.special_values import DEFAULT_SPECIAL_DEGREE, all_special_values
 from hybrid.text.problems import read_field, read_parameter
 
 

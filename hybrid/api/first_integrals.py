@@ -8,7 +8,7 @@ from hybrid.errors import InputError
 from hybrid.modular.options import Keywords, resolve
 from hybrid.results import Absent, FirstIntegral, IntegratingFactor
 from hybrid.search.first_integrals import DEFAULT_MAX_K
-from hybrid.solvers.any_equation import first_integral_of, integrating_factor_of
+from hybrid.solvers.equations.any_equation import first_integral_of, integrating_factor_of
 from hybrid.text.problems import read_equation, read_typed_equation
 
 

@@ -7,13 +7,13 @@ from hybrid.api.arguments import degree_bound, order_bound, time_limited
 from hybrid.modular.options import Keywords, resolve
 from hybrid.results import Absent, Antiderivative, Telescoper
 from hybrid.results.records import as_telescoper
-from hybrid.solvers.antiderivatives import (
+from hybrid.solvers.integrals.antiderivatives import (
     antiderivative,
     antiderivative_along,
     antiderivative_from,
     antiderivative_in_logarithm,
 )
-from hybrid.solvers.telescopers import TelescoperBounds
+from hybrid.solvers.integrals.telescopers import TelescoperBounds
 from hybrid.text.problems import (
     check_indefinite,
     own_symbols,

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from hybrid.checking.table import check_result
 from hybrid.results import Result, Telescoper
-from hybrid.results.checking import check_result
 from hybrid.results.records import as_result, as_telescoper, read_record
 
 

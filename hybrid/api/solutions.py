@@ -11,9 +11,9 @@ from hybrid.api.arguments import degree_bound, search_caps, time_limited
 from hybrid.errors import InputError
 from hybrid.modular.options import Keywords, Options, resolve, whole_number
 from hybrid.results import Absent, PlaneSolution, Solution
-from hybrid.solvers.odes import solve_equation
-from hybrid.solvers.series import taylor_coefficients
-from hybrid.solvers.systems import solve_system, with_motion
+from hybrid.solvers.equations.odes import solve_equation
+from hybrid.solvers.equations.series import taylor_coefficients
+from hybrid.solvers.equations.systems import solve_system, with_motion
 from hybrid.symbolic.printing import brief
 from hybrid.text.initial_conditions import is_system_start, read_initial_point, read_start, split_conditions
 from hybrid.text.problems import (

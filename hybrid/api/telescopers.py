@@ -7,8 +7,8 @@ from hybrid.api.arguments import degree_bound, order_bound, time_limited
 from hybrid.errors import InputError
 from hybrid.modular.options import Keywords, resolve
 from hybrid.results import Absent, Telescoper
-from hybrid.solvers.given_factor import GivenFactor
-from hybrid.solvers.telescopers import TelescoperBounds, reduced_telescoper, telescoper_of
+from hybrid.solvers.integrals.given_factor import GivenFactor
+from hybrid.solvers.integrals.telescopers import TelescoperBounds, reduced_telescoper, telescoper_of
 from hybrid.symbolic.printing import brief
 from hybrid.text.problems import read_equation, read_expression
 

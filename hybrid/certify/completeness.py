@@ -17,7 +17,7 @@ from hybrid.algebra.polynomial import Exponents, Poly, common_multiple, degree_i
 from hybrid.algebra.primes import image
 from hybrid.algebra.univariate import residue_at, trace
 from hybrid.algebra.vector_field import VectorField
-from hybrid.certify.divisor import Divisor, ModularCurve
+from hybrid.search.curves.divisor import Divisor, ModularCurve
 
 # Exponential factors are sought to the bound on the degree, and at least to this order.
 LEAST_ORDER = 12

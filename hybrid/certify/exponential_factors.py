@@ -13,8 +13,8 @@ from hybrid.algebra.polynomial import Poly, plane_degree
 from hybrid.algebra.primes import primes_with_roots
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import LEAST_ORDER, exponents_at, well_reduced
-from hybrid.certify.divisor import Divisor
 from hybrid.errors import InputError
+from hybrid.search.curves.divisor import Divisor
 
 # The linear system for the exponents is solved at once while their numerators have about this degree. Up to the second
 # figure it takes seconds, and is solved where no prime bounds the poles.

@@ -12,9 +12,9 @@ from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, Y, degree_in
 from hybrid.algebra.univariate import residue_at
-from hybrid.certify.singular_values import critical_parts
 from hybrid.errors import InputError
 from hybrid.symbolic.expressions import functions_in
+from hybrid.symbolic.singular_values import critical_parts
 from hybrid.symbolic.space import Space
 
 

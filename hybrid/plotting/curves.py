@@ -8,7 +8,7 @@ from hybrid.errors import Undecided
 from hybrid.modular.checkpoint import Identity
 from hybrid.modular.options import resolve
 from hybrid.modular.session import open_session
-from hybrid.search.curves import survey_curves
+from hybrid.search.curves.survey import survey_curves
 
 _DEGREE = 12
 _FIELD_DEGREE = 10

@@ -342,7 +342,7 @@ class InvariantCurves(Result):
     @property
     def components(self) -> tuple[tuple[Expr, ...], ...]:
         """For each curve, its irreducible factors over the algebraic numbers."""
-        from hybrid.results.curve_claims import components
+        from hybrid.checking.curves import components
 
         return components(self)
 

@@ -6,6 +6,8 @@ from functools import singledispatch
 import sympy
 from sympy import Expr, Symbol
 
+from hybrid.checking.changes import in_new_variables
+from hybrid.checking.identities import form_of
 from hybrid.results import (
     Absent,
     Antiderivative,
@@ -18,8 +20,6 @@ from hybrid.results import (
     SpecialValues,
     Telescoper,
 )
-from hybrid.results.change_claims import in_new_variables
-from hybrid.results.identities import form_of
 from hybrid.results.rows import Formula, Row, latex_rows, plain_rows
 from hybrid.symbolic.expressions import fresh_symbol
 from hybrid.symbolic.printing import brief

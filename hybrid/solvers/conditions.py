@@ -9,10 +9,10 @@ from sympy.core.evalf import PrecisionExhausted
 
 from hybrid.algebra.field import integral, over_rationals, plane_coefficients
 from hybrid.algebra.fraction import Frac
-from hybrid.certify.singular_values import SingularValues
 from hybrid.errors import Undecided
 from hybrid.symbolic.constants import Independence
 from hybrid.symbolic.printing import brief, text
+from hybrid.symbolic.singular_values import SingularValues
 from hybrid.symbolic.space import Space
 
 _DIGITS = 1000

@@ -11,9 +11,9 @@ from hybrid.algebra.polynomial import Poly, plane_degree
 from hybrid.algebra.primes import primes_with_roots
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import KnownCurve
-from hybrid.certify.divisor import ModularCurve
 from hybrid.modular.lanes import Place
-from hybrid.search.curves import divides_one_of
+from hybrid.search.curves.divisor import ModularCurve
+from hybrid.search.curves.survey import divides_one_of
 
 PARAMETER = 2
 

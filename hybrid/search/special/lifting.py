@@ -4,9 +4,9 @@ from flint import fmpz_poly
 
 from hybrid.algebra.p_adic import lifted_root, short_relation
 from hybrid.algebra.primes import residues
-from hybrid.certify.divisor import ModularCurve
 from hybrid.modular.hensel import Hensel, Residues
 from hybrid.modular.lanes import Place
+from hybrid.search.curves.divisor import ModularCurve
 from hybrid.search.special.family import Family, irreducible_factors
 
 # A polynomial of degree n is recognised if its coefficients have a little under 1/(n + 1) of the bits.

@@ -21,12 +21,12 @@ from hybrid.algebra.polynomial import Poly
 from hybrid.algebra.primes import from_plain_terms, plain_terms
 from hybrid.algebra.reconstruction import rationals_from_residues
 from hybrid.algebra.vector_field import VectorField
-from hybrid.certify.divisor import ModularCurve
 from hybrid.deadline import check_deadline
 from hybrid.modular.curvature import Probe, least_line_prime, probe_on_line
 from hybrid.modular.lanes import Place, Sampler, to_polynomial
 from hybrid.modular.session import Session
-from hybrid.search.curves import read_divisor, seems_closed
+from hybrid.search.curves.divisor import ModularCurve
+from hybrid.search.curves.survey import read_divisor, seems_closed
 from hybrid.search.special.family import Family
 from hybrid.search.special.lifting import Singular, Unrecognised, lift_value
 

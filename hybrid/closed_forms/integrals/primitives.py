@@ -11,7 +11,7 @@ from hybrid.closed_forms.solutions.explicit import spread
 from hybrid.deadline import check_deadline
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.session import Session
-from hybrid.solvers.antiderivatives import closed_antiderivative
+from hybrid.solvers.integrals.antiderivatives import closed_antiderivative
 from hybrid.symbolic.angles import Tangent, coarser_than, in_terms_of
 from hybrid.symbolic.expressions import fresh_symbol, functions_in, is_undefined, merge_powers, substitute
 from hybrid.symbolic.generators import Generators

@@ -13,15 +13,15 @@ from hybrid.algebra.linear_equations import Operator, Unknown, solutions
 from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import Count, KnownCurve, count_at, curves_of_integral, singular_curves
-from hybrid.certify.divisor import Divisor, SpecialLine
 from hybrid.certify.exponential_factors import all_exponents, low_order
 from hybrid.certify.zero_test import proved_zero
+from hybrid.checking.absences import are_independent, place_of, whole_bound
+from hybrid.checking.identities import are_invariant, curve_parts, field_of
 from hybrid.closed_forms.components import components_of
 from hybrid.errors import InputError
 from hybrid.results import Absent, Curve, FirstIntegral, InvariantCurves, Result
-from hybrid.results.identities import are_invariant, curve_parts, field_of
-from hybrid.results.proofs import are_independent, place_of, whole_bound
 from hybrid.results.reasons import Bounds
+from hybrid.search.curves.divisor import Divisor, SpecialLine
 from hybrid.symbolic.space import Space
 
 

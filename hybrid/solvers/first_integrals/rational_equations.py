@@ -11,6 +11,7 @@ from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, common_multiple, plane_degree
 from hybrid.certify.levels import vanishes_at
+from hybrid.checking.table import closed_forms_hold, verified
 from hybrid.closed_forms.one_forms.first_integrals import first_integral_expr, first_integral_quadrature
 from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
 from hybrid.closed_forms.quadratures import Paths
@@ -18,12 +19,11 @@ from hybrid.closed_forms.solutions.initial_point import defined_at
 from hybrid.errors import InputError
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, IntegratingFactor
-from hybrid.results.checking import closed_forms_hold, verified
 from hybrid.search.fibres import Product, compact_fibres
 from hybrid.search.first_integrals import Caps
-from hybrid.solvers.invariants import find_integrating_factor, find_invariant
+from hybrid.solvers.first_integrals.searches import find_integrating_factor, find_invariant
+from hybrid.solvers.first_integrals.typed_form import TypedForm
 from hybrid.solvers.job import Job, open_job
-from hybrid.solvers.typed_form import TypedForm
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.space import Space, convert
 from hybrid.text.problems import Equation, TypedEquation

@@ -14,8 +14,8 @@ from hybrid.results import Absent, Factor, Telescoper
 from hybrid.search import first_integrals
 from hybrid.search.first_integrals import Searcher, caps_for
 from hybrid.search.telescopers import DEFAULT_DEGREE, DEFAULT_ORDER, MetFirstIntegral, least_telescoper
-from hybrid.solvers.first_integrals import first_integral_result
-from hybrid.solvers.given_factor import GivenFactor
+from hybrid.solvers.first_integrals.rational_equations import first_integral_result
+from hybrid.solvers.integrals.given_factor import GivenFactor
 from hybrid.solvers.job import Job, open_job
 from hybrid.symbolic.printing import brief
 from hybrid.symbolic.space import convert

@@ -10,8 +10,9 @@ from sympy import Expr, Symbol
 from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, Y
-from hybrid.certify.singular_values import critical_parts
 from hybrid.certify.zero_test import proved_zero
+from hybrid.checking.identities import telescoper_parts
+from hybrid.checking.table import closed_forms_hold, first_verified, verified
 from hybrid.closed_forms.integrals.charts import LogIntegral
 from hybrid.closed_forms.integrals.natural_forms import Written, in_users_functions, may_jump
 from hybrid.closed_forms.integrals.sine_integrals import with_sine_integrals
@@ -29,13 +30,12 @@ from hybrid.errors import InputError
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session
 from hybrid.results import Absent, Antiderivative, Telescoper
-from hybrid.results.checking import closed_forms_hold, first_verified, verified
-from hybrid.results.identities import telescoper_parts
-from hybrid.solvers.along_solutions import Integral, along_solutions, from_telescoper
+from hybrid.solvers.integrals.along_solutions import Integral, along_solutions, from_telescoper
+from hybrid.solvers.integrals.telescopers import TelescoperBounds
 from hybrid.solvers.job import Job, open_job
-from hybrid.solvers.telescopers import TelescoperBounds
 from hybrid.symbolic.expressions import fresh_symbol, substitute
 from hybrid.symbolic.printing import text
+from hybrid.symbolic.singular_values import critical_parts
 from hybrid.symbolic.space import Space, convert
 from hybrid.text.problems import Equation, Variables
 

@@ -9,9 +9,9 @@ from sympy import Expr, Symbol
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import plane_degree
 from hybrid.algebra.vector_field import VectorField
+from hybrid.checking.curves import are_curves_within, given_field, is_integral_of
+from hybrid.checking.identities import curve_parts
 from hybrid.results import FrozenMap, SpecialValue, SpecialValues
-from hybrid.results.curve_claims import are_curves_within, given_field, is_integral_of
-from hybrid.results.identities import curve_parts
 from hybrid.symbolic.number_fields import are_distinct, is_algebraic
 from hybrid.symbolic.space import Space
 

@@ -14,12 +14,12 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, plane_degree
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import KnownCurve
+from hybrid.checking.identities import field_of
+from hybrid.checking.special_values import marks_of, member_at
 from hybrid.deadline import as_extra, check_deadline
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, SpecialValue, SpecialValues
-from hybrid.results.identities import field_of
-from hybrid.results.special_claims import marks_of, member_at
 from hybrid.search.first_integrals import DEFAULT_MAX_K, caps_for
 from hybrid.search.special.degenerate import degenerate_values
 from hybrid.search.special.family import Family
@@ -27,9 +27,9 @@ from hybrid.search.special.lifting import HIGHEST_DEGREE
 from hybrid.search.special.relations import values_with_relation
 from hybrid.search.special.scans import Scanner
 from hybrid.search.special.splitting import HIGHEST_SPLIT_DEGREE, splitting_values
-from hybrid.solvers.curves import CLOSED_FORM_SECONDS, curves_in, field_problem
-from hybrid.solvers.first_integrals import first_integral_result, product_integral
-from hybrid.solvers.invariants import find_invariant
+from hybrid.solvers.curves.invariant_curves import CLOSED_FORM_SECONDS, curves_in, field_problem
+from hybrid.solvers.first_integrals.rational_equations import first_integral_result, product_integral
+from hybrid.solvers.first_integrals.searches import find_invariant
 from hybrid.solvers.job import Job, open_job
 from hybrid.symbolic.number_fields import exact_roots
 from hybrid.symbolic.printing import brief, text

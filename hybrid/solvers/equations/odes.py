@@ -8,6 +8,7 @@ from sympy import Expr, Symbol
 
 from hybrid.certify.levels import vanishes_at
 from hybrid.certify.solutions import is_first_integral, ranges_of_branch, value_at
+from hybrid.checking.solutions import is_singular_at
 from hybrid.closed_forms.real_forms import real_forms, without_root_sums
 from hybrid.closed_forms.solutions.arctangents import jumping_factors, without_jumps
 from hybrid.closed_forms.solutions.explicit import isolate, with_positive_roots
@@ -15,14 +16,13 @@ from hybrid.closed_forms.solutions.initial_point import defined_at
 from hybrid.closed_forms.solutions.intervals import interval_notes
 from hybrid.closed_forms.solutions.levels import natural_level
 from hybrid.closed_forms.solutions.particular import as_bessel_quotient, as_hyperbolic_tangent
+from hybrid.closed_forms.solutions.signs import on_side_of
+from hybrid.closed_forms.solutions.two_integrals import by_two_integrals
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.results import Absent, FirstIntegral, Solution
-from hybrid.results.solution_claims import is_singular_at
 from hybrid.search.first_integrals import Caps
-from hybrid.solvers.signs import on_side_of
-from hybrid.solvers.sources import Source, open_source
-from hybrid.solvers.two_integrals import by_two_integrals
+from hybrid.solvers.equations.sources import Source, open_source
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, text

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
+from hybrid.closed_forms.integrals.primitives import primitive
 from hybrid.closed_forms.real_forms import is_real_throughout, turned_positive
 from hybrid.closed_forms.solutions.explicit import spread
 from hybrid.errors import InputError
 from hybrid.modular.session import Session
-from hybrid.solvers.primitives import primitive
 from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers
 from hybrid.symbolic.masks import Masked, factored, shortest
 from hybrid.symbolic.samples import Near

@@ -19,8 +19,8 @@ from hybrid.closed_forms.integrals.log_foliation import decompose
 from hybrid.closed_forms.integrals.telescopers import solve_telescoper
 from hybrid.closed_forms.quadratures import Paths
 from hybrid.results import Absent, Telescoper
+from hybrid.solvers.integrals.telescopers import TelescoperBounds, find_factor, find_relation, telescoper_result
 from hybrid.solvers.job import Job
-from hybrid.solvers.telescopers import TelescoperBounds, find_factor, find_relation, telescoper_result
 from hybrid.symbolic.printing import text
 from hybrid.symbolic.space import Space
 

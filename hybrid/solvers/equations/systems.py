@@ -13,22 +13,22 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X
 from hybrid.certify.derivatives import has_derivative
 from hybrid.certify.solutions import is_first_integral
+from hybrid.checking.solutions import is_singular_at, time_at
+from hybrid.checking.table import verified
 from hybrid.closed_forms.real_forms import real_forms
 from hybrid.closed_forms.solutions.algebraic_time import time_as_quadrature, time_by_radicals, time_on_branch
 from hybrid.closed_forms.solutions.initial_point import defined_at
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, FrozenMap, PlaneSolution, Solution
-from hybrid.results.checking import verified
-from hybrid.results.solution_claims import is_singular_at, time_at
 from hybrid.search.first_integrals import caps_for
-from hybrid.solvers.along_solutions import along_solutions
-from hybrid.solvers.any_equation import open_stage
-from hybrid.solvers.first_integrals import first_integral_result
-from hybrid.solvers.invariants import find_invariant
+from hybrid.solvers.equations.any_equation import open_stage
+from hybrid.solvers.equations.motions import motion_of
+from hybrid.solvers.first_integrals.rational_equations import first_integral_result
+from hybrid.solvers.first_integrals.searches import find_invariant
+from hybrid.solvers.integrals.along_solutions import along_solutions
+from hybrid.solvers.integrals.telescopers import TelescoperBounds
 from hybrid.solvers.job import Job, open_job
-from hybrid.solvers.motions import motion_of
-from hybrid.solvers.telescopers import TelescoperBounds
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, text

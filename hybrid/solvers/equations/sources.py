@@ -11,7 +11,6 @@ from hybrid.algebra.foliation import Foliation
 from hybrid.algebra.fraction import Frac
 from hybrid.certify.derivatives import has_derivative
 from hybrid.certify.missed import cancelled_solutions, infinite_curves
-from hybrid.certify.singular_values import critical_parts
 from hybrid.certify.solutions import hidden_vertical_lines, is_solution_curve, vanishes_on
 from hybrid.closed_forms.solutions.explicit import isolate
 from hybrid.closed_forms.solutions.principal_curves import may_have_points
@@ -19,14 +18,15 @@ from hybrid.closed_forms.solutions.riccati import Family, special_families
 from hybrid.modular.options import Options
 from hybrid.results import Absent, FirstIntegral
 from hybrid.search.first_integrals import Caps
-from hybrid.solvers.any_equation import Stage, open_stage
-from hybrid.solvers.first_integrals import first_integral_result
-from hybrid.solvers.invariants import find_invariant
+from hybrid.solvers.equations.any_equation import Stage, open_stage
+from hybrid.solvers.first_integrals.rational_equations import first_integral_result
+from hybrid.solvers.first_integrals.searches import find_invariant
+from hybrid.solvers.first_integrals.typed_form import TypedForm
 from hybrid.solvers.job import Job, open_job
-from hybrid.solvers.typed_form import TypedForm
 from hybrid.symbolic.expressions import functions_in, is_undefined, substitute
 from hybrid.symbolic.masks import factored
 from hybrid.symbolic.samples import Near
+from hybrid.symbolic.singular_values import critical_parts
 from hybrid.symbolic.space import convert, is_rational
 from hybrid.text.problems import Equation, TypedEquation
 

@@ -13,18 +13,18 @@ from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import KnownCurve, curves_of_integral, singular_curves
 from hybrid.certify.exponential_factors import low_order
 from hybrid.certify.invariants import holds
+from hybrid.checking.identities import field_of
 from hybrid.deadline import as_extra
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, ExponentialFactor, FirstIntegral, InvariantCurves
-from hybrid.results.identities import field_of
 from hybrid.results.reasons import assumption_about, statement_of
 from hybrid.search.curvature import Test
-from hybrid.search.curves import Survey, survey_curves
+from hybrid.search.curves.survey import Survey, survey_curves
 from hybrid.search.first_integrals import caps_for
 from hybrid.search.minimal_factor import simplest_factor
-from hybrid.solvers.first_integrals import first_integral_result, product_integral
-from hybrid.solvers.invariants import find_invariant
+from hybrid.solvers.first_integrals.rational_equations import first_integral_result, product_integral
+from hybrid.solvers.first_integrals.searches import find_invariant
 from hybrid.solvers.job import Job, open_job
 from hybrid.symbolic.printing import text
 from hybrid.symbolic.space import Space, convert

@@ -15,6 +15,18 @@ from hybrid.certify.derivatives import has_derivative, has_level_curve
 from hybrid.certify.levels import vanishes_at
 from hybrid.certify.solutions import is_first_integral, is_solution_curve, solves
 from hybrid.certify.zero_test import proved_zero
+from hybrid.checking.absences import absence_holds
+from hybrid.checking.changes import change_holds, class_holds, in_new_variables
+from hybrid.checking.curves import curves_hold, no_curve_holds
+from hybrid.checking.identities import (
+    form_of,
+    invariant_holds,
+    solution_curves_hold,
+    system_curves_hold,
+    telescoper_holds,
+)
+from hybrid.checking.solutions import plane_solution_holds, rates_of, solution_holds
+from hybrid.checking.special_values import special_values_hold
 from hybrid.closed_forms.integrals.transcendentals import recognise
 from hybrid.errors import InputError, Undecided
 from hybrid.results import (
@@ -29,19 +41,7 @@ from hybrid.results import (
     SpecialValues,
     Telescoper,
 )
-from hybrid.results.change_claims import change_holds, class_holds, in_new_variables
-from hybrid.results.curve_claims import curves_hold, no_curve_holds
-from hybrid.results.identities import (
-    form_of,
-    invariant_holds,
-    solution_curves_hold,
-    system_curves_hold,
-    telescoper_holds,
-)
-from hybrid.results.proofs import absence_holds
 from hybrid.results.reasons import stated_bounds
-from hybrid.results.solution_claims import plane_solution_holds, rates_of, solution_holds
-from hybrid.results.special_claims import special_values_hold
 from hybrid.symbolic.expressions import fresh_symbol
 from hybrid.symbolic.space import is_rational
 

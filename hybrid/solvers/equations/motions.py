@@ -16,7 +16,7 @@ from hybrid.deadline import as_extra, check_deadline
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.search.first_integrals import caps_for
-from hybrid.solvers.odes import new_constants, solve_equation
+from hybrid.solvers.equations.odes import new_constants, solve_equation
 from hybrid.symbolic.angles import in_terms_of
 from hybrid.symbolic.expressions import is_undefined, merge_powers, substitute
 from hybrid.symbolic.masks import factored, shortest

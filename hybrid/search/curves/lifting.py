@@ -18,10 +18,10 @@ from hybrid.algebra.p_adic import SLACK_BITS, field_element, lifted_root
 from hybrid.algebra.polynomial import Exponents, Poly, plane_degree, plane_monomials
 from hybrid.algebra.primes import residues
 from hybrid.algebra.vector_field import VectorField
-from hybrid.certify.divisor import ModularCurve
 from hybrid.deadline import check_deadline
 from hybrid.modular.hensel import Hensel
 from hybrid.modular.lanes import Place
+from hybrid.search.curves.divisor import ModularCurve
 
 # The points of the parameters are spread over so many multiples of p.
 _SPREAD = 2**16

@@ -18,12 +18,12 @@ from hybrid.algebra.primes import by_powers, image, plain_terms, primes_with_roo
 from hybrid.algebra.series import curvature_at_point
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import LEAST_ORDER, Count, KnownCurve, count_at
-from hybrid.certify.divisor import Divisor, ModularCurve, SpecialLine, last_terms
 from hybrid.modular.checkpoint import Checkpoint, key_of
 from hybrid.modular.lanes import Place, random_point
 from hybrid.modular.session import Session
 from hybrid.search.curvature import Test
-from hybrid.search.curve_lifting import lift_curves
+from hybrid.search.curves.divisor import Divisor, ModularCurve, SpecialLine, last_terms
+from hybrid.search.curves.lifting import lift_curves
 
 DEFAULT_DEGREE = 30
 # After so many p-closed places in a row, the rest are taken to be so too.

@@ -15,25 +15,25 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from hybrid.algebra.foliation import Foliation
+from hybrid.checking.table import first_verified, verified
+from hybrid.closed_forms.changes import NewVariables, new_variables
 from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
 from hybrid.closed_forms.quadratures import Paths
+from hybrid.closed_forms.solutions.two_integrals import by_two_integrals, is_best_by_integrals
 from hybrid.errors import InputError, Undecided
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session
 from hybrid.results import Absent, FirstIntegral, IntegratingFactor
-from hybrid.results.checking import first_verified, verified
 from hybrid.results.reasons import names_of
 from hybrid.search.first_integrals import Caps
-from hybrid.solvers.changes import NewVariables, new_variables
-from hybrid.solvers.first_integrals import (
+from hybrid.solvers.first_integrals.rational_equations import (
     first_integral_result,
     revealed_curves,
     simplest_first_integral,
     simplest_integrating_factor,
 )
-from hybrid.solvers.invariants import find_integrating_factor, find_invariant
+from hybrid.solvers.first_integrals.searches import find_integrating_factor, find_invariant
 from hybrid.solvers.job import Job, open_job
-from hybrid.solvers.two_integrals import by_two_integrals, is_best_by_integrals
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, stored

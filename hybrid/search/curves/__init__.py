@@ -1,0 +1,1 @@
+"""The search for invariant curves: `survey.py` reads them from the p-divisor, lifts them, and counts."""

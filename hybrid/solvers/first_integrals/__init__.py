@@ -1,0 +1,1 @@
+"""First integrals and integrating factors of a rational equation. The other solvers build on these."""

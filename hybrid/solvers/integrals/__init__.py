@@ -1,0 +1,1 @@
+"""Telescopers, and the antiderivatives that they lead to."""
