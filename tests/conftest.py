@@ -6,12 +6,15 @@ from emulation.stand_in import StandIn
 from hybrid_kernels.cuda import backend, devices
 
 from hybrid.cli.main import main
+from hybrid.closed_forms.solutions import intervals
 from hybrid.modular.warm_up import warm_up
 
 # Set HYBRID_TEST_SCALE=10 for ten times as many cases in the seeded property tests.
 SCALE = int(os.environ.get("HYBRID_TEST_SCALE", "1"))
 # So that no test depends on those before it. Commands in a process of their own start on the small back end.
 warm_up.is_over = True
+# So that no note on an interval depends on how busy the machine is.
+intervals._SECONDS = 300
 
 
 @pytest.fixture

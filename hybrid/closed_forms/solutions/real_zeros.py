@@ -50,7 +50,8 @@ def in_mpmath(variables: Sequence[Symbol], exprs: Sequence[Expr]) -> Callable[..
     """The expressions as one function. A value is NaN where it cannot be computed."""
     if any(map(is_undefined, exprs)):
         raise ZeroDivisionError
-    names = {variable: sympy.Dummy() for variable in variables}
+    # For a `Dummy`, `lambdify` would build every function again, which takes a second for a polylogarithm.
+    names = {variable: Symbol(f"argument_{n}") for n, variable in enumerate(variables)}
     values = {**sample_values(sympy.Tuple(*exprs).free_symbols, DIGITS), **names}
     function = sympy.lambdify(list(names.values()), [substitute(expr, values) for expr in exprs], ["mpmath", "sympy"])
 
