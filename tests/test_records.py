@@ -51,6 +51,19 @@ def test_stored_pickles_load_whole():
     assert {type(result).__name__ for result, _ in pairs} == set(RESULT_CLASSES.split())
 
 
+def test_the_samples_of_every_class_load_whole():
+    """Commit 31b4edc wrote the same results as pickles and as records. Never edit them."""
+    folder = Path(__file__).parent / "samples"
+    results = pickle.loads((folder / "every-class-1.pickle").read_bytes())
+    records = map(json.loads, (folder / "every-class-1.jsonl").read_text().splitlines())
+    for result, record in zip(results, records, strict=True):
+        assert holds_all_of(result.to_dict(), record) and result == hybrid.from_dict(record)
+        assert pickle.loads(pickle.dumps(result)) == result and str(result) == str(hybrid.from_dict(record))
+        assert (not result and result.proof is None) or hybrid.check(record)
+    classes = {*RESULT_CLASSES.split(), "InvariantCurves", "SpecialValues"}
+    assert {type(result).__name__ for result in results} == classes
+
+
 def test_pickles_name_no_private_module():
     results = [hybrid.from_dict(record) for record in SAMPLES]
     names = {argument for _, argument, _ in pickletools.genops(pickle.dumps(results)) if isinstance(argument, str)}
