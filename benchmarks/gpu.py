@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from common import lanes_for, save, seconds, table
 from hybrid_kernels.cpu.backend import CpuBackend
-from hybrid_kernels.cuda.devices import DeviceError, open_backend
+from hybrid_kernels.cuda.admission import open_backend
+from hybrid_kernels.cuda.devices import DeviceError
 from hybrid_kernels.interface import Backend, Lane, Monitor, Series, System
 
 import hybrid

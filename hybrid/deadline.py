@@ -17,7 +17,7 @@ from traceback import walk_stack
 from types import FrameType
 from typing import TypeVar
 
-from hybrid.errors import TooLarge, Undecided
+from hybrid.errors import Unable, Undecided
 
 Value = TypeVar("Value")
 
@@ -112,7 +112,7 @@ def as_extra(seconds: float, function: Callable[[], Value]) -> Value | None:
     budget = min(seconds, time_left() / 2 - 2 * _GRACE_SECONDS)
     try:
         return run_within(budget, function) if budget > 0 else None
-    except (Undecided, TooLarge):
+    except (Undecided, Unable):
         check_deadline()
         return None
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from conftest import SCALE
 from hybrid_kernels.cpu.backend import CpuBackend
-from hybrid_kernels.cuda.devices import NoDevice, open_backend
+from hybrid_kernels.cuda.admission import open_backend
+from hybrid_kernels.cuda.devices import NoDevice
 from hybrid_kernels.cuda.self_test import self_test
 from hybrid_kernels.interface import Lane, LineSystem, Monitor, Series, System
 from hybrid_kernels.small.backend import SmallBackend

@@ -14,8 +14,8 @@ from oracles import derive, random_polynomial, slope_of, x, y
 from sympy import Rational, log, sqrt
 
 import hybrid
-from hybrid.algebra.foliation import RATIONAL, Family
-from hybrid.certify.absence import excluded_families
+from hybrid.algebra.foliation import RATIONAL, IntegralClass
+from hybrid.certify.absence import excluded_classes
 from hybrid.modular.backends import Backends
 from hybrid.modular.curvature import Probe, probe_on_line
 from hybrid.modular.lanes import Place, Sampler, random_point
@@ -43,14 +43,14 @@ def planted(kind, rng, c):
         dx, dy = (Q.diff(z) * P + Q * P.diff(z) / k for z in (x, y))
         # d(Q·P^(1/k) + ∫P^(1/k − 1)/(P + 1) dP), over P^(1/k − 1).
         dx, dy = (d + P.diff(z) / (P + 1) for d, z in ((dx, x), (dy, y)))
-        return -dx / dy, Family(kind, k), P ** (1 - k) * dy**k
+        return -dx / dy, IntegralClass(kind, k), P ** (1 - k) * dy**k
     if kind == "liouvillian":
         # d(Q·exp(P²) + ∫exp(P²) dP).
         dx, dy = (Q.diff(z) + (2 * P * Q + 1) * P.diff(z) for z in (x, y))
-        return -dx / dy, Family(kind), 2 * P * P.diff(y) + dy.diff(y) / dy
+        return -dx / dy, IntegralClass(kind), 2 * P * P.diff(y) + dy.diff(y) / dy
     # Airy's equation for P as a function of x. R is minus half the Schwarzian derivative of P in y.
     bend = P.diff(y, 2) / P.diff(y)
-    return (x - P**2 - P.diff(x)) / P.diff(y), Family(kind), bend**2 / 4 - bend.diff(y) / 2
+    return (x - P**2 - P.diff(x)) / P.diff(y), IntegralClass(kind), bend**2 / 4 - bend.diff(y) / 2
 
 
 def verdicts_at(p, F, family, degree, rng):
@@ -65,7 +65,7 @@ def verdicts_at(p, F, family, degree, rng):
     probe = Probe(lane) if family == RATIONAL else probe_on_line(reduction, degree, [family], rng)
     (floors,) = Backends("cpu", 1).floors([probe], Monitor())
     constants = [*place.values, *([place.root] if space.field.minimal else [])]
-    checked = excluded_families(slope, p, constants, probe.lane.point, probe.slope, {family: degree})
+    checked = excluded_classes(slope, p, constants, probe.lane.point, probe.slope, {family: degree})
     return [floors[-1] > degree, family in checked]
 
 

@@ -1,6 +1,7 @@
 """Text as people type it, the limits, and fuzzing."""
 
 import warnings
+from collections import namedtuple
 from random import Random
 
 import pytest
@@ -12,10 +13,17 @@ from sympy import exp, log
 import hybrid
 from hybrid.symbolic.printing import stored
 from hybrid.symbolic.space import convert
+from hybrid.text import problems
 from hybrid.text.parser import Parser
-from hybrid.text.problems import read_equation, read_expression
+from hybrid.text.values import read_expression
 
 a, b, t, u = sympy.symbols("a b t u")
+Equation = namedtuple("Equation", "F variables")
+
+
+def read_equation(text):
+    problem = problems.read_equation(text)
+    return Equation(problem.F, problem.variables)
 
 
 @pytest.mark.parametrize(

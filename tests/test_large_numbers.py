@@ -13,7 +13,7 @@ from oracles import x, y
 
 import hybrid
 from hybrid.certify.zero_test import proved_zero
-from hybrid.solvers.curves import invariant_curves as curves
+from hybrid.solvers.curves import findings as curves
 from hybrid.solvers.equations import motions
 
 a = sympy.Symbol("a")

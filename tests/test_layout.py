@@ -2,6 +2,9 @@
 
 import ast
 import inspect
+import subprocess
+import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import hybrid
@@ -28,6 +31,40 @@ def test_imports_run_one_way():
             assert not used & set(order[order.index(part) + 1 :]), path
     for path in (ROOT / "kernels").rglob("*.py"):
         assert not {name[0] for name in imports(path)} & {"hybrid", "sympy", "flint"}, path
+
+
+def test_checking_imports_no_search_and_no_kernel():
+    finders = {"search", "modular", "solvers", "plotting", "hybrid_kernels", "numba"}
+    for path in [*(ROOT / "hybrid/checking").rglob("*.py"), *(ROOT / "hybrid/certify").rglob("*.py")]:
+        assert not {part for name in imports(path) for part in name[:2]} & finders, path
+
+
+CHECK_WITHOUT_SEARCHES = """
+import sys
+for name in ("hybrid.search", "hybrid.modular", "hybrid.solvers", "hybrid_kernels", "numba"):
+    sys.modules[name] = None
+from hybrid.checking.table import check_result
+from hybrid.results.records import read_record
+results = [read_record(line) for line in open(sys.argv[1])]
+print(*{check_result(result) for result in results if result or result.proof})
+"""
+
+
+def test_every_class_is_checked_where_no_search_can_be_imported():
+    """This also covers what the checkers import through other parts."""
+    command = [sys.executable, "-c", CHECK_WITHOUT_SEARCHES, ROOT / "tests/samples/every-class-1.jsonl"]
+    assert subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout == "True\n"
+
+
+def test_the_kernels_import_each_other_in_no_circle():
+    paths = (ROOT / "kernels/hybrid_kernels").rglob("*.py")
+    modules = {".".join(path.relative_to(ROOT / "kernels").with_suffix("").parts): path for path in paths}
+    graph = {
+        module: {".".join(name[:length]) for name in imports(path) for length in (2, 3)} & modules.keys()
+        for module, path in modules.items()
+    }
+    order = list(TopologicalSorter(graph).static_order())
+    assert order.index("hybrid_kernels.cuda.backend") < order.index("hybrid_kernels.cuda.self_test")
 
 
 def test_the_public_functions_keep_their_arguments():

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from flint import nmod_poly
 
-from hybrid.algebra.field import Field, plane_factors
+from hybrid.algebra.field import Field, plane_factors, primitive
 from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.linear_equations import Operator, Unknown, large_places, solutions
@@ -67,6 +67,27 @@ def logarithmic_forms(field: Field, D: VectorField, f: Poly) -> list[Form]:
     Q = [Operator(B.derivative(X)), Operator(B.derivative(Y) - K, D), Operator(B)]
     found = solutions(field, [Unknown(n - 1, P), Unknown(n - 1, Q), Unknown(D.degree - 1, L)])
     return [Form(Frac(dx, f), Frac(dy, f)) for dx, dy, _ in found]
+
+
+class KnownCurve(NamedTuple):
+    """An invariant curve that is irreducible over K, with a logarithmic form for each of its components."""
+
+    polynomial: Poly
+    forms: list[Form]
+
+    @staticmethod
+    def of(field: Field, D: VectorField, f: Poly) -> "KnownCurve":
+        return KnownCurve(primitive(f), logarithmic_forms(field, D, f))
+
+    def is_within(self, degree: int) -> bool:
+        """Whether its components have at most this degree."""
+        return plane_degree(self.polynomial) <= degree * len(self.forms)
+
+
+def singular_curves(field: Field, D: VectorField, degree: int) -> list[Poly]:
+    """The curves of singular points whose components have at most this degree."""
+    curves = (KnownCurve.of(field, D, f) for f, _ in plane_factors(D.common_factor))
+    return [curve.polynomial for curve in curves if curve.is_within(degree)]
 
 
 def is_irreducible(field: Field, f: Poly) -> bool:

@@ -11,6 +11,11 @@ from hybrid.algebra.linear_equations import Operator, Unknown, solutions
 from hybrid.algebra.polynomial import Poly, X, Y, divide_out, plane_degree
 from hybrid.algebra.vector_field import VectorField
 
+# Exponential factors are sought to the bound on the degree of the curves, and at least to this order of their poles.
+LEAST_ORDER = 12
+# The linear system for the exponents is solved at once while their numerators have about this degree.
+_QUICK_DEGREE = 30
+
 
 class Poles(NamedTuple):
     """Orders: on each of some curves, and at infinity."""
@@ -28,6 +33,16 @@ class Poles(NamedTuple):
     @property
     def highest(self) -> int:
         return max([self.at_infinity, *self.on_curves])
+
+
+def low_order(curves: Sequence[Poly]) -> int:
+    """The order of poles up to which the exponents are quickly found with no prime."""
+    return max(1, min(LEAST_ORDER, _QUICK_DEGREE // numerator_degree(curves, order=1)))
+
+
+def numerator_degree(curves: Sequence[Poly], order: int) -> int:
+    """The degree of the numerator of an exponent that has poles of this order on every curve and at infinity."""
+    return order * (1 + sum(map(plane_degree, curves)))
 
 
 def exponents_within(field: Field, D: VectorField, curves: Sequence[Poly], poles: Poles, least: int = 0) -> list[Frac]:

@@ -1,4 +1,7 @@
-"""The coefficient field K = Q(α)(parameters), and polynomials in x and y over it."""
+"""The coefficient field K = Q(α)(parameters), and polynomials over it.
+
+A function with "plane" in its name is for two variables, and so is `primitive`.
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, cast
@@ -7,20 +10,27 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.number_field import NumberContext, NumberPoly
-from hybrid.algebra.polynomial import Exponents, Poly, Ring, X, Y, coefficients_in, plane_degree
+from hybrid.algebra.polynomial import Exponents, Poly, Ring, X, Y, coefficients_in, degree_in_variables, plane_degree
 
 
 class Field:
-    """The variables of `context` are x, y, the parameters, and last α if there is a `minimal` polynomial."""
+    """The field K, with the ring `context` of the polynomials over it in `dimension` variables.
 
-    def __init__(self, parameters: int = 0, minimal: fmpq_poly | None = None) -> None:
+    The generators of `context` are those variables, then the parameters, and last α if it has a `minimal` polynomial.
+    """
+
+    def __init__(self, parameters: int = 0, minimal: fmpq_poly | None = None, dimension: int = 2) -> None:
         self.parameters = parameters
         self.minimal = minimal
+        self.dimension = dimension
+        symbols = dimension + parameters
         self.context: Ring[Poly] = (
-            fmpq_mpoly_ctx.get(("z", 2 + parameters), "lex")
-            if minimal is None
-            else NumberContext(2 + parameters, minimal)
+            fmpq_mpoly_ctx.get(("z", symbols), "lex") if minimal is None else NumberContext(symbols, minimal)
         )
+
+    def degree(self, f: Frac) -> int:
+        """The larger total degree of the numerator and the denominator, in the variables alone."""
+        return max(degree_in_variables(part, self.dimension) for part in (f.num, f.den))
 
     def constant(self, value: Any) -> Frac:
         return Frac(self.context.constant(value))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from hybrid.algebra.field import integral
 from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, X, Y
@@ -21,6 +22,12 @@ class Foliation:
     def form(self) -> Form:
         """dy − F dx."""
         return Form(-self.F, self.F.constant(1))
+
+    @property
+    def rates(self) -> tuple[Frac, Frac]:
+        """The A and B of the field, where results write F as B/A."""
+        A = Frac(integral(self.F.den))
+        return A, A * self.F
 
     def derive(self, H: Frac, weight: int = 0) -> Frac:
         """D_w H = H_x + F H_y + w F_y H, so that (v^w H)' = v^w D_w H along a solution."""
@@ -55,7 +62,7 @@ KINDS = ("rational", "darbouxian", "liouvillian", "riccati")
 FACTOR_KINDS = ("darbouxian", "liouvillian")
 
 
-class Family(NamedTuple):
+class IntegralClass(NamedTuple):
     """The first integrals of one kind, and of one k if they are Darbouxian."""
 
     kind: str
@@ -67,10 +74,14 @@ class Family(NamedTuple):
         return f"{self.k}-{adjective} first integral" if self.k else f"{adjective} first integral"
 
 
-RATIONAL = Family("rational")
+RATIONAL = IntegralClass("rational")
 
 
-def families_within(kind: str, max_k: int) -> list[Family]:
+def classes_within(kind: str, max_k: int) -> list[IntegralClass]:
     """Those after the rational one, up to this kind."""
-    families = [*(Family("darbouxian", k) for k in range(1, max_k + 1)), Family("liouvillian"), Family("riccati")]
-    return [family for family in families if KINDS.index(family.kind) <= KINDS.index(kind)]
+    classes = [
+        *(IntegralClass("darbouxian", k) for k in range(1, max_k + 1)),
+        IntegralClass("liouvillian"),
+        IntegralClass("riccati"),
+    ]
+    return [integral_class for integral_class in classes if KINDS.index(integral_class.kind) <= KINDS.index(kind)]

@@ -1,7 +1,7 @@
 """The type of a polynomial, and what is asked of any polynomial.
 
 `fmpq_mpoly`, `nmod_mpoly` and `NumberPoly` all have this type, so one piece of code serves Q, F_p and number fields.
-Variables X and Y come first. Any others are parameters.
+The variables of the problem come first, and in the plane they are X and Y. Any others are parameters.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -63,11 +63,16 @@ def degree_in(poly: Poly, var: int) -> int:
     return int(poly.degrees()[var])
 
 
+def degree_in_variables(poly: Poly, dimension: int) -> int:
+    """The total degree in the first `dimension` variables, which leaves out the parameters. It is −1 for zero."""
+    if poly.context().nvars() == dimension:
+        return int(poly.total_degree())
+    return int(max((sum(exponents[:dimension]) for exponents in poly.monoms()), default=-1))
+
+
 def plane_degree(poly: Poly) -> int:
     """The total degree in x and y, or −1 for zero."""
-    if poly.context().nvars() == 2:
-        return int(poly.total_degree())
-    return int(max((exponents[X] + exponents[Y] for exponents in poly.monoms()), default=-1))
+    return degree_in_variables(poly, 2)
 
 
 def plane_monomials(degree: int) -> list[tuple[int, int]]:

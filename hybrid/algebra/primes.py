@@ -33,13 +33,14 @@ def residues(poly: Poly, modulus: int, constants: Sequence[int]) -> dict[Exponen
     return {exponents: value % modulus for exponents, value in terms.items() if value % modulus}
 
 
-def plane_ring(p: int) -> nmod_mpoly_ctx:
-    return nmod_mpoly_ctx.get(("z", 2), modulus=p, ordering="lex")
+def modular_ring(p: int, dimension: int = 2) -> nmod_mpoly_ctx:
+    return nmod_mpoly_ctx.get(("z", dimension), modulus=p, ordering="lex")
 
 
 def image(poly: Poly, p: int, constants: Sequence[int]) -> nmod_mpoly:
-    """In x and y. `constants` are the images of the other variables."""
-    return plane_ring(p).from_dict(residues(poly, p, constants))
+    """The polynomial mod p, in the variables alone. `constants` are the images of the parameters and of α."""
+    dimension = poly.context().nvars() - len(constants)
+    return modular_ring(p, dimension).from_dict(residues(poly, p, constants))
 
 
 def plain_terms(poly: Poly) -> list[list[int]]:
@@ -48,7 +49,7 @@ def plain_terms(poly: Poly) -> list[list[int]]:
 
 
 def from_plain_terms(rows: Iterable[Sequence[int]], p: int) -> nmod_mpoly:
-    return plane_ring(p).from_dict({(i, j): c for i, j, c in rows})
+    return modular_ring(p).from_dict({(i, j): c for i, j, c in rows})
 
 
 def by_powers(poly: nmod_mpoly, var: int) -> list[nmod_poly]:

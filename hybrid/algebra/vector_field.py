@@ -1,73 +1,90 @@
 """A polynomial vector field, over K or mod p."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from math import prod
+from functools import cached_property, reduce
+from math import lcm, prod
 from typing import Any
 
 from hybrid.algebra.field import common_denominator
 from hybrid.algebra.foliation import Foliation
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Poly, X, Y, common_multiple, plane_degree
+from hybrid.algebra.polynomial import Poly, common_multiple, degree_in_variables
 from hybrid.algebra.primes import image
 
 
-@dataclass(frozen=True)
 class VectorField:
-    """A·∂x + B·∂y."""
+    """The derivation Σ rates[i]·∂_i, with one rate for each variable. In the plane it is A·∂x + B·∂y."""
 
-    A: Poly
-    B: Poly
+    def __init__(self, *rates: Poly) -> None:
+        self.rates = rates
 
     @staticmethod
-    def of(A: Frac, B: Frac) -> "VectorField":
-        """The multiple with no denominator, not even in its numbers."""
-        below = common_multiple([A.den, B.den])
-        a, b = (f.num * (below / f.den) for f in (A, B))
-        scale = int(common_denominator(a).lcm(common_denominator(b)))
-        return VectorField(a * scale, b * scale)
+    def of(*rates: Frac) -> "VectorField":
+        """The multiple of a rational field that has no denominator, not even in its numbers."""
+        below = common_multiple(rate.den for rate in rates)
+        polynomials = [rate.num * (below / rate.den) for rate in rates]
+        scale = lcm(*(int(common_denominator(poly)) for poly in polynomials))
+        return VectorField(*(poly * scale for poly in polynomials))
 
     def __call__(self, f: Poly) -> Poly:
-        return self.A * f.derivative(X) + self.B * f.derivative(Y)
+        first, *others = (rate * f.derivative(var) for var, rate in enumerate(self.rates))
+        return sum(others, first)
+
+    @property
+    def dimension(self) -> int:
+        return len(self.rates)
+
+    @property
+    def A(self) -> Poly:
+        """The rate of x in a planar field."""
+        A, _ = self.rates
+        return A
+
+    @property
+    def B(self) -> Poly:
+        """The rate of y in a planar field."""
+        _, B = self.rates
+        return B
+
+    @property
+    def foliation(self) -> Foliation:
+        """The equation y' = B/A of a planar field."""
+        return Foliation(Frac(self.B, self.A))
 
     @cached_property
     def degree(self) -> int:
-        return max(plane_degree(self.A), plane_degree(self.B))
+        return max(degree_in_variables(rate, self.dimension) for rate in self.rates)
 
     @property
     def prime(self) -> int:
-        """Of a field mod p."""
-        ring: Any = self.A.context()
+        """The characteristic of a field mod p."""
+        ring: Any = self.rates[0].context()
         return int(ring.modulus())
 
     @property
     def divergence(self) -> Poly:
-        return self.A.derivative(X) + self.B.derivative(Y)
+        first, *others = (rate.derivative(var) for var, rate in enumerate(self.rates))
+        return sum(others, first)
 
     @cached_property
     def common_factor(self) -> Poly:
-        return self.A.gcd(self.B)
+        return reduce(lambda common, rate: common.gcd(rate), self.rates)
 
     @cached_property
     def reduced(self) -> "VectorField":
-        """Without its curves of singular points."""
-        return VectorField.of(Frac(self.A / self.common_factor), Frac(self.B / self.common_factor))
-
-    @property
-    def foliation(self) -> Foliation:
-        return Foliation(Frac(self.B, self.A))
+        """The field over the common factor of its rates, and so with no curve of singular points."""
+        return VectorField.of(*(Frac(rate / self.common_factor) for rate in self.rates))
 
     def cofactor(self, curve: Poly) -> Poly | None:
-        """None if the curve is not invariant."""
+        """The K with D(curve) = K·curve, or None if the curve is not invariant."""
         quotient, remainder = divmod(self(curve), curve)
         return quotient if remainder.is_zero() else None
 
     def product(self, factors: Sequence[Poly]) -> Poly:
-        return prod(factors, start=self.A.context().constant(1))
+        return prod(factors, start=self.rates[0].context().constant(1))
 
     def image(self, p: int, constants: Sequence[int]) -> "VectorField":
-        return VectorField(image(self.A, p, constants), image(self.B, p, constants))
+        return VectorField(*(image(rate, p, constants) for rate in self.rates))
 
     def good_image(self, p: int, constants: Sequence[int]) -> "VectorField | None":
         """The field mod p, or None if p divides a denominator, or the field has a lower degree there."""

@@ -9,7 +9,8 @@ from hybrid.results import Absent, InvariantCurves, SpecialValues
 from hybrid.search.curves.survey import DEFAULT_DEGREE
 from hybrid.solvers.curves.invariant_curves import all_curves
 from hybrid.solvers.curves.special_values import DEFAULT_SPECIAL_DEGREE, all_special_values
-from hybrid.text.problems import read_field, read_parameter
+from hybrid.text.problems import read_field
+from hybrid.text.values import read_parameter
 
 
 @time_limited

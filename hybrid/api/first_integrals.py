@@ -9,7 +9,7 @@ from hybrid.modular.options import Keywords, resolve
 from hybrid.results import Absent, FirstIntegral, IntegratingFactor
 from hybrid.search.first_integrals import DEFAULT_MAX_K
 from hybrid.solvers.equations.any_equation import first_integral_of, integrating_factor_of
-from hybrid.text.problems import read_equation, read_typed_equation
+from hybrid.text.problems import read_equation
 
 
 @time_limited
@@ -55,5 +55,5 @@ def integrating_factor(
     >>> integrating_factor("2*x*y + 2").expr
     exp(-x**2)
     """
-    equation = read_typed_equation(F, variables)
+    equation = read_equation(F, variables)
     return integrating_factor_of(equation, search_caps(degree, max_k), resolve(keywords))

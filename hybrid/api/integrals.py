@@ -14,14 +14,9 @@ from hybrid.solvers.integrals.antiderivatives import (
     antiderivative_in_logarithm,
 )
 from hybrid.solvers.integrals.telescopers import TelescoperBounds
-from hybrid.text.problems import (
-    check_indefinite,
-    own_symbols,
-    read_equation,
-    read_expression,
-    read_integrand,
-    variable_names,
-)
+from hybrid.text.integrands import check_indefinite, read_integrand
+from hybrid.text.problems import read_equation
+from hybrid.text.values import own_symbols, read_expression, variable_names
 
 
 @time_limited

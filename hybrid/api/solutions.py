@@ -1,6 +1,7 @@
 """`dsolve`, `plane_dsolve` and `sol_series`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, Unpack
 
 from flint import fmpz
@@ -9,22 +10,14 @@ from sympy import Expr
 from hybrid import limits
 from hybrid.api.arguments import degree_bound, search_caps, time_limited
 from hybrid.errors import InputError
-from hybrid.modular.options import Keywords, Options, resolve, whole_number
+from hybrid.modular.options import Keywords, resolve, whole_number
 from hybrid.results import Absent, PlaneSolution, Solution
 from hybrid.solvers.equations.odes import solve_equation
 from hybrid.solvers.equations.series import taylor_coefficients
 from hybrid.solvers.equations.systems import solve_system, with_motion
 from hybrid.symbolic.printing import brief
-from hybrid.text.initial_conditions import is_system_start, read_initial_point, read_start, split_conditions
-from hybrid.text.problems import (
-    PlaneSystem,
-    is_plain_system,
-    is_system,
-    read_equation,
-    read_expression,
-    read_system,
-    read_typed_equation,
-)
+from hybrid.text.problems import read_equation, read_problem_to_solve, read_system_to_solve
+from hybrid.text.values import read_expression
 
 
 @time_limited
@@ -47,14 +40,12 @@ def dsolve(
     >>> dsolve("y' = 1 + y^2, y(0) = 0").equations
     (Eq(y(x), tan(x)),)
     """
-    options, is_orbit = resolve(keywords), is_plain_system(equation) and not is_system_start(ics)
-    equation, ics = split_conditions(equation, ics)
-    if is_system(equation) and not is_orbit:
-        return _solve_system(read_system(equation, None, variables), ics, degree, options)
-    problem = read_typed_equation(equation, variables, function=func)
-    point = None if ics is None else read_initial_point(ics, problem.variables, problem.F)
-    solution = solve_equation(problem, point, search_caps(degree), options)
-    return with_motion(solution, read_system(equation, None, variables), options) if is_orbit else solution
+    options = resolve(keywords)
+    problem = read_problem_to_solve(equation, func, ics, variables)
+    if problem.is_system:
+        return solve_system(problem, degree_bound(degree), options)
+    solution = solve_equation(problem, search_caps(degree), options)
+    return solution if problem.source is None else with_motion(solution, problem.source, options)
 
 
 @time_limited
@@ -78,13 +69,7 @@ def plane_dsolve(
     >>> plane_dsolve("x'' = -x", ics="x(0) = 1, x'(0) = 0").explicit
     (cos(t), -sin(t))
     """
-    if B is None:
-        A, ics = split_conditions(A, ics)
-    return _solve_system(read_system(A, B, variables), ics, degree, resolve(keywords))
-
-
-def _solve_system(system: PlaneSystem, ics: Any, degree: Any, options: Options) -> PlaneSolution | Absent:
-    return solve_system(system, None if ics is None else read_start(ics, system), degree_bound(degree), options)
+    return solve_system(read_system_to_solve(A, B, ics, variables), degree_bound(degree), resolve(keywords))
 
 
 @time_limited
@@ -115,7 +100,7 @@ def sol_series(
     equation = read_equation(F, variables)
     x0 = read_expression(point[0], "x0", equation.variables)
     y0 = read_expression(point[1], "y0", equation.variables)
-    series = taylor_coefficients(equation, (x0, y0), order, top, prime)
+    series = taylor_coefficients(replace(equation, start=(x0, y0)), order, top, prime)
     return series[1] if powers is None else series
 
 

@@ -10,7 +10,8 @@ from hybrid.results import Absent, Telescoper
 from hybrid.solvers.integrals.given_factor import GivenFactor
 from hybrid.solvers.integrals.telescopers import TelescoperBounds, reduced_telescoper, telescoper_of
 from hybrid.symbolic.printing import brief
-from hybrid.text.problems import read_equation, read_expression
+from hybrid.text.problems import read_equation
+from hybrid.text.values import read_expression
 
 
 @time_limited

@@ -8,16 +8,21 @@ from collections.abc import Mapping, Sequence
 
 from flint import nmod_mpoly, nmod_poly
 
-from hybrid.algebra.foliation import RATIONAL, Family
+from hybrid.algebra.foliation import RATIONAL, IntegralClass
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, Y
 from hybrid.algebra.primes import by_powers, image
 from hybrid.algebra.series import curvature_at_point
 
 
-def excluded_families(
-    F: Frac, p: int, constants: Sequence[int], point: Sequence[int], slope: int | None, claims: Mapping[Family, int]
-) -> set[Family]:
+def excluded_classes(
+    F: Frac,
+    p: int,
+    constants: Sequence[int],
+    point: Sequence[int],
+    slope: int | None,
+    claims: Mapping[IntegralClass, int],
+) -> set[IntegralClass]:
     """Those in which this test leaves no member up to the degree that is claimed.
 
     p is an odd prime, and `constants` are the images of the variables of F after x and y, under a homomorphism.
@@ -27,7 +32,7 @@ def excluded_families(
         A, B = image(F.den, p, constants), image(F.num, p, constants)
     except ZeroDivisionError:
         return set()
-    claims = {family: degree for family, degree in claims.items() if degree < p}
+    claims = {integral_class: degree for integral_class, degree in claims.items() if degree < p}
     if not claims or A(x0, y0) == 0:
         return set()
     t, y = A.context().gens()
@@ -54,16 +59,16 @@ class _Line:
         self.coordinates = t + epsilon * c + x0, epsilon + y0
         self.psi = self._times(self._obstruction(), A - B * c, A)
 
-    def series_of(self, family: Family) -> list[nmod_poly]:
+    def series_of(self, integral_class: IntegralClass) -> list[nmod_poly]:
         psi, p, one = self.psi, self.p, self.psi**0
-        if family.k:
-            return [one, psi.pow_trunc(family.k, p)]
+        if integral_class.k:
+            return [one, psi.pow_trunc(integral_class.k, p)]
         A, B = self.A, self.B
         # F_y = slope/A², and F_yy = bend/A³.
         slope = B.derivative(Y) * A - B * A.derivative(Y)
         bend = slope.derivative(Y) * A - 2 * slope * A.derivative(Y)
         psi_y = self._by_y(psi, self._times(psi, slope, A**2))
-        if family.kind == "liouvillian":
+        if integral_class.kind == "liouvillian":
             return [one, psi, psi_y]
         psi_yy = self._by_y(psi_y, self._times(psi, bend, A**3))
         return [one, psi.mul_low(psi, p), 2 * psi.mul_low(psi_yy, p) - psi_y.mul_low(psi_y, p)]

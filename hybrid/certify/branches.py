@@ -13,7 +13,7 @@ from sympy import Expr, Symbol
 from hybrid.algebra.polynomial import X
 from hybrid.algebra.univariate import coefficients
 from hybrid.certify.zero_test import proved_zero
-from hybrid.errors import InputError
+from hybrid.errors import Unable
 from hybrid.symbolic.expressions import exponential_of, functions_in, is_undefined, substitute
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored, size_of
@@ -82,7 +82,7 @@ def _root(radicand: Expr, index: int) -> Expr | None:
     for expr, written in _rational_forms(radicand):
         try:
             masked = Masked([expr])
-        except InputError:
+        except Unable:
             continue
         found = exact_root(masked.fractions[0], index) if masked.fractions[0] else None
         if found is not None:
@@ -129,7 +129,7 @@ def ranges_for_zero(expr: Expr, inversions: int = _MOST_INVERSIONS) -> list[Rang
         return None
     try:
         masked = Masked([expr])
-    except InputError:
+    except Unable:
         return None
     for node in sorted(masked.names, key=size_of, reverse=True)[:3]:
         value = _solved_for(expr, node) if isinstance(node, (sympy.Pow, *_INVERSES)) else None

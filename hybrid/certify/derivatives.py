@@ -8,7 +8,7 @@ from sympy import Expr, Symbol
 from sympy.core.function import AppliedUndef
 
 from hybrid.certify.recurrences import BESSEL, with_two_neighbours
-from hybrid.certify.zero_test import Unsupported, proved_zero
+from hybrid.certify.zero_test import NoExactRule, proved_zero
 from hybrid.deadline import check_deadline
 from hybrid.symbolic.expressions import polylog, raw_product, raw_sum, root_sum, root_sum_parts, substitute
 
@@ -24,7 +24,7 @@ def has_derivative(expr: Expr, rates: Mapping[Symbol, Expr], expected: Expr, wit
     try:
         difference = raw_sum(_Derivation(rates, witnesses)(expr), raw_product(sympy.S.NegativeOne, expected))
         return proved_zero(with_two_neighbours(difference))
-    except Unsupported:
+    except NoExactRule:
         return False
 
 
@@ -66,7 +66,7 @@ class _Derivation:
         if isinstance(expr, sympy.RootSum):
             polynomial, root, body = root_sum_parts(expr)
             if self(polynomial) != 0 and not proved_zero(self(polynomial)):
-                raise Unsupported
+                raise NoExactRule
             return root_sum(polynomial, root, self(body))
         if isinstance(expr, sympy.Integral):
             return self._integral(expr)
@@ -76,21 +76,21 @@ class _Derivation:
         constants = sympy.flatten(args)
         constants.remove(z)
         if any(not proved_zero(self(constant)) for constant in constants):
-            raise Unsupported
+            raise NoExactRule
         return raw_product(slope, self(z))
 
     def _integral(self, expr: Expr) -> Expr:
         if len(expr.limits) != 1 or len(expr.limits[0]) != 3:
-            raise Unsupported
+            raise NoExactRule
         (s, low, high), integrand = expr.limits[0], expr.function
         if s in self.rates or self(low) != 0:
-            raise Unsupported
+            raise NoExactRule
         at_end = substitute(integrand, {s: high})
         curves = _level_curves(at_end)
         if curves:
             x, y = self.rates
             if any(curve.args[0] != x for curve in curves):
-                raise Unsupported
+                raise NoExactRule
             at_end = substitute(at_end, dict.fromkeys(curves, y))
         if self(integrand) == 0 or proved_zero(self(integrand)):
             return at_end * self(high)
@@ -103,9 +103,9 @@ class _Derivation:
                 try:
                     if proved_zero(by_y(a) - by_x(at_end)):
                         return (a - substitute(a, {y: low})) * self.rates[x] + at_end * self.rates[y]
-                except Unsupported:
+                except NoExactRule:
                     continue
-        raise Unsupported
+        raise NoExactRule
 
 
 def _slope(expr: Expr) -> tuple[Expr, Expr]:
@@ -113,7 +113,7 @@ def _slope(expr: Expr) -> tuple[Expr, Expr]:
     below = expr.bq if isinstance(expr, sympy.hyper) else expr.args[2:] if isinstance(expr, sympy.lerchphi) else ()
     if any(b.is_Integer and b <= 0 for b in below):
         # A term of the series is infinite.
-        raise Unsupported
+        raise NoExactRule
     if isinstance(expr, sympy.polylog):
         order, z = expr.args
         return z, polylog(order - 1, z) / z
@@ -124,7 +124,7 @@ def _slope(expr: Expr) -> tuple[Expr, Expr]:
         # With an upper parameter a and a lower one a + 1, (z·d/dz + a) cancels the pair.
         upper, lower, z = list(expr.ap), list(expr.bq), expr.argument
         for a, b in ((a, b) for a in expr.ap for b in expr.bq if proved_zero(b - a - 1)):
-            with suppress(Unsupported):
+            with suppress(NoExactRule):
                 return z, a * (_elementary_hyper(_without(upper, a), _without(lower, b), z) - expr) / z
         raised = sympy.hyper([a + 1 for a in upper], [b + 1 for b in lower], z)
         return z, sympy.Mul(*upper) / sympy.Mul(*lower) * raised
@@ -138,7 +138,7 @@ def _slope(expr: Expr) -> tuple[Expr, Expr]:
         return expr.args[0], expr / (expr.args[0] * (1 + expr))
     if isinstance(expr, sympy.Function) and len(expr.args) == 1 and not isinstance(expr, sympy.Abs):
         return expr.args[0], expr.func(_ARGUMENT).diff(_ARGUMENT).xreplace({_ARGUMENT: expr.args[0]})
-    raise Unsupported
+    raise NoExactRule
 
 
 def _without(items: list[Expr], item: Expr) -> list[Expr]:
@@ -154,4 +154,4 @@ def _elementary_hyper(upper: list[Expr], lower: list[Expr], z: Expr) -> Expr:
         powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(sympy.factor(z)))
         root = sympy.Mul(*(base ** (exponent / 2) for base, exponent in powers))
         return sympy.sqrt(sympy.pi) * sympy.exp(z) * sympy.erf(root) / (2 * root)
-    raise Unsupported
+    raise NoExactRule

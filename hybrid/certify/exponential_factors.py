@@ -1,58 +1,75 @@
 """The proof that a list of exponential factors is a basis of all whose poles have at most a given order."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from random import Random
 
+from flint import nmod
+
 from hybrid import limits
-from hybrid.algebra.components import Line
-from hybrid.algebra.darboux import Poles, exponents_within
+from hybrid.algebra.darboux import LEAST_ORDER, Poles, low_order, numerator_degree
+from hybrid.algebra.echelon import Echelon
 from hybrid.algebra.field import Field
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Poly, plane_degree
-from hybrid.algebra.primes import primes_with_roots
+from hybrid.algebra.linear_equations import large_places
+from hybrid.algebra.polynomial import Poly, X, Y, plane_monomials
+from hybrid.algebra.primes import image, primes_with_roots
 from hybrid.algebra.vector_field import VectorField
-from hybrid.certify.completeness import LEAST_ORDER, exponents_at, well_reduced
+from hybrid.certify.counting import Count, CountedLine
+from hybrid.certify.witnesses import PLACES, exponents_with
 from hybrid.errors import InputError
-from hybrid.search.curves.divisor import Divisor
 
-# The linear system for the exponents is solved at once while their numerators have about this degree. Up to the second
-# figure it takes seconds, and is solved where no prime bounds the poles.
-_QUICK_DEGREE = 30
+# With numerators up to this degree, the linear system for the exponents takes seconds.
 _SLOW_DEGREE = 120
 # The search for curves counts at no more than 16 places, among which a list of high order has found a good one.
-_PLACES = 32
+_COUNTED_PLACES = 32
 
 
-def low_order(curves: Sequence[Poly]) -> int:
-    """The order of poles up to which the exponents are quickly found with no prime."""
-    return max(1, min(LEAST_ORDER, _QUICK_DEGREE // _size(curves)))
+def all_exponents(field: Field, D: VectorField, curves: Sequence[Poly], order: int) -> list[Frac] | None:
+    """A basis of the exponents whose poles, on these invariant curves and at infinity, have at most this order.
 
-
-def _size(curves: Sequence[Poly]) -> int:
-    """The degree that each order of the poles adds to a numerator."""
-    return 1 + sum(map(plane_degree, curves))
-
-
-def all_exponents(field: Field, D: VectorField, curves: Sequence[Poly], order: int) -> list[Frac]:
-    """A basis of the exponents whose poles, on these invariant curves and at infinity, have at most this order."""
+    It is None if no basis could be proved to be one.
+    """
     if order > low_order(curves):
-        for constants, divisor in islice(_divisors(field, D, order), _PLACES):
-            on_line = well_reduced(D, curves, constants, divisor)
-            found = None if on_line is None else exponents_at(field, D, curves, order, divisor, on_line)
-            if found is not None:
-                return found
-        if order * _size(curves) > _SLOW_DEGREE:
+        for line in islice(_lines(field, order), _COUNTED_PLACES):
+            count = Count.on(line, field, D, curves)
+            exponents = count and count.exponents(order)
+            if exponents:
+                return exponents.basis
+        if numerator_degree(curves, order) > _SLOW_DEGREE:
             raise InputError(f"the exponential factors cannot be checked to the order {order}: no prime bounds them")
-    return exponents_within(field, D, curves, Poles([order] * len(curves), order))
+    poles = Poles([order] * len(curves), order)
+    for p, constants in islice(large_places(field), PLACES):
+        with suppress(ZeroDivisionError):
+            basis = exponents_with(field, D, curves, poles, _most_exponents(D, curves, order, p, constants))
+            if basis is not None:
+                return basis
+    return None
 
 
-def _divisors(field: Field, D: VectorField, order: int) -> Iterator[tuple[list[int], Divisor]]:
-    """At primes above the order, each with the images of the parameters and of α."""
+def _lines(field: Field, order: int) -> Iterator[CountedLine]:
+    """Random lines, at places whose primes are above the order."""
     rng = Random(order)
     for p, roots in primes_with_roots(field.minimal, range(order + LEAST_ORDER, limits.CURVE_PRIME)):
         values = [rng.randrange(p) for _ in range(field.parameters)]
         constants = values if field.minimal is None else [*values, roots[0]]
-        reduced = D.good_image(p, constants)
-        if reduced is not None:
-            yield constants, Divisor(reduced, Line.random(p, rng))
+        yield CountedLine(p, constants, x0=rng.randrange(p), y0=rng.randrange(p), slope=rng.randrange(1, p))
+
+
+def _most_exponents(D: VectorField, curves: Sequence[Poly], order: int, p: int, constants: Sequence[int]) -> int:
+    """A bound on the independent exponents G/Q, from the solutions of D(G) − (D(Q)/Q)·G + L·Q = 0 at one place."""
+    below = D.product(curves) ** order
+    Q, cofactor = (image(f, p, constants) for f in (below, D(below) / below))
+    reduced, x, y = D.image(p, constants), Q.context().gen(X), Q.context().gen(Y)
+    numerators = (x**i * y**j for i, j in plane_monomials(numerator_degree(curves, order)))
+    columns = [
+        *(Q * x**i * y**j for i, j in plane_monomials(D.degree - 1)),
+        *(reduced(G) - cofactor * G for G in numerators),
+    ]
+    echelon, solutions = Echelon[int](), 0
+    for n, column in enumerate(columns):
+        if echelon.add(n, {(-int(i + j), -int(i)): nmod(c, p) for (i, j), c in column.terms()}, nmod(1, p)):
+            solutions += 1
+    # G = Q is a solution, and gives a constant.
+    return solutions - 1

@@ -12,7 +12,7 @@ from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, Y, degree_in
 from hybrid.algebra.univariate import residue_at
-from hybrid.errors import InputError
+from hybrid.errors import Unable
 from hybrid.symbolic.expressions import functions_in
 from hybrid.symbolic.singular_values import critical_parts
 from hybrid.symbolic.space import Space
@@ -52,7 +52,7 @@ def _zeros(space: Space, level: Expr | None) -> list[Poly]:
 def _rational(space: Space, expr: Expr) -> Frac | None:
     try:
         return space.fraction(expr)
-    except InputError:
+    except Unable:
         return None
 
 

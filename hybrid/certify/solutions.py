@@ -12,7 +12,7 @@ from hybrid.certify.branches import OnBranch, Range, on_branches, ranges_for_zer
 from hybrid.certify.derivatives import has_derivative, has_level_curve
 from hybrid.certify.levels import lies_on_level
 from hybrid.certify.recurrences import by_series
-from hybrid.errors import InputError
+from hybrid.errors import Unable
 from hybrid.symbolic.expressions import functions_in, is_undefined, plugged_in, substitute
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored
@@ -49,7 +49,7 @@ def hidden_vertical_lines(curve: Expr, variables: Sequence[Symbol]) -> Expr:
     }
     try:
         masked = Masked([substitute(curve, powers), w**2 - radicand], [w, y], exact_numbers=True)
-    except InputError:
+    except Unable:
         return _ONE
     f, conic = masked.fractions
     a, b = [*coefficients(modulo(Frac(f.num), conic.num, X), X), f * 0, f * 0][:2]
@@ -67,7 +67,7 @@ def vanishes_on(expr: Expr, curve: Expr, variables: Sequence[Symbol]) -> bool:
     try:
         rewriting = Generators([curve, expr, *variables], variables)
         masked = Masked(rewriting.exprs, exact_numbers=True)
-    except InputError:
+    except Unable:
         return False
     own, other, x, y = masked.fractions
     moving = [s for s in rewriting.symbols if rewriting.meaning(s).has(variables[1])]

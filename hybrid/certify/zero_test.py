@@ -33,7 +33,7 @@ _TRIAL_DIVISION = 2**15
 _EXPANDED_POWER = 128
 
 
-class Unsupported(Exception):
+class NoExactRule(Exception):
     """The expression holds something that cannot be handled exactly."""
 
 
@@ -52,7 +52,7 @@ def proved_zero(expr: Expr) -> bool:
             return False
         ring, value = _evaluated(expr, inf)
         return ring.is_zero(value)
-    except (Unsupported, ZeroDivisionError, TooLarge):
+    except (NoExactRule, ZeroDivisionError, TooLarge):
         return False
 
 
@@ -192,7 +192,7 @@ class _Ring:
             return self._error_function(node)
         if isinstance(node, sympy.Function):
             return self._function(node)
-        raise Unsupported
+        raise NoExactRule
 
     def _power(self, base: Frac, n: int) -> Frac:
         """A high power of each irreducible factor is a variable, which serves all powers near its multiples."""
@@ -342,7 +342,7 @@ class _Ring:
         below = prod((self.one.variable(other) ** int(lowest[other]) for other in functions), start=self.one)
         denominator = Frac(f.den) / below
         if any(denominator.degree_in(other) for other in functions):
-            raise Unsupported
+            raise NoExactRule
         parts = [(below**-1, Frac(f.num))]
         for other in functions:
             z = self.one.variable(other)

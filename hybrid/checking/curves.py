@@ -5,34 +5,38 @@ from collections.abc import Sequence
 from sympy import Expr
 
 from hybrid import limits
-from hybrid.algebra.components import Line
+from hybrid.algebra.components import KnownCurve, singular_curves
+from hybrid.algebra.darboux import low_order
 from hybrid.algebra.field import primitive
 from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.linear_equations import Operator, Unknown, solutions
 from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
 from hybrid.algebra.vector_field import VectorField
-from hybrid.certify.completeness import Count, KnownCurve, count_at, curves_of_integral, singular_curves
-from hybrid.certify.exponential_factors import all_exponents, low_order
+from hybrid.certify.completeness import curves_of_integral
+from hybrid.certify.counting import CountedLine, Exponents, exponents_if_complete
+from hybrid.certify.exponential_factors import all_exponents
+from hybrid.certify.witnesses import least_components
 from hybrid.certify.zero_test import proved_zero
-from hybrid.checking.absences import are_independent, place_of, whole_bound
-from hybrid.checking.identities import are_invariant, curve_parts, field_of
-from hybrid.closed_forms.components import components_of
-from hybrid.errors import InputError
-from hybrid.results import Absent, Curve, FirstIntegral, InvariantCurves, Result
+from hybrid.checking.identities import are_invariant
+from hybrid.checking.proofs import are_independent, place_of, whole_bound
+from hybrid.errors import InputError, Unable
+from hybrid.results import Absent, Curve, FirstIntegral, InvariantCurves
+from hybrid.results.base import problem_of
+from hybrid.results.curves import curve_parts
 from hybrid.results.reasons import Bounds
-from hybrid.search.curves.divisor import Divisor, SpecialLine
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.space import Space
 
 
 def curves_hold(result: InvariantCurves) -> bool:
-    """All but the identities of its first integral."""
+    """Whether the curves and the exponential factors hold, and are all that there are if that is claimed."""
     exponentials = [part for factor in result.exponential_factors for part in (factor.exponent, factor.cofactor)]
     space = Space(result.variables, [*result.problem.values(), *curve_parts(result.curves), *exponentials])
-    A, B = given_field(space, result)
+    A, B = problem_of(result).in_space(space).rates
     if not (A or B) or not are_curves_within(space, A, B, result.curves, result.bounds):
         return False
-    if result.first_integral and not is_integral_of(result.first_integral, result):
+    if result.first_integral and not is_integral_of(result.first_integral, problem_of(result)):
         return False
     if not _exponential_factors_hold(space, A, B, result):
         return False
@@ -49,34 +53,23 @@ def are_curves_within(space: Space, A: Frac, B: Frac, curves: Sequence[Curve], b
         return True
     degree, D = whole_bound(bounds, "degree", limits.CURVE_DEGREE), VectorField.of(A, B)
     large = (f for f in _polynomials(space, curves) if plane_degree(f) > degree)
-    return all(KnownCurve.of(space.field, D, f).is_within(degree) for f in large)
+    return all(plane_degree(f) <= degree * least_components(space.field, D, f) for f in large)
 
 
 def no_curve_holds(result: Absent, stated: Bounds) -> bool:
-    """`stated` are the bounds that its reason names."""
+    """Whether there is no curve within the `bounds` of the result, nor within those that its reason has `stated`."""
     space = _proof_space(result)
-    D = VectorField.of(*given_field(space, result))
+    D = VectorField.of(*problem_of(result).in_space(space).rates)
     degree = max(whole_bound(bounds, "degree", limits.CURVE_DEGREE) for bounds in (result.bounds, stated))
     return _count(result, space, D, [], degree) is not None and not singular_curves(space.field, D, degree)
 
 
-def components(result: InvariantCurves) -> tuple[tuple[Expr, ...], ...]:
-    space = Space(result.variables, [*result.problem.values(), *curve_parts(result.curves)])
-    D = VectorField.of(*given_field(space, result))
-    return tuple(tuple(components_of(space, D, space.fraction(curve.polynomial).num)) for curve in result.curves)
-
-
-def given_field(space: Space, result: Result) -> tuple[Frac, Frac]:
-    return field_of({name: space.fraction(expr, name) for name, expr in result.problem.items()})
-
-
-def is_integral_of(integral: FirstIntegral, result: Result) -> bool:
-    """Whether its equation is that of the field. Where x is constant, its variables are exchanged.
+def is_integral_of(integral: FirstIntegral, problem: Problem) -> bool:
+    """Whether a first integral is one of this field. Where x is constant, its variables are exchanged.
 
     After a change of variables, its class and its R would be those of another equation.
     """
-    problem = result.problem
-    rates = dict(zip(result.variables, (problem.get("A", 1), problem.get("B", problem.get("F"))), strict=True))
+    rates = problem.rate_of
     if set(integral.variables) != set(rates) or integral.change is not None:
         return False
     along, across = (rates[variable] for variable in integral.variables)
@@ -84,7 +77,7 @@ def is_integral_of(integral: FirstIntegral, result: Result) -> bool:
 
 
 def _exponential_factors_hold(space: Space, A: Frac, B: Frac, result: InvariantCurves) -> bool:
-    """Each has its cofactor, which is a polynomial of low degree for the polynomial field, and they are independent."""
+    """Whether each has its cofactor, of low degree for the polynomial field, and they are independent."""
     D = VectorField.of(A, B)
     scale = Frac(D.A) / A if A else Frac(D.B) / B
     cofactors = []
@@ -96,15 +89,17 @@ def _exponential_factors_hold(space: Space, A: Frac, B: Frac, result: InvariantC
     return not _relations(space, cofactors)
 
 
-def _has_all_exponents(space: Space, result: InvariantCurves, count: Count | None) -> bool:
+def _has_all_exponents(space: Space, result: InvariantCurves, count: Exponents | None) -> bool:
     """Whether the exponential factors, which are independent, span all those up to the order in the bounds."""
-    D, curves = VectorField.of(*given_field(space, result)), _polynomials(space, result.curves)
+    D, curves = VectorField.of(*problem_of(result).in_space(space).rates), _polynomials(space, result.curves)
     order = whole_bound(result.bounds, "order", limits.CURVE_PRIME) if "order" in result.bounds else low_order(curves)
     # A count is of the field without its curves of singular points.
     if count is not None and count.order == order and plane_degree(D.common_factor) == 0:
-        every = count.exponents
+        every: list[Frac] | None = count.basis
     else:
         every = all_exponents(space.field, D, curves, order)
+    if every is None:
+        return False
     exponents = [*(space.fraction(factor.exponent) for factor in result.exponential_factors), *every]
     cofactors = [Frac(D.A) * E.derivative(X) + Frac(D.B) * E.derivative(Y) for E in exponents]
     return not every or len(_relations(space, cofactors)) == len(every)
@@ -116,18 +111,18 @@ def _relations(space: Space, polynomials: Sequence[Frac]) -> list[list[Poly]]:
 
 
 def _is_complete(result: InvariantCurves) -> bool:
-    """With its exponential factors. All must be over the field of the problem, which is that of the proof."""
+    """Whether the lists of curves and exponential factors are complete. They must be over the field of the proof."""
     space = _proof_space(result)
     exprs = [*(curve.polynomial for curve in result.curves), *(own.exponent for own in result.exponential_factors)]
     if not are_independent(space.constants) or not all(_is_in(space, expr) for expr in exprs):
         return False
     degree = whole_bound(result.bounds, "degree", limits.CURVE_DEGREE)
-    field, D = space.field, VectorField.of(*given_field(space, result))
+    field, D = space.field, VectorField.of(*problem_of(result).in_space(space).rates)
     listed = _polynomials(space, result.curves)
     if any(f not in listed for f in singular_curves(field, D, degree)):
         return False
     if result.proof is not None:
-        known = [KnownCurve.of(field, D.reduced, f) for f in listed if D.reduced.cofactor(f) is not None]
+        known = [f for f in listed if D.reduced.cofactor(f) is not None]
         count = _count(result, space, D, known, degree)
         return count is not None and _has_all_exponents(space, result, count)
     integral = result.first_integral
@@ -145,7 +140,7 @@ def _is_complete(result: InvariantCurves) -> bool:
 def _is_in(space: Space, expr: Expr) -> bool:
     try:
         space.fraction(expr)
-    except InputError:
+    except Unable:
         return False
     return True
 
@@ -159,9 +154,9 @@ def _proof_space(result: InvariantCurves | Absent) -> Space:
 
 
 def _count(
-    result: InvariantCurves | Absent, space: Space, D: VectorField, known: Sequence[KnownCurve], degree: int
-) -> Count | None:
-    """That of the proof, if it shows that there is no further curve."""
+    result: InvariantCurves | Absent, space: Space, D: VectorField, known: Sequence[Poly], degree: int
+) -> Exponents | None:
+    """The exponents that the count of the proof gives, or None if it does not show that there is no further curve."""
     if result.proof is None or len(result.proof) != 1:
         return None
     (test,) = result.proof
@@ -173,15 +168,6 @@ def _count(
     constants = place_of(test, space, result.assumptions if isinstance(result, Absent) else ())
     if constants is None or test.slope is None or D.reduced.degree < 1:
         return None
-    p = test.prime
-    reduced = D.reduced.good_image(p, constants)
-    if reduced is None:
-        return None
-    divisor = Divisor(reduced, Line(test.point[0] % p, test.point[1] % p, test.slope % p))
-    if not divisor.delta:
-        return None
-    try:
-        count = count_at(space.field, D.reduced, known, degree, constants, divisor, divisor.curves(degree))
-    except SpecialLine:
-        return None
-    return count if count and count.is_complete else None
+    x0, y0, slope = (n % test.prime for n in (*test.point, test.slope))
+    line = CountedLine(test.prime, constants, x0, y0, slope)
+    return exponents_if_complete(space.field, D.reduced, known, degree, line)

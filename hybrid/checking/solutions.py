@@ -1,27 +1,67 @@
-"""The claims of a `Solution` and of a `PlaneSolution` that are about closed forms."""
+"""The claims of a `Solution`."""
 
 from collections.abc import Sequence
 
 import sympy
 from sympy import Expr, Symbol
-from sympy.core.function import AppliedUndef
 
+from hybrid.algebra.foliation import KINDS, Foliation
+from hybrid.algebra.forms import Form
+from hybrid.algebra.polynomial import Y
 from hybrid.certify.branches import ranges_for_zero
-from hybrid.certify.derivatives import has_derivative
-from hybrid.certify.motions import is_general_motion, is_motion
-from hybrid.certify.solutions import is_first_integral, ranges_of_branch, value_at
+from hybrid.certify.missed import cancelled_solutions, infinite_curves, union
+from hybrid.certify.solutions import is_first_integral, is_solution_curve, ranges_of_branch, value_at
 from hybrid.certify.zero_test import proved_zero
-from hybrid.results import PlaneSolution, Result, Solution
+from hybrid.checking.identities import invariant_of, is_polynomial, is_zero
+from hybrid.results import (
+    Solution,
+)
+from hybrid.results.base import problem_of, typed_form
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored
+from hybrid.symbolic.space import Space
 
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
-def rates_of(result: Result) -> dict[Symbol, Expr]:
-    x, y = result.variables
-    problem = result.problem
-    return {x: problem["A"], y: problem["B"]} if "A" in problem else {x: _ONE, y: problem["F"]}
+def integral_and_curves_hold(result: Solution) -> bool:
+    """Whether the first integral is one of this very problem, and the curves solve it."""
+    inner = result.first_integral
+    if inner and (inner.problem, inner.variables, inner.change) != (result.problem, result.variables, result.change):
+        return False
+    if problem_of(result).is_rational:
+        return _rational_curves_hold(result)
+    curves = [*result.missed, *([] if result.curve is None else [result.curve])]
+    F = result.problem["F"]
+    return result.form is None and all(is_solution_curve(curve, F, result.variables) for curve in curves)
+
+
+def _rational_curves_hold(result: Solution) -> bool:
+    """`curve` solves the equation. So does each of `missed`, and these are all that the first integral leaves out."""
+    inner = result.first_integral
+    own = [] if result.curve is None else [result.curve]
+    exprs = [result.problem["F"], *own, *result.missed, *(result.form or ()), inner.R if inner else sympy.S.Zero]
+    space = Space(result.variables, exprs)
+    foliation = Foliation(space.fraction(result.problem["F"], "F"))
+    cancelled = []
+    if result.form is not None:
+        form = Form(*(space.fraction(part, "the form") for part in typed_form(result.form)))
+        if not form.dy or not is_zero(space, form.dx + form.dy * foliation.F):
+            return False
+        cancelled = cancelled_solutions(foliation, form)
+    curves = [space.fraction(curve, "a curve") for curve in own]
+    missed = [space.fraction(curve, "a curve") for curve in result.missed]
+    if not all(is_polynomial(p) and p.degree_in(Y) > 0 for p in (*curves, *missed)):
+        return False
+    one = foliation.F.den**0
+    lost = union(cancelled, one)
+    solving = [*(p.num for p in curves), *(p.num / p.num.gcd(lost) for p in missed)]
+    if any(foliation.cofactor(p) is None for p in solving):
+        return False
+    if inner is None:
+        return True
+    infinite = infinite_curves(space, foliation, invariant_of(space, inner, KINDS), result.expr)
+    return union((p.num for p in missed), one) == union([*infinite, *cancelled], one)
 
 
 def solution_holds(result: Solution) -> bool:
@@ -30,7 +70,7 @@ def solution_holds(result: Solution) -> bool:
         return False
     is_known = inner is not None and expr == inner.expr
     if not is_known and (
-        expr is None or not is_first_integral(expr, rates_of(result), inner.witnesses if inner else ())
+        expr is None or not is_first_integral(expr, problem_of(result).rate_of, inner.witnesses if inner else ())
     ):
         return False
     if constant is not None and (expr is None or result.curve is not None):
@@ -43,79 +83,34 @@ def solution_holds(result: Solution) -> bool:
 
 
 def _general_level_holds(result: Solution) -> bool:
-    """The constant is a new symbol."""
+    """Whether the constant of a general solution is a new symbol."""
     taken = sympy.Tuple(*result.variables, result.problem["F"], result.expr or _ZERO).free_symbols
     constant = result.constant
     return result.curve is None and (constant is None or (constant.is_Symbol and constant not in taken))
 
 
-def _is_constant(values: Sequence[Expr], *moving: Symbol) -> bool:
+def are_constant(values: Sequence[Expr], *moving: Symbol) -> bool:
     return not any(value.has(*moving) or is_undefined(value) for value in values)
 
 
-def _equal_at(expr: Expr, value: Expr, point: dict[Symbol, Expr]) -> bool:
+def equal_at(expr: Expr, value: Expr, point: dict[Symbol, Expr]) -> bool:
     return ranges_for_zero(value_at(expr, point) - value) is not None
 
 
 def _point_holds(result: Solution, point: Sequence[Expr]) -> bool:
-    if len(point) != 2 or not _is_constant(point, *result.variables):
+    if len(point) != 2 or not are_constant(point, *result.variables):
         return False
     start = dict(zip(result.variables, point, strict=True))
     if is_singular_at(result.problem["F"], start):
         return False
     if result.curve is not None:
-        return _equal_at(result.curve, _ZERO, start)
+        return equal_at(result.curve, _ZERO, start)
     if result.expr is None or result.constant is None:
         return True
-    return _is_constant([result.constant], *result.variables) and _equal_at(result.expr, result.constant, start)
+    return are_constant([result.constant], *result.variables) and equal_at(result.expr, result.constant, start)
 
 
 def is_singular_at(F: Expr, point: dict[Symbol, Expr]) -> bool:
     if not F.is_Atom and proved_zero(substitute(sympy.denom(sympy.together(F)), point)):
         return True
     return is_undefined(substitute(F, point)) and is_undefined(substitute(factored(F), point))
-
-
-def time_at(time: Expr, point: dict[Symbol, Expr]) -> Expr:
-    """A quadrature from the point itself is zero there, even at a turning point, where its factor is 0/0."""
-    empty = [i for i in time.atoms(sympy.Integral) if substitute(i, point) == 0]
-    return substitute(substitute(time, dict.fromkeys(empty, _ZERO)), point)
-
-
-def plane_solution_holds(result: PlaneSolution) -> bool:
-    rates, time = rates_of(result), result.time
-    if time is not None:
-        # Y(s, c) is the curve through (x, y) only if c is the first integral.
-        curves = time.atoms(AppliedUndef)
-        if not all(len(Y.args) == 2 and proved_zero(Y.args[1] - result.first_integral) for Y in curves):
-            return False
-        if not has_derivative(time, rates, _ONE, result.witnesses):
-            return False
-    return (
-        is_first_integral(result.first_integral, rates, result.witnesses)
-        and _start_holds(result)
-        and _motion_holds(result)
-    )
-
-
-def _start_holds(result: PlaneSolution) -> bool:
-    point, constants = result.point, result.constants
-    if point is None:
-        return not constants
-    if len(point) != 3 or not _is_constant([*point, *constants], *result.variables):
-        return False
-    start = dict(zip(result.variables, point[1:], strict=True))
-    values = [result.first_integral, *([] if result.time is None else [time_at(result.time, start) - point[0]])]
-    return len(constants) <= len(values) and all(map(_equal_at, values, constants, [start] * 2))
-
-
-def _motion_holds(result: PlaneSolution) -> bool:
-    t, explicit = result.t, result.explicit
-    if not explicit:
-        return True
-    rates = rates_of(result)
-    if t is None or len(explicit) != 2 or t in sympy.Tuple(*rates, *rates.values()).free_symbols:
-        return False
-    if result.point is None:
-        return is_general_motion(explicit, rates, t)
-    return is_motion(explicit, rates, t, result.point)

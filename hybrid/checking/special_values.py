@@ -1,7 +1,6 @@
 """The claims of a list of special values."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import sympy
 from sympy import Expr, Symbol
@@ -9,10 +8,12 @@ from sympy import Expr, Symbol
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import plane_degree
 from hybrid.algebra.vector_field import VectorField
-from hybrid.checking.curves import are_curves_within, given_field, is_integral_of
-from hybrid.checking.identities import curve_parts
-from hybrid.results import FrozenMap, SpecialValue, SpecialValues
+from hybrid.checking.curves import are_curves_within, is_integral_of
+from hybrid.results import SpecialValue, SpecialValues
+from hybrid.results.base import problem_of
+from hybrid.results.curves import curve_parts
 from hybrid.symbolic.number_fields import are_distinct, is_algebraic
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.space import Space
 
 
@@ -30,14 +31,14 @@ def member_at(
 
 
 def marks_of(generic: VectorField, member: VectorField) -> tuple[bool, bool]:
-    """Whether it drops in degree, and whether it gains a common factor."""
+    """Whether a member has a lower degree than the generic one, and whether it has a further common factor."""
     return member.degree < generic.degree, plane_degree(member.common_factor) > plane_degree(generic.common_factor)
 
 
 def special_values_hold(result: SpecialValues) -> bool:
-    """All but the identities of its first integrals, and that the generic member lacks what it lists."""
+    """Whether each value has what is listed for it. That the generic member lacks those things is not verified."""
     space = Space(result.variables, result.problem.values())
-    A, B = given_field(space, result)
+    A, B = problem_of(result).in_space(space).rates
     if [str(parameter) for parameter in space.parameters] != [str(result.parameter)] or not result.values:
         return False
     rates, generic = (space.expr(A), space.expr(B)), VectorField.of(A, B)
@@ -53,7 +54,7 @@ def _value_holds(result: SpecialValues, rates: Sequence[Expr], generic: VectorFi
     if member is None:
         return False
     space, A, B = member
-    field = replace(result, problem=FrozenMap({"A": space.expr(A), "B": space.expr(B)}))
+    field = Problem.system((space.expr(A), space.expr(B)), result.variables)
     return (
         are_curves_within(space, A, B, own.curves, result.bounds)
         and (own.first_integral is None or is_integral_of(own.first_integral, field))

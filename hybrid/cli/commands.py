@@ -18,8 +18,10 @@ from hybrid.modular.resources import core_count
 from hybrid.results import InvariantCurves, Result
 from hybrid.results.records import parse_json
 from hybrid.symbolic.printing import brief, text
-from hybrid.text.problems import is_system, read_equation, read_parameter, read_system
+from hybrid.symbolic.problem import Problem
+from hybrid.text.problems import read_problem
 from hybrid.text.statements import split
+from hybrid.text.values import read_parameter
 
 _CONNECT_SECONDS = 10
 _PLOT_TIMEOUT = 30
@@ -153,9 +155,20 @@ def _values(arguments: list[str]) -> dict[str, str]:
     return values
 
 
+def _integral_to_draw(field: Problem, options: dict[str, Any], scheduler: str | None) -> Result | None:
+    """The outcome of a search for a first integral, or None where x is constant or the search is undecided."""
+    try:
+        with _cluster(scheduler) as client:
+            if field.rates[0] != 0:
+                return tasks.solve(options | {"F": field.F, "variables": field.variables, "executor": client})
+    except Undecided as stop:
+        print(f"hybrid: drawing no first integral, since {stop.reason}", file=sys.stderr)
+    return None
+
+
 def plot(arguments: Namespace) -> int:
     from hybrid.plotting import check_target, portrait, with_values
-    from hybrid.results.pictures import level_and_curves
+    from hybrid.results.pictures import drawn_by
 
     problem: dict[str, Any] = {"timeout": _PLOT_TIMEOUT} | _problem(arguments)
     check_target(arguments.output)
@@ -164,29 +177,16 @@ def plot(arguments: Namespace) -> int:
     if re.match(r"\{\s*\"", problem["F"]):
         hybrid.from_dict(problem["F"]).plot(arguments.output, **frame)
     else:
-        if "B" in problem or is_system(problem["F"]):
-            A, B, variables, *_ = read_system(problem["F"], problem.get("B"), problem.get("variables"))
-            field = {"A": A, "B": B}
-        else:
-            F, variables = read_equation(problem["F"], problem.get("variables"))
-            field = {"F": F}
-        field = with_values(field, variables, values)
-        F = field["F"] if "F" in field else field["B"] / field["A"] if field["A"] != 0 else None
-        result: Result | None = None
-        try:
-            with _cluster(arguments.scheduler) as client:
-                if F is not None:
-                    result = tasks.solve(problem | {"F": F, "variables": variables, "executor": client})
-        except Undecided as stop:
-            print(f"hybrid: drawing no first integral, since {stop.reason}", file=sys.stderr)
-        level, curves = level_and_curves(result)
-        portrait(field, variables, level, curves, arguments.output, arguments.xlim, arguments.ylim, {})
+        field = with_values(read_problem(problem["F"], problem.get("B"), problem.get("variables")), values)
+        level, curves = drawn_by(_integral_to_draw(field, problem, arguments.scheduler))
+        portrait(field, level, curves, arguments.output, arguments.xlim, arguments.ylim, {})
     show(f"wrote {arguments.output}")
     return 0
 
 
 def devices(arguments: Namespace) -> int:
-    from hybrid_kernels.cuda.devices import NoDevice, fault_of, find_devices
+    from hybrid_kernels.cuda.admission import fault_of
+    from hybrid_kernels.cuda.devices import NoDevice, find_devices
 
     rows = [{"backend": "cpu", "usable": True, "description": f"{core_count()} threads"}]
     try:

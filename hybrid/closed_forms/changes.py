@@ -13,21 +13,24 @@ from flint import fmpz_mat
 from sympy import Expr, Symbol
 
 from hybrid.algebra.fraction import Frac
-from hybrid.results import Change
 from hybrid.symbolic.angles import Tangent, coarser_than, in_terms_of
 from hybrid.symbolic.expressions import fresh_symbol, is_undefined, merge_powers, substitute
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored, shortest, size_of
+from hybrid.symbolic.problem import Variables
 from hybrid.symbolic.rewriting import Generator
 from hybrid.symbolic.roots import Root
 from hybrid.symbolic.samples import Near
 from hybrid.symbolic.space import Space, is_rational
-from hybrid.text.problems import Variables
 
 
 @dataclass
 class NewVariables:
-    change: Change
+    """The `variables` u and v, which stand for the `functions`, and in which the equation is dv/du = F."""
+
+    variables: Variables
+    functions: tuple[Expr, ...]
+    F: Expr
     rewriting: Generators
     # For each new variable, its symbol in `rewriting`.
     symbols: dict[Expr, Expr]
@@ -48,9 +51,9 @@ class NewVariables:
 
     def image(self, point: Near) -> dict[Symbol, Expr]:
         """Empty if there is no point, or the new variables are not defined there."""
-        values = [substitute(function, point) for function in self.change.functions]
+        values = [substitute(function, point) for function in self.functions]
         is_defined = bool(point) and not any(map(is_undefined, values))
-        return dict(zip(self.change.variables, values, strict=True)) if is_defined else {}
+        return dict(zip(self.variables, values, strict=True)) if is_defined else {}
 
     @property
     def singular_curves(self) -> list[Expr]:
@@ -117,7 +120,7 @@ def _named(found: _Pair, rewriting: Generators, F: Expr, variables: Variables) -
     names = [old or fresh_symbol(name, F, *variables) for old, name in zip(kept, "uv", strict=True)]
     slope = found.slope.xreplace(dict(zip(found.symbols, names, strict=True)))
     symbols = dict(zip(names, found.symbols, strict=True))
-    return NewVariables(Change(tuple(names), tuple(functions), slope), rewriting, symbols, found.weight)
+    return NewVariables(tuple(names), tuple(functions), slope, rewriting, symbols, found.weight)
 
 
 class _Finder:

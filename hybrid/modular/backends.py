@@ -8,12 +8,12 @@ from contextlib import closing, contextmanager
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
-from hybrid_kernels.cuda.devices import DeviceError, NoDevice, open_backend
+from hybrid_kernels.cuda.devices import DeviceError, NoDevice
 from hybrid_kernels.interface import MAX_LENGTH, Array, Backend, Lane, Monitor, Relations, System
 from hybrid_kernels.small.backend import SmallBackend, seconds_for_curvature, seconds_to_relate
 
 from hybrid.deadline import clock
-from hybrid.errors import HybridWarning, InputError, Undecided
+from hybrid.errors import HybridWarning, Inconclusive, InputError, Undecided
 from hybrid.modular.curvature import Probe, run_probes
 from hybrid.modular.resources import available_memory
 from hybrid.modular.warm_up import compiled_backend, warm_up
@@ -36,9 +36,9 @@ def check_fits(system: System, local: bool = True) -> None:
     if local and system.memory > _SMALL_MEMORY:
         available = available_memory()
         if system.memory > available:
-            raise Undecided(f"{needs}, and {available / 1e9:.1f} GB are available")
+            raise Inconclusive(f"{needs}, and {available / 1e9:.1f} GB are available")
     if system.length > MAX_LENGTH:
-        raise Undecided(f"{needs} and series of {system.length:,} terms, where the kernels take {MAX_LENGTH:,}")
+        raise Inconclusive(f"{needs} and series of {system.length:,} terms, where the kernels take {MAX_LENGTH:,}")
 
 
 def worker_slot() -> int:
@@ -112,7 +112,7 @@ class Backends:
         self.used.add("cpu" if floors is None else "cuda")
         if floors is not None and not any(map(any, floors)):
             return floors
-        cpu = self._cpu(sum(seconds_for_curvature(probe.lane, len(probe.families)) for probe in probes))
+        cpu = self._cpu(sum(seconds_for_curvature(probe.lane, len(probe.classes)) for probe in probes))
         confirmed = run_probes(cpu, probes, monitor)
         if floors not in (None, confirmed):
             self.warn("the GPU got a p-curvature wrong, and the CPU's is used")
@@ -142,6 +142,9 @@ class Backends:
         return self._gpu
 
     def _open_gpu(self) -> None:
+        # Most calls want no device, and so do not load the CUDA back end.
+        from hybrid_kernels.cuda.admission import open_backend
+
         number = int(self.request[5:]) if ":" in self.request else None
         with clock.stopped():  # The first use loads CuPy, compiles and runs the self-test.
             self._gpu = open_backend(number, worker_slot() if on_worker.get() else None)

@@ -13,7 +13,7 @@ import numpy as np
 from flint import nmod_poly
 from hybrid_kernels.interface import MARGIN, MAX_LENGTH, Array, Backend, Lane, LineSystem, Monitor
 
-from hybrid.algebra.foliation import Family
+from hybrid.algebra.foliation import IntegralClass
 from hybrid.modular.lanes import Reduction, random_point, to_array
 
 _LINE_ATTEMPTS = 8
@@ -25,19 +25,19 @@ MAX_LINE_DEGREE = (MAX_LENGTH - 1 - MARGIN - _LOST_ORDERS) // 3 - 1
 
 
 class Probe(NamedTuple):
-    """`slope` is c, or None at a point. On a line, relations of degree at most `degree` are sought for the families."""
+    """`slope` is c, or None at a point. On a line, relations of degree at most `degree` are sought for the classes."""
 
     lane: Lane
     slope: int | None = None
     degree: int = 0
-    families: tuple[Family, ...] = ()
+    classes: tuple[IntegralClass, ...] = ()
 
 
 def least_line_prime(degree: int) -> int:
     return 3 * (degree + 1) + MARGIN + _LOST_ORDERS
 
 
-def probe_on_line(reduction: Reduction, degree: int, families: Sequence[Family], rng: Random) -> Probe | None:
+def probe_on_line(reduction: Reduction, degree: int, classes: Sequence[IntegralClass], rng: Random) -> Probe | None:
     """At a random regular point, on a random line that is not tangent to the field there."""
     p, (B, A) = reduction.prime, reduction.F
     t, epsilon = A.context().gens()
@@ -46,12 +46,12 @@ def probe_on_line(reduction: Reduction, degree: int, families: Sequence[Family],
         across = A - B * c
         if A(x0, y0) and across(x0, y0):
             num, den = (to_array(part.compose(t + epsilon * c + x0, epsilon + y0)) for part in (B, across))
-            return Probe(Lane(p, (x0, y0), ((num, den),)), c, degree, tuple(families))
+            return Probe(Lane(p, (x0, y0), ((num, den),)), c, degree, tuple(classes))
     return None
 
 
 def run_probes(backend: Backend, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
-    """For each probe, the least degree that it leaves open: in the rational class, and then in each of its families.
+    """For each probe, the least degree that it leaves open: in the rational class, and then in each of its classes.
 
     All are zero where the p-curvature vanishes. The probes are all at points, or all on lines.
     """
@@ -69,15 +69,13 @@ def run_probes(backend: Backend, probes: Sequence[Probe], monitor: Monitor) -> l
     second_half = Monitor(lambda share: monitor.poll((1 + share) / 2))
     degrees = iter(backend.least_degrees(systems, second_half).tolist() if systems else [])
     return [
-        [probe.lane.prime, *(next(degrees) for _ in probe.families)]
-        if sheared.any()
-        else [0] * (1 + len(probe.families))
+        [probe.lane.prime, *(next(degrees) for _ in probe.classes)] if sheared.any() else [0] * (1 + len(probe.classes))
         for probe, sheared in zip(probes, curvatures, strict=True)
     ]
 
 
 def _systems(probe: Probe, sheared: Array) -> list[LineSystem]:
-    """The series that have a relation of degree N if the family has a member of degree N."""
+    """The series that have a relation of degree N if the class has a member of degree N."""
     p, c = probe.lane.prime, probe.slope
     assert c is not None
     num, den = (_on_line_by_y(array, c, p) for array in probe.lane.fractions[0])
@@ -96,16 +94,16 @@ def _systems(probe: Probe, sheared: Array) -> list[LineSystem]:
     psi_y = times(psi.derivative() - times(F_y, psi) * c, stretch)
     psi_yy = times(psi_y.derivative() - times(F_yy, psi) * c, stretch)
 
-    def series_of(family: Family) -> list[nmod_poly]:
-        if family.k:
-            return [psi.pow_trunc(family.k, p)]
-        if family.kind == "liouvillian":
+    def series_of(integral_class: IntegralClass) -> list[nmod_poly]:
+        if integral_class.k:
+            return [psi.pow_trunc(integral_class.k, p)]
+        if integral_class.kind == "liouvillian":
             return [psi, psi_y]
         return [times(psi, psi), 2 * times(psi, psi_yy) - times(psi_y, psi_y)]
 
     systems = []
-    for family in probe.families:
-        rows = [psi**0, *series_of(family)]
+    for integral_class in probe.classes:
+        rows = [psi**0, *series_of(integral_class)]
         array = np.zeros((len(rows), len(rows) * (probe.degree + 1) + MARGIN), np.int64)
         for line, row in zip(array, rows, strict=True):
             head = row.truncate(len(line))

@@ -15,7 +15,7 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Exponents, Poly
 from hybrid.algebra.primes import primes_with_roots, residue, split_primes
 from hybrid.deadline import check_deadline
-from hybrid.errors import Undecided
+from hybrid.errors import Inconclusive
 
 # Points tried before a place is given up. A random point is singular with probability about degree/p.
 _POINT_ATTEMPTS = 8
@@ -42,7 +42,7 @@ class Place(NamedTuple):
 def primes(field: Field, rng: Random) -> Iterator[tuple[int, list[int]]]:
     """Every prime that the kernels take and that splits in K, once, with the images of α."""
     yield from split_primes(field.minimal, _start(rng), MAX_LENGTH, PRIME_LIMIT)
-    raise Undecided(_NO_PRIME)
+    raise Inconclusive(_NO_PRIME)
 
 
 def primes_for_one_lane(field: Field, rng: Random) -> Iterator[tuple[int, list[int]]]:
@@ -50,7 +50,7 @@ def primes_for_one_lane(field: Field, rng: Random) -> Iterator[tuple[int, list[i
     start = _start(rng)
     yield from split_primes(field.minimal, start, start - _NEAR, start)
     yield from primes_with_roots(field.minimal, range((PRIME_LIMIT - 2) | 1, MAX_LENGTH, -2))
-    raise Undecided(_NO_PRIME)
+    raise Inconclusive(_NO_PRIME)
 
 
 def _start(rng: Random) -> int:

@@ -12,7 +12,7 @@ import numpy as np
 from hybrid_kernels.interface import Array, Lane, Relations, Series, System
 
 from hybrid.algebra.polynomial import Poly
-from hybrid.errors import Undecided
+from hybrid.errors import Inconclusive
 from hybrid.modular.bulk import BulkSampler, Vectors, images_of
 from hybrid.modular.lanes import Place, Reduction, Sampler, primes, random_point
 from hybrid.modular.lifting import BARREN_PRIMES, PATIENCE, Answer, Image, Lifter, Refuted, Unliftable
@@ -75,7 +75,7 @@ def lift(session: Session, sampler: Sampler, question: Question[Answer], sightin
     except Refuted:
         return None
     except Unliftable as failure:
-        raise Undecided(str(failure)) from None
+        raise Inconclusive(str(failure)) from None
 
 
 class RelationImages:

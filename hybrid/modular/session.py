@@ -10,7 +10,7 @@ import numpy as np
 from hybrid_kernels.interface import Array, Lane, Monitor, Relations, System
 
 from hybrid.deadline import check_deadline
-from hybrid.errors import Undecided
+from hybrid.errors import Inconclusive, Undecided
 from hybrid.modular.backends import Backends, check_fits
 from hybrid.modular.checkpoint import Checkpoint, Identity, key_of, lane_key
 from hybrid.modular.curvature import Probe
@@ -173,4 +173,4 @@ def open_session(options: Options, problem: Identity) -> Iterator[Session]:
             stop.proved = (*session.proved.values(), *stop.proved)
             raise
         except MemoryError as error:
-            raise Undecided("the search ran out of memory", session.proved.values()) from error
+            raise Inconclusive("the search ran out of memory", session.proved.values()) from error

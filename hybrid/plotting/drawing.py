@@ -1,6 +1,7 @@
 """The picture: flow lines, level sets of the first integral, invariant curves, limit cycles and singular points."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from importlib.util import find_spec
 from os import PathLike, fspath
 from pathlib import Path
@@ -19,8 +20,9 @@ from hybrid.plotting.cycles import limit_cycles
 from hybrid.plotting.numerics import Grid, Interval, Values, rounded, singular_points
 from hybrid.symbolic.expressions import substitute
 from hybrid.symbolic.printing import brief, text
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.space import Space
-from hybrid.text.problems import read_expression
+from hybrid.text.values import read_expression
 
 _LEVELS = 24
 _FLOW, _LEVEL, _CURVE = "0.78", "tab:blue", "tab:red"
@@ -49,29 +51,30 @@ def _check_numbers(exprs: Sequence[Expr], variables: Sequence[Symbol]) -> None:
         )
 
 
-def with_values(problem: Mapping[str, Expr], variables: Sequence[Symbol], values: Mapping[str, str]) -> dict[str, Expr]:
-    """There must be one for each parameter, and no other."""
-    parameters = {symbol.name for symbol in sympy.Tuple(*problem.values()).free_symbols - set(variables)}
+def with_values(problem: Problem, values: Mapping[str, str]) -> Problem:
+    """The problem with numbers for its parameters. There must be a value for each parameter, and no other."""
+    variables = problem.variables
+    parameters = {symbol.name for symbol in sympy.Tuple(*problem.rates).free_symbols - set(variables)}
     for name in values.keys() - parameters:
         raise InputError(f"there is a value for {name}, which is no parameter of the problem")
-    fixed = {name: _fixer(variables, values)(expr) for name, expr in problem.items()}
-    _check_numbers(list(fixed.values()), variables)
-    return fixed
+    rates = tuple(map(_fixer(variables, values), problem.rates))
+    _check_numbers(rates, variables)
+    return replace(problem, rates=rates, form=None)
 
 
 def portrait(
-    problem: Mapping[str, Expr],
-    variables: Sequence[Symbol],
+    problem: Problem,
     level: Expr | None,
-    curves: list[Expr],
+    curves: Sequence[Expr],
     path: str | PathLike[str] | None,
     xlim: Any,
     ylim: Any,
     values: Mapping[Any, Any],
 ) -> Any:
     check_target(path)
+    variables = problem.variables
     fixed = _fixer(variables, values)
-    field = [fixed(problem[name]) for name in "AB"] if "A" in problem else [sympy.S.One, fixed(problem["F"])]
+    field = [fixed(rate) for rate in problem.rates]
     level, curves = None if level is None else fixed(level), [fixed(curve) for curve in curves]
     space = Space(variables, [*field, *curves])
     _check_numbers([*field, *curves], variables)
@@ -89,7 +92,7 @@ def portrait(
     axes, legend = figure.add_subplot(), []
     with np.errstate(all="ignore"):
         # A system has a direction of time. An equation has none, and takes that of (den F, num F).
-        sign = grid.signed_log(common)[0] if "A" in problem else 1.0
+        sign = grid.signed_log(common)[0] if problem.is_system else 1.0
         u, v = (sign * component for component in grid.direction(A, B))
         axes.streamplot(grid.xs, grid.ys, u, v, color=_FLOW, linewidth=0.6, arrowsize=0.8, density=1.2, zorder=1)
         heights = None if level is None else _heights(grid, space, level, u, v)
@@ -108,8 +111,8 @@ def portrait(
             *zip(*points, strict=True), "o", color="black", markersize=5, zorder=5, label="singular points"
         )
     names = [symbol.name for symbol in variables]
-    rows = zip(names, field, strict=True) if "A" in problem else [(names[1], field[1])]
-    width = 35 if "A" in problem else 70
+    rows = zip(names, field, strict=True) if problem.is_system else [(names[1], field[1])]
+    width = 35 if problem.is_system else 70
     axes.set_title(
         ",   ".join(f"{name}' = {brief(f, width)}" for name, f in rows),
         fontsize=9,

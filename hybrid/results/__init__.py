@@ -1,28 +1,15 @@
-"""The result classes, their records, their printing, and the check of a whole result.
+"""The result classes, their records and their display. A class says itself how it is shown and what it draws.
 
 Stored pickles name this module, so every class that a result holds must stay importable from here.
 """
 
-from hybrid.results.classes import (
-    Absent,
-    Antiderivative,
-    Assumption,
-    Change,
-    CurvatureTest,
-    Curve,
-    ExponentialFactor,
-    Factor,
-    FirstIntegral,
-    FrozenMap,
-    IntegratingFactor,
-    InvariantCurves,
-    PlaneSolution,
-    Result,
-    Solution,
-    SpecialValue,
-    SpecialValues,
-    Telescoper,
-)
+from hybrid.results.absences import Absent, Assumption, CurvatureTest
+from hybrid.results.base import Change, FrozenMap, Result
+from hybrid.results.curves import ExponentialFactor, InvariantCurves
+from hybrid.results.first_integrals import Curve, FirstIntegral, IntegratingFactor
+from hybrid.results.integrals import Antiderivative, Factor, Telescoper
+from hybrid.results.solutions import PlaneSolution, Solution
+from hybrid.results.special_values import SpecialValue, SpecialValues
 
 __all__ = [
     "Absent",

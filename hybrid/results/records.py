@@ -1,7 +1,7 @@
 """Writing and reading JSON records. The result classes are the schema, and docs/records.md describes it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache
 from types import UnionType
@@ -9,36 +9,18 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from sympy import Basic, Expr, Symbol
 
+from hybrid import results
 from hybrid.errors import InputError
-from hybrid.results import (
-    Absent,
-    Antiderivative,
-    FirstIntegral,
-    FrozenMap,
-    IntegratingFactor,
-    InvariantCurves,
-    PlaneSolution,
-    Result,
-    Solution,
-    SpecialValues,
-    Telescoper,
-)
+from hybrid.results import Absent, FrozenMap, Result, Telescoper
 from hybrid.results.reasons import derived_assumptions
 from hybrid.symbolic.printing import brief, stored
 from hybrid.text.parser import Parser
 
 FORMAT = 1
 
-# For each task: the class of its results, and the sets of keys that its problem may have.
-_TASKS: dict[str, tuple[type[Result], list[set[str]]]] = {
-    "first-integral": (FirstIntegral, [{"F"}]),
-    "integrating-factor": (IntegratingFactor, [{"F"}]),
-    "telescoper": (Telescoper, [{"F", "G"}]),
-    "integrate": (Antiderivative, [{"F", "G"}, {"f"}]),
-    "dsolve": (Solution, [{"F"}]),
-    "solve": (PlaneSolution, [{"A", "B"}]),
-    "curves": (InvariantCurves, [{"A", "B"}, {"F"}]),
-    "special-values": (SpecialValues, [{"A", "B"}, {"F"}]),
+# The class of the results of each task.
+_CLASSES: dict[str, type[Result]] = {
+    cls._task: cls for cls in (getattr(results, name) for name in results.__all__) if hasattr(cls, "_task")
 }
 _hints = cache(get_type_hints)
 
@@ -93,7 +75,7 @@ def as_telescoper(value: Any) -> Telescoper:
     return result
 
 
-def _problem_of(record: Mapping[str, Any], shapes: list[set[str]]) -> dict[str, Any]:
+def _problem_of(record: Mapping[str, Any], shapes: Sequence[set[str]]) -> dict[str, Any]:
     """The entries of the first set of keys that the problem has."""
     problem = record.get("problem")
     for keys in shapes:
@@ -114,10 +96,10 @@ class _Reader:
             raise InputError(f"the record has format {brief(version)}, and this release reads format {FORMAT}")
         if status not in ("found", "absent"):
             raise InputError(f"a record with the status {brief(status)} holds no result")
-        if not isinstance(task, str) or task not in _TASKS:
+        if not isinstance(task, str) or task not in _CLASSES:
             raise InputError(f"the record has the unknown task {brief(task)}")
-        cls, shapes = _TASKS[task]
-        problem = _problem_of(record, shapes)
+        cls = _CLASSES[task]
+        problem = _problem_of(record, cls._problem_keys)
         own = record if status == "absent" else record.get("result")
         if not isinstance(own, Mapping):
             raise InputError("the record has no result")
@@ -157,7 +139,7 @@ class _Reader:
         elif is_dataclass(hint) and isinstance(hint, type) and isinstance(value, Mapping):
             if not issubclass(hint, Result):
                 return self._instance(hint, value, place)
-            if _TASKS.get(str(value.get("task")), [None])[0] is hint:
+            if _CLASSES.get(str(value.get("task"))) is hint:
                 inner = self.record(value)
                 if isinstance(inner, hint):
                     return inner

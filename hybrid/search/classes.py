@@ -14,7 +14,7 @@ import numpy as np
 from hybrid_kernels.interface import Array, Lane, Relations, Series
 
 from hybrid.algebra.field import Field, without_constant
-from hybrid.algebra.foliation import RATIONAL, Family, Foliation, Invariant
+from hybrid.algebra.foliation import RATIONAL, Foliation, IntegralClass, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, Y, plane_degree
 from hybrid.certify.invariants import defect, holds
@@ -36,7 +36,7 @@ class Rational:
     """The relation is the fibre P − cQ through the point. The image is the echelon basis of two fibres."""
 
     foliation: Foliation
-    family = RATIONAL
+    integral_class = RATIONAL
     name = RATIONAL.name
     series: tuple[Series, ...] = (Series(0),)
     points: int = 2
@@ -74,8 +74,8 @@ class Darbouxian:
     points: int = 1
 
     def __post_init__(self) -> None:
-        self.family = Family("darbouxian", self.k)
-        self.name = self.family.name
+        self.integral_class = IntegralClass("darbouxian", self.k)
+        self.name = self.integral_class.name
         self.series: tuple[Series, ...] = (Series(0), Series(self.k))
 
     def normalise(self, reduction: Reduction, lanes: list[Lane], relations: list[Relations]) -> Image | Clue:
@@ -110,8 +110,8 @@ class WithIntegral:
 
     def __post_init__(self) -> None:
         self.kind = "liouvillian" if self.weight == 1 else "riccati"
-        self.family = Family(self.kind)
-        self.name = self.family.name
+        self.integral_class = IntegralClass(self.kind)
+        self.name = self.integral_class.name
         self.series: tuple[Series, ...] = (Series(0), Series(self.weight), Series(self.weight, self.weight))
 
     def normalise(self, reduction: Reduction, lanes: list[Lane], relations: list[Relations]) -> Image | Clue:
@@ -152,9 +152,9 @@ def _certified(foliation: Foliation, kind: str, k: int | None, parts: list[Poly]
 Class = Rational | Darbouxian | WithIntegral
 
 
-def class_of(foliation: Foliation, family: Family) -> Class:
-    if family == RATIONAL:
+def class_of(foliation: Foliation, integral_class: IntegralClass) -> Class:
+    if integral_class == RATIONAL:
         return Rational(foliation)
-    if family.k:
-        return Darbouxian(foliation, family.k)
-    return WithIntegral(foliation, 1 if family.kind == "liouvillian" else 2)
+    if integral_class.k:
+        return Darbouxian(foliation, integral_class.k)
+    return WithIntegral(foliation, 1 if integral_class.kind == "liouvillian" else 2)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from hybrid_kernels.interface import MAX_LENGTH, System
 
 from hybrid.algebra.field import Field
-from hybrid.algebra.foliation import RATIONAL, Family, Foliation
+from hybrid.algebra.foliation import RATIONAL, Foliation, IntegralClass
 from hybrid.algebra.polynomial import X, Y
 from hybrid.algebra.primes import primes_with_roots
 from hybrid.modular.curvature import MAX_LINE_DEGREE, MAX_POINT_DEGREE, Probe, least_line_prime, probe_on_line
@@ -61,7 +61,7 @@ class CurvatureTests:
         self.F = foliation.F
         self.sampler = Sampler(field, foliation.F)
         self.rng = Random(f"{session.seed} curvature")
-        self.floors: dict[Family, _Floor] = {}
+        self.floors: dict[IntegralClass, _Floor] = {}
         self.used_primes: set[int] = set()
         self.closed_in_a_row = 0
 
@@ -70,41 +70,43 @@ class CurvatureTests:
         """Whether the p-curvature has vanished at so many primes that no more are tried."""
         return self.closed_in_a_row >= _CLOSED_PRIMES
 
-    def floor(self, family: Family) -> int:
-        """It is proved that the family has no member of a lower degree."""
-        return self._floor(family).degree
+    def floor(self, integral_class: IntegralClass) -> int:
+        """It is proved that the class has no member of a lower degree."""
+        return self._floor(integral_class).degree
 
-    def points_to(self, family: Family) -> int | None:
+    def points_to(self, integral_class: IntegralClass) -> int | None:
         """The degree of a relation that suggests a member."""
-        floor = self._floor(family)
+        floor = self._floor(integral_class)
         return floor.degree if floor.degree in floor.relations else None
 
-    def proof(self, claims: Mapping[Family, int]) -> list[Test] | None:
-        """Tests that exclude each family up to its degree, or None if only an elimination has."""
-        floors = [self._floor(family) for family in claims]
+    def proof(self, claims: Mapping[IntegralClass, int]) -> list[Test] | None:
+        """Tests that exclude each class up to its degree, or None if only an elimination has."""
+        floors = [self._floor(integral_class) for integral_class in claims]
         if any(floor.degree <= degree for floor, degree in zip(floors, claims.values(), strict=True)):
             return None
         return list(dict.fromkeys(floor.test for floor in floors if floor.test))
 
     def ask(
-        self, needed: Mapping[Family, int], caps: Mapping[Family, int], spared: int = 0, patient: bool = True
+        self,
+        needed: Mapping[IntegralClass, int],
+        caps: Mapping[IntegralClass, int],
+        spared: int = 0,
+        patient: bool = True,
     ) -> None:
-        """Try to exclude each family up to the degree that is needed now. Its cap may be needed later.
+        """Try to exclude each class up to the degree that is needed now. Its cap may be needed later.
 
         `spared` is the work of the elimination that success would spare. Without patience, one prime is all that is
-        ever tried for a family.
+        ever tried for a class.
         """
         budget = max(spared, _CHEAP_WORK)
         while not self.seems_closed:
-            open_families = [
+            open_classes = [
                 f for f, degree in needed.items() if self.floor(f) <= degree and not self._floor(f).believed
             ]
             if not patient:
-                open_families = (
-                    [] if self.closed_in_a_row else [f for f in open_families if not self._floor(f).relations]
-                )
-            on_line = [family for family in open_families if family != RATIONAL]
-            if not open_families:
+                open_classes = [] if self.closed_in_a_row else [f for f in open_classes if not self._floor(f).relations]
+            on_line = [integral_class for integral_class in open_classes if integral_class != RATIONAL]
+            if not open_classes:
                 return
             if self.closed_in_a_row and not self.floor(RATIONAL):
                 progress = self._for_any_curvature(max(caps.values()), budget)
@@ -113,13 +115,13 @@ class CurvatureTests:
                 if on_line:
                     degree = _next_degree(max(needed[f] for f in on_line), max(caps[f] for f in on_line))
                     progress = self._on_line(degree, on_line, budget)
-                if not progress and RATIONAL in open_families:
+                if not progress and RATIONAL in open_classes:
                     progress = self._at_points(caps[RATIONAL] if self.floor(RATIONAL) else SMALL_DEGREE, budget, 1)
             if not progress:
                 return
 
-    def _floor(self, family: Family) -> _Floor:
-        return self.floors.get(family, _Floor())
+    def _floor(self, integral_class: IntegralClass) -> _Floor:
+        return self.floors.get(integral_class, _Floor())
 
     def _for_any_curvature(self, cap: int, budget: int) -> bool:
         """Small primes can show that not all are p-closed. The last is past the cap, in case they are special."""
@@ -145,16 +147,16 @@ class CurvatureTests:
                 break
         return self._run(places, probes, f"p-curvature, degree {degree}")
 
-    def _on_line(self, degree: int, families: Sequence[Family], budget: int) -> bool:
+    def _on_line(self, degree: int, classes: Sequence[IntegralClass], budget: int) -> bool:
         """Whether a test was run."""
         # At a small prime ψ has a low degree, and so a relation of its own.
-        retries = max(len(self._floor(family).relations) for family in families)
+        retries = max(len(self._floor(integral_class).relations) for integral_class in classes)
         least = least_line_prime(degree) * (3 + retries) // 3
-        if least**2 * ((self.F.degree + 2) ** 2 + len(families)) > budget:
+        if least**2 * ((self.F.degree + 2) ** 2 + len(classes)) > budget:
             return False
         for place in self._places(least):
             reduction = self.sampler.reduce(place)
-            probe = probe_on_line(reduction, degree, families, self.rng) if reduction else None
+            probe = probe_on_line(reduction, degree, classes, self.rng) if reduction else None
             if probe:
                 return self._run([place], [probe], f"p-curvature, degree {degree}")
         return False
@@ -180,43 +182,45 @@ class CurvatureTests:
                 continue
             self.closed_in_a_row = 0
             test = Test(place, probe.lane.point, probe.slope)
-            for family, degree in zip((RATIONAL, *probe.families), floors, strict=True):
-                self._learn(family, degree, test, is_relation=family != RATIONAL and degree <= probe.degree)
+            for integral_class, degree in zip((RATIONAL, *probe.classes), floors, strict=True):
+                self._learn(
+                    integral_class, degree, test, is_relation=integral_class != RATIONAL and degree <= probe.degree
+                )
         return True
 
-    def _learn(self, family: Family, degree: int, test: Test, is_relation: bool) -> None:
-        floor = self._floor(family)
+    def _learn(self, integral_class: IntegralClass, degree: int, test: Test, is_relation: bool) -> None:
+        floor = self._floor(integral_class)
         if degree > floor.degree:
             floor = floor._replace(degree=degree, test=test)
-            self.session.exclude(family.name, degree - 1)
-        self.floors[family] = floor._replace(relations=(*floor.relations, degree) if is_relation else ())
+            self.session.exclude(integral_class.name, degree - 1)
+        self.floors[integral_class] = floor._replace(relations=(*floor.relations, degree) if is_relation else ())
 
 
 class CurvatureGuide:
     """The tests, as the `Guide` of one search."""
 
-    def __init__(self, tests: CurvatureTests, caps: Mapping[Family, int]) -> None:
+    def __init__(self, tests: CurvatureTests, caps: Mapping[IntegralClass, int]) -> None:
         self.tests = tests
         self.caps = caps
-        self.families = list(caps)
+        self.classes = list(caps)
 
     def ask(self, systems: Mapping[int, System]) -> None:
-        needed = {self.families[i]: system.degree for i, system in systems.items()}
+        needed = {self.classes[i]: system.degree for i, system in systems.items()}
         work = sum(system.work for system in systems.values())
         if work > WORK_BEFORE_REFUSAL:
             # No search is refused for a cap that a test could have reached.
-            work = sum(system._replace(degree=self.caps[self.families[i]]).work for i, system in systems.items())
+            work = sum(system._replace(degree=self.caps[self.classes[i]]).work for i, system in systems.items())
         if max(needed.values(), default=0) > _TINY_DEGREE:
             self.tests.ask(needed, self.caps, spared=work, patient=work > _PATIENT_WORK)
 
     def reach(self, position: int) -> int:
-        return MAX_POINT_DEGREE if self.families[position] == RATIONAL else MAX_LINE_DEGREE
+        return MAX_POINT_DEGREE if self.classes[position] == RATIONAL else MAX_LINE_DEGREE
 
     def floor(self, position: int) -> int:
-        return self.tests.floor(self.families[position])
+        return self.tests.floor(self.classes[position])
 
     def suggests(self, position: int) -> bool:
-        return self.tests.points_to(self.families[position]) is not None
+        return self.tests.points_to(self.classes[position]) is not None
 
 
 def _next_degree(needed: int, cap: int) -> int:

@@ -8,11 +8,11 @@ from typing import NamedTuple
 from hybrid_kernels.interface import System
 
 from hybrid.algebra.field import Field, without_constant
-from hybrid.algebra.foliation import KINDS, RATIONAL, Family, Foliation, Invariant, families_within
+from hybrid.algebra.foliation import KINDS, RATIONAL, Foliation, IntegralClass, Invariant, classes_within
 from hybrid.algebra.forms import Form, whole_powers
 from hybrid.algebra.polynomial import Y, plane_degree
 from hybrid.certify.invariants import holds
-from hybrid.errors import Undecided
+from hybrid.errors import Inconclusive
 from hybrid.modular.lanes import Sampler
 from hybrid.modular.questions import Clue, Diverted, Question, Sighting, lift
 from hybrid.modular.session import Session
@@ -51,8 +51,10 @@ class Caps:
     # Whether the search goes on past these, as far as the p-curvature makes that cheap.
     widens: bool = False
 
-    def of(self, families: Iterable[Family]) -> dict[Family, int]:
-        return {family: self.rational if family == RATIONAL else self.others for family in families}
+    def of(self, classes: Iterable[IntegralClass]) -> dict[IntegralClass, int]:
+        return {
+            integral_class: self.rational if integral_class == RATIONAL else self.others for integral_class in classes
+        }
 
 
 def caps_for(degree: int | None, max_k: int = DEFAULT_MAX_K) -> Caps:
@@ -80,35 +82,37 @@ class Searcher:
 
     def first_integral(self, kind: str, caps: Caps) -> Invariant | None:
         # For the kind darbouxian too, since an integral of larger k shows up as a Liouvillian one.
-        wider = families_within("liouvillian" if kind == "darbouxian" else kind, caps.max_k)
+        wider = classes_within("liouvillian" if kind == "darbouxian" else kind, caps.max_k)
         found = self._within_caps(kind, wider, caps)
         if caps.widens and (found is None or found.kind == "riccati"):
-            families = [family for family in wider if not found or family.kind != "riccati"]
-            found = _if_within(kind, self._past_caps(families, caps)) or found
+            classes = [integral_class for integral_class in wider if not found or integral_class.kind != "riccati"]
+            found = _if_within(kind, self._past_caps(classes, caps)) or found
         return found
 
     def integrating_factor(self, caps: Caps) -> Invariant | None:
-        families = families_within("liouvillian", caps.max_k)
-        found = self._simplified(self._search(caps.of(families)))
+        classes = classes_within("liouvillian", caps.max_k)
+        found = self._simplified(self._search(caps.of(classes)))
         if found is None and caps.widens:
-            found = self._past_caps(families, caps)
+            found = self._past_caps(classes, caps)
         return self.factor_of(found) if found else None
 
     def searched_degree(self, caps: Caps) -> int:
         """The cap within which the integral was found."""
         return max(caps.others, self._widened_to)
 
-    def absence(self, families: Sequence[Family], caps: Caps) -> Absence:
-        """After a search of these families that found nothing."""
+    def absence(self, classes: Sequence[IntegralClass], caps: Caps) -> Absence:
+        """After a search of these classes that found nothing."""
         sought = Caps(WIDE_RATIONAL_DEGREE, WIDE_DEGREE, caps.max_k) if caps.widens else caps
-        self.tests.ask(sought.of(families), sought.of(families), _WIDE_TEST_WORK)
-        least = min((self.tests.floor(family) for family in families if family != RATIONAL), default=0)
+        self.tests.ask(sought.of(classes), sought.of(classes), _WIDE_TEST_WORK)
+        least = min(
+            (self.tests.floor(integral_class) for integral_class in classes if integral_class != RATIONAL), default=0
+        )
         proved = Caps(
             rational=max(caps.rational, min(sought.rational, self.tests.floor(RATIONAL) - 1)),
             others=max(caps.others, min(sought.others, least - 1)),
             max_k=caps.max_k,
         )
-        return Absence(proved, self.tests.proof(proved.of(families)))
+        return Absence(proved, self.tests.proof(proved.of(classes)))
 
     def seems_algebraic(self) -> bool:
         """Whether the p-curvature vanishes wherever it is tried, as it does if there is a rational first integral."""
@@ -117,7 +121,7 @@ class Searcher:
         rng = Random(f"{self.session.seed} extensions")
         return self.tests.seems_closed and closed_in_extensions(self.field, self.foliation.F, rng)
 
-    def _within_caps(self, kind: str, wider: Sequence[Family], caps: Caps) -> Invariant | None:
+    def _within_caps(self, kind: str, wider: Sequence[IntegralClass], caps: Caps) -> Invariant | None:
         first_cap = min(caps.rational, max(DEFAULT_RATIONAL_DEGREE, caps.others)) if wider else caps.rational
         found = _if_within(kind, self._simplified(self._search({RATIONAL: first_cap, **caps.of(wider)})))
         if first_cap == caps.rational or (found and found.kind == "rational"):
@@ -128,25 +132,28 @@ class Searcher:
         cap = _degree_of_product(self.foliation.form * found.R) if found and found.k == 1 else caps.rational
         return (self._search({RATIONAL: cap}) if first_cap < cap <= caps.rational else None) or found
 
-    def _past_caps(self, families: Sequence[Family], caps: Caps) -> Invariant | None:
+    def _past_caps(self, classes: Sequence[IntegralClass], caps: Caps) -> Invariant | None:
         """An integral that the tests point to. Any integrating factor leads to the simplest, so take the cheapest."""
-        wide = dict.fromkeys(families, WIDE_DEGREE)
+        wide = dict.fromkeys(classes, WIDE_DEGREE)
         self.tests.ask(wide, wide, _WIDE_TEST_WORK)
         systems = {}
-        for family in families:
-            degree = self.tests.points_to(family)
+        for integral_class in classes:
+            degree = self.tests.points_to(integral_class)
             if degree is not None and caps.others < degree <= WIDE_DEGREE:
-                systems[family] = System(class_of(self.foliation, family).series, degree)
+                systems[integral_class] = System(class_of(self.foliation, integral_class).series, degree)
         embeddings = 1 if self.field.minimal is None else self.field.minimal.degree()
         affordable = _WIDE_LANE_WORK // (embeddings * _LANES_PER_PARAMETER**self.field.parameters)
-        for family in sorted(systems, key=lambda family: (family.kind == "riccati", systems[family].work)):
-            degree = systems[family].degree
-            if systems[family].work > affordable:
+        for integral_class in sorted(
+            systems, key=lambda integral_class: (integral_class.kind == "riccati", systems[integral_class].work)
+        ):
+            degree = systems[integral_class].degree
+            if systems[integral_class].work > affordable:
                 self.hints = self.hints or [
-                    f"the p-curvature suggests a {family.name} of degree {degree}; give that degree to search for it"
+                    f"the p-curvature suggests a {integral_class.name} of degree {degree}; "
+                    "give that degree to search for it"
                 ]
                 continue
-            found = self._search({family: min(degree + _DEGREE_SLACK, WIDE_DEGREE)})
+            found = self._search({integral_class: min(degree + _DEGREE_SLACK, WIDE_DEGREE)})
             if found:
                 self._widened_to = WIDE_DEGREE
                 return self._simplified(found)
@@ -162,14 +169,14 @@ class Searcher:
 
     def follow(self, clue: Clue) -> Invariant:
         """The rational first integral or the power of an integrating factor that the clue points to."""
-        family = Family("darbouxian", clue.weight) if clue.weight else RATIONAL
-        found = self._search({family: clue.degree})
+        integral_class = IntegralClass("darbouxian", clue.weight) if clue.weight else RATIONAL
+        found = self._search({integral_class: clue.degree})
         if found is None:
-            raise Undecided(f"fresh points all pointed to a {family.name}, but there is none of that degree")
+            raise Inconclusive(f"fresh points all pointed to a {integral_class.name}, but there is none of that degree")
         return found
 
-    def _search(self, caps: Mapping[Family, int]) -> Invariant | None:
-        classes = [(class_of(self.foliation, family), cap) for family, cap in caps.items()]
+    def _search(self, caps: Mapping[IntegralClass, int]) -> Invariant | None:
+        classes = [(class_of(self.foliation, integral_class), cap) for integral_class, cap in caps.items()]
         with_integrals = any(isinstance(sought, WithIntegral) for sought, _ in classes)
         sampler = sampler_for(self.field, self.foliation, with_integrals)
         try:

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol, TypeVar
 
 from hybrid_kernels.interface import Lane, System
 
-from hybrid.errors import Undecided
+from hybrid.errors import Inconclusive
 from hybrid.modular.lanes import Sampler
 from hybrid.modular.questions import Question, Sighting, lift
 from hybrid.modular.session import Session, random_lane
@@ -77,7 +77,7 @@ def first_answer(
         answer = lift_with(session, sampler, capped[best.position][0], best.sighting)
         if answer is not None:
             return answer
-    raise Undecided("relations keep appearing at some points and not at others")
+    raise Inconclusive("relations keep appearing at some points and not at others")
 
 
 class _Scan:

@@ -13,7 +13,7 @@ from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, common_multiple
 from hybrid.certify.telescopers import Integrand, Relation
-from hybrid.errors import Undecided
+from hybrid.errors import Inconclusive
 from hybrid.modular.lanes import Reduction, Sampler, to_polynomial, to_vector
 from hybrid.modular.lifting import Image
 from hybrid.modular.questions import Clue, Diverted
@@ -138,5 +138,5 @@ def least_telescoper(
         if found.k is None:
             raise MetFirstIntegral(found)
         if found.k in homogeneous_solutions:
-            raise Undecided("fresh points gave no telescoper and no proof that there is none")
+            raise Inconclusive("fresh points gave no telescoper and no proof that there is none")
         homogeneous_solutions[found.k] = found.R

@@ -9,7 +9,7 @@ from sympy.core.evalf import PrecisionExhausted
 
 from hybrid.algebra.field import integral, over_rationals, plane_coefficients
 from hybrid.algebra.fraction import Frac
-from hybrid.errors import Undecided
+from hybrid.errors import Inconclusive
 from hybrid.symbolic.constants import Independence
 from hybrid.symbolic.printing import brief, text
 from hybrid.symbolic.singular_values import SingularValues
@@ -43,7 +43,9 @@ def conditions_of(space: Space, symbols: set[Symbol], fractions: Iterable[Frac],
         singular.add_formula(expr)
     for factor in singular.factors:
         if doubtful and factor.is_number and not _is_nonzero(factor):
-            raise Undecided(f"an answer was found, but it needs {brief(factor)} not to be zero, and that may be zero")
+            raise Inconclusive(
+                f"an answer was found, but it needs {brief(factor)} not to be zero, and that may be zero"
+            )
     nonzero = (c for c in singular.factors if c.free_symbols and c.free_symbols <= symbols)
     notes = [
         f"infinitely many values are excluded: {text(b)} must not be 0 or a negative integer"

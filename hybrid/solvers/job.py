@@ -2,19 +2,20 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypedDict
+from typing import Generic, NamedTuple, TypedDict, TypeVar
 
 from sympy import Expr, Symbol, Tuple
 
 from hybrid.algebra.fraction import Frac
 from hybrid.certify.zero_test import proved_zero
-from hybrid.errors import InputError, Undecided
+from hybrid.errors import Inconclusive, InputError, Undecided
 from hybrid.modular.checkpoint import Identity
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session, open_session
 from hybrid.results import Absent, Change, CurvatureTest, FrozenMap
-from hybrid.results.reasons import assumption_about, qualified
+from hybrid.results.reasons import Bounds, assumption_about, qualified
 from hybrid.search.curvature import Test
 from hybrid.solvers.conditions import conditions_of
 from hybrid.symbolic.constants import Independence
@@ -22,7 +23,10 @@ from hybrid.symbolic.printing import stored, text
 from hybrid.symbolic.space import Space
 from hybrid.text.parser import Parser
 
-Problem = Mapping[str, Frac | Expr]
+Outcome = TypeVar("Outcome")
+# The functions of a problem by their names, as FLINT's where they are rational.
+Functions = Mapping[str, Frac | Expr]
+_NO_BOUNDS = FrozenMap({})
 _TASKS_OF_FIELDS = ("first-integral", "integrating-factor", "dsolve", "solve", "curves")
 
 
@@ -40,27 +44,48 @@ class CommonFields(TypedDict):
     change: Change | None
 
 
+@dataclass(frozen=True)
 class Job:
-    def __init__(self, task: str, space: Space, problem: Problem, session: Session) -> None:
-        self.task = task
-        self.space = space
-        self.session = session
-        self.problem = _written(space, problem)
-        # The problem has no meaning where the denominator of one of these vanishes.
-        self.functions = [f for f in problem.values() if isinstance(f, Frac)]
-        # Rational functions on which every result of this job rests.
-        self.answers: list[Frac] = []
-        # The searches fill these in as they run.
-        self.bounds: dict[str, int | str] = {}
-        self.notes: list[str] = []
-        self.variables: tuple[Symbol, ...] = space.x, space.y
-        self.change: Change | None = None
+    """A problem in its space, with the session that solves it, and what the searches have added so far.
 
-    def part(self, task: str, problem: Problem) -> "Job":
-        """For a result that was found within this job's bounds, and describes a problem of its own."""
-        part = Job(task, self.space, problem, self.session)
-        part.bounds = self.bounds
-        return part
+    A job never changes. A search that adds bounds or notes returns a new one, beside its outcome.
+    """
+
+    task: str
+    space: Space
+    session: Session
+    # The problem and its variables, as the result states them.
+    problem: Mapping[str, Expr]
+    variables: tuple[Symbol, ...]
+    # The problem has no meaning where the denominator of one of these vanishes.
+    functions: tuple[Frac, ...] = ()
+    change: Change | None = None
+    bounds: Bounds = _NO_BOUNDS
+    notes: tuple[str, ...] = ()
+    # The rational functions that a search found, and on which every result of this job rests.
+    answers: tuple[Frac, ...] = ()
+
+    @staticmethod
+    def of(task: str, space: Space, problem: Functions, session: Session) -> "Job":
+        functions = tuple(f for f in problem.values() if isinstance(f, Frac))
+        return Job(task, space, session, _written(space, problem), space.variables, functions)
+
+    def beside(self, task: str, problem: Functions) -> "Job":
+        """A job for another problem in this space and session, with no bounds and no notes yet."""
+        return Job.of(task, self.space, problem, self.session)
+
+    def part(self, task: str, problem: Functions) -> "Job":
+        """A job for a result that was found within this job's bounds, and describes a problem of its own."""
+        return self.beside(task, problem).within(self.bounds)
+
+    def within(self, bounds: Bounds) -> "Job":
+        return replace(self, bounds=FrozenMap({**self.bounds, **bounds}))
+
+    def noting(self, *notes: str) -> "Job":
+        return replace(self, notes=(*self.notes, *notes))
+
+    def resting_on(self, answer: Frac) -> "Job":
+        return replace(self, answers=(*self.answers, answer))
 
     def common_fields(
         self,
@@ -70,7 +95,7 @@ class Job:
         notes: Sequence[str] = (),
         given: Sequence[Expr] = (),
     ) -> CommonFields:
-        """For an answer that is made of these rational functions and closed forms.
+        """The fields of `Result`, for an answer that is made of these rational functions and closed forms.
 
         `given` is what the user gave beside the problem, and may bring more parameters.
         """
@@ -96,11 +121,11 @@ class Job:
         )
 
     def absent(self, statement: str, pole: Expr | None = None, tests: Sequence[Test] | None = None) -> Absent:
-        """Raises `Undecided` if the proof takes constants for independent that are not."""
+        """The result that says this statement. It is refused if its proof takes dependent constants for independent."""
         constants = self.space.constants
         if constants.independence is Independence.REFUTED:
             names = ", ".join(map(text, constants.generators))
-            raise Undecided(
+            raise Inconclusive(
                 f"nothing was found, but that is no proof: the search took {names} for free parameters, and could not "
                 "use an algebraic relation that holds there"
             )
@@ -121,6 +146,7 @@ class Job:
         )
 
     def recorded(self, test: Test) -> CurvatureTest:
+        """A test of a search, as the step of a proof that a result holds."""
         space, place = self.space, test.place
         return CurvatureTest(
             prime=place.prime,
@@ -132,21 +158,28 @@ class Job:
         )
 
     def _symbols(self, *given: Expr) -> list[Symbol]:
-        """The user's parameters."""
+        """The user's parameters, in the problem and in what was given beside it."""
         symbols = Tuple(*self.space.parameters, *given).free_symbols
         if self.change:
             symbols |= Tuple(*self.change.functions).free_symbols
-        symbols -= {self.space.x, self.space.y, *self.variables}
+        symbols -= {*self.space.variables, *self.variables}
         return sorted((symbol for symbol in symbols if not symbol.is_Dummy), key=str)
 
 
+class Searched(NamedTuple, Generic[Outcome]):
+    """The outcome of a search, with its job as it is after the search has added its bounds and notes."""
+
+    job: Job
+    outcome: Outcome
+
+
 @contextmanager
-def open_job(task: str, space: Space, problem: Problem, options: Options) -> Iterator[Job]:
+def open_job(task: str, space: Space, problem: Functions, options: Options) -> Iterator[Job]:
     written = _written(space, problem) if options.checkpoint else {}
     identity = Identity({name: stored(value) for name, value in written.items()}, partial(_is_spelling_of, written))
     try:
         with open_session(options, identity) as session:
-            yield Job(task, space, problem, session)
+            yield Job.of(task, space, problem, session)
     except Undecided as stop:
         assumption = assumption_about(space.constants) if stop.proved else None
         if assumption:
@@ -155,12 +188,12 @@ def open_job(task: str, space: Space, problem: Problem, options: Options) -> Ite
 
 
 def _is_spelling_of(problem: Mapping[str, Expr], texts: Mapping[str, str]) -> bool:
-    """An earlier release may have written the same constants in another way."""
+    """Whether a checkpoint names this problem. It may write the same constants in another way."""
     try:
         return all(proved_zero(Parser(texts[name]).whole() - Parser(stored(f)).whole()) for name, f in problem.items())
     except InputError:
         return False
 
 
-def _written(space: Space, problem: Problem) -> dict[str, Expr]:
+def _written(space: Space, problem: Functions) -> dict[str, Expr]:
     return {name: space.expr(value) if isinstance(value, Frac) else value for name, value in problem.items()}

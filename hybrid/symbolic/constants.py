@@ -17,7 +17,7 @@ from sympy import Dummy, Expr
 from sympy.core.function import AppliedUndef
 
 from hybrid import limits
-from hybrid.errors import InputError
+from hybrid.errors import TooLarge, Unable
 from hybrid.symbolic.expressions import UNDEFINED, is_arithmetic
 from hybrid.symbolic.logarithms import independent_arguments, logarithm_in
 from hybrid.symbolic.number_fields import is_algebraic, number_field
@@ -186,7 +186,7 @@ class Constants:
         if not (multiple / unit).is_Integer:
             raise KeyError(term)
         if abs(multiple / unit) > limits.EXPONENT:
-            raise InputError(
+            raise TooLarge(
                 f"{brief(_generator(multiple, term))} is the power {brief(multiple / unit)} of a constant beside it; "
                 f"the limit is {limits.EXPONENT:,}"
             )
@@ -248,7 +248,7 @@ def _known_independent(generators: list[Expr]) -> bool:
         return False
     try:
         field = number_field(frozenset(exponents))
-    except InputError:
+    except Unable:
         return False
     elements = [field.element(exponent) for exponent in exponents]
     rows = [[element[j] for j in range(field.degree)] for element in elements if element is not None]

@@ -11,7 +11,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid import limits
-from hybrid.errors import InputError
+from hybrid.errors import TooLarge
 from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, from_sine_and_cosine
 from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, substitute
 from hybrid.symbolic.masks import factored
@@ -213,7 +213,7 @@ class Generators:
         for argument, own in zip(expanded, pieces, strict=True):
             counts = [int(sum(_ratio(piece, unit) or 0 for piece in own)) for unit in units]
             if max(map(abs, counts)) > limits.DEGREE:
-                raise InputError(f"a multiple of an angle or exponent is over {limits.DEGREE:,}, which is the limit")
+                raise TooLarge(f"a multiple of an angle or exponent is over {limits.DEGREE:,}, which is the limit")
             multiples.append((counts, argument - sympy.Add(*own)))
         return units, multiples
 

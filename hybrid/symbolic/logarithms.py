@@ -12,7 +12,7 @@ from flint import arb, ctx, fmpq_poly, fmpz_mat
 from sympy import Expr
 
 from hybrid import limits
-from hybrid.errors import InputError
+from hybrid.errors import TooLarge, Unable
 from hybrid.symbolic.number_fields import enclosure, number_field
 
 # With this many bits for each number, a chance relation has weights far above the largest that is tried.
@@ -27,7 +27,7 @@ def independent_arguments(numbers: Iterable[Expr]) -> tuple[Expr, ...]:
         if logarithm_in(basis, number) is None:
             basis = (*basis, number)
         if len(basis) > limits.PARAMETERS:
-            raise InputError(f"each independent logarithm is a parameter, and the limit is {limits.PARAMETERS}")
+            raise TooLarge(f"each independent logarithm is a parameter, and the limit is {limits.PARAMETERS}")
     return basis
 
 
@@ -39,7 +39,7 @@ def logarithm_in(basis: tuple[Expr, ...], number: Expr) -> Expr | None:
     numbers = (number, *basis)
     try:
         weights = _relation(numbers)
-    except (InputError, ZeroDivisionError):  # The numbers generate too large a field, or one of them is zero.
+    except (Unable, ZeroDivisionError):  # The numbers generate too large a field, or one of them is zero.
         return None
     if weights is None:
         return None

@@ -6,7 +6,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.algebra.fraction import Frac
-from hybrid.errors import InputError
+from hybrid.errors import Unable
 from hybrid.symbolic.expressions import is_arithmetic, is_high_power, substitute
 from hybrid.symbolic.number_fields import is_algebraic
 from hybrid.symbolic.space import Space
@@ -53,7 +53,7 @@ def factored(expr: Expr) -> Expr:
     """In lowest terms, as a product. What passes a limit on size is left as it is."""
     try:
         masked = Masked([expr])
-    except InputError:
+    except Unable:
         return expr
     return masked.factored(masked.fractions[0])
 

@@ -18,7 +18,7 @@ from sympy import Expr
 from hybrid import limits
 from hybrid.algebra.univariate import as_univariate
 from hybrid.deadline import check_deadline
-from hybrid.errors import InputError
+from hybrid.errors import TooLarge, Unable, Unsupported
 from hybrid.symbolic.printing import brief
 
 # Polynomials in an unknown z and in the generator of a field.
@@ -78,7 +78,7 @@ class NumberField:
         """None for an algebraic number outside the field. Raises ZeroDivisionError for a zero denominator."""
         try:
             return self._element(number)
-        except (_NotInField, InputError):
+        except (_NotInField, Unable):
             return None
 
     def containing(self, number: Expr) -> "NumberField":
@@ -129,7 +129,7 @@ class NumberField:
             return prod(map(self._element, number.args), start=fmpq_poly([1])) % self.modulus
         if number.is_Pow and number.exp.p != 1:
             if abs(number.exp.p) > limits.EXPONENT:
-                raise InputError(f"the exponent of {brief(number)} passes the limit of {limits.EXPONENT:,}")
+                raise TooLarge(f"the exponent of {brief(number)} passes the limit of {limits.EXPONENT:,}")
             return self.power(self._element(number.base ** sympy.Rational(1, number.exp.q)), number.exp.p)
         if number not in self.known:
             check_deadline()
@@ -199,10 +199,10 @@ class NumberField:
                 return shift, norm
             shift += 1
 
-    def _too_large(self, constant: Expr, degree: str) -> InputError:
+    def _too_large(self, constant: Expr, degree: str) -> TooLarge:
         constants = brief(sympy.Tuple(*self.tower, constant))
         limit = limits.FIELD_DEGREE
-        return InputError(
+        return TooLarge(
             f"the constants {constants} generate a number field of degree {degree}, and the limit is {limit}"
         )
 
@@ -215,7 +215,7 @@ def number_field(constants: frozenset[Expr], first: tuple[Expr, ...] = ()) -> Nu
         try:
             field = field.containing(constant)
         except ZeroDivisionError:
-            raise InputError(f"the constant {brief(constant)} has a zero denominator") from None
+            raise Unsupported(f"the constant {brief(constant)} has a zero denominator") from None
     return field
 
 

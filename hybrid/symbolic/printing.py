@@ -3,6 +3,7 @@
 import builtins
 import keyword
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import sympy
@@ -148,3 +149,9 @@ def latex(expr: Any) -> str:
 def latex_words(words: str) -> str:
     special = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}"}
     return r"\text{" + re.sub(r"[\\^~#$%&_{}]", lambda m: special.get(m[0], "\\" + m[0]), words) + "}"
+
+
+def in_words(names: Sequence[str]) -> str:
+    """A list as a sentence has it: "x, y and z"."""
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last

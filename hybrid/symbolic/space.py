@@ -1,4 +1,4 @@
-"""The edge between SymPy and FLINT: a field K(x, y), with the user's names for its variables and constants."""
+"""The edge between SymPy and FLINT: a field such as K(x, y), with the user's names for its variables and constants."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,12 +14,12 @@ from hybrid.algebra.number_field import NumberPoly
 from hybrid.algebra.polynomial import Exponents, Poly
 from hybrid.algebra.sizes import check_size
 from hybrid.deadline import check_deadline
-from hybrid.errors import InputError, TooLarge
+from hybrid.errors import TooLarge, Unsupported
 from hybrid.symbolic.constants import constants_of, is_constant
 from hybrid.symbolic.expressions import UNDEFINED, is_arithmetic
 from hybrid.symbolic.monomials import LONG_SUM, Powers, monomials_of, sum_of
 from hybrid.symbolic.number_fields import is_algebraic, number_field
-from hybrid.symbolic.printing import brief
+from hybrid.symbolic.printing import brief, in_words
 
 # Longer polynomials are printed expanded, since factoring them is slow and rarely helps.
 _FACTORED_TERMS = 2000
@@ -30,7 +30,7 @@ def exact(expr: Expr) -> Expr:
     """Each float becomes the decimal that it shows."""
     floats = expr.atoms(sympy.Float)
     if any(abs(f._mpf_[2]) > limits.NUMBER_BITS for f in floats):
-        raise InputError(f"numbers are limited to {limits.NUMBER_BITS:,} bits")
+        raise TooLarge(f"numbers are limited to {limits.NUMBER_BITS:,} bits")
     return expr.xreplace({f: sympy.Rational(str(f)) for f in floats}) if floats else expr
 
 
@@ -61,35 +61,47 @@ class _Leaves:
 
 
 class Space:
-    """Holds x, y, and every constant and parameter of the given expressions.
+    """The rational functions of some variables, over every constant and parameter of the given expressions.
 
     Transcendental constants such as π bring more parameters: see `Constants`. Symbols are matched by name, whatever
     their assumptions. `adjoined` are algebraic numbers with which the number field starts.
     """
 
     def __init__(self, variables: Sequence[Symbol], exprs: Iterable[Expr] = (), adjoined: Sequence[Expr] = ()) -> None:
-        self.x, self.y = variables
-        leaves = _Leaves([str(self.x), str(self.y)])
+        self.variables = tuple(variables)
+        leaves = _Leaves([str(variable) for variable in variables])
         leaves.gather(exprs)
         self.constants = constants_of(frozenset(leaves.transcendental))
         generators = self.constants.generators
         leaves.gather([self.constants.rewritten(constant) for constant in self.constants.given])
         leaves.gather(self.constants.radicands)
         names = sorted(
-            leaves.symbols.keys() - {str(symbol) for symbol in (self.x, self.y, *generators.values())}, key=_natural
+            leaves.symbols.keys() - {str(symbol) for symbol in (*variables, *generators.values())}, key=_natural
         )
         self.parameters: tuple[Expr, ...] = (*(leaves.symbols[name] for name in names), *generators)
         if len(self.parameters) > limits.PARAMETERS:
-            raise InputError(f"there are {len(self.parameters)} parameters, and the limit is {limits.PARAMETERS}")
+            raise TooLarge(f"there are {len(self.parameters)} parameters, and the limit is {limits.PARAMETERS}")
         self.numbers = number_field(frozenset(leaves.algebraic), tuple(adjoined))
-        self.field = Field(len(self.parameters), self.numbers.minimal)
-        self.symbols = (self.x, self.y, *self.parameters)
+        self.field = Field(len(self.parameters), self.numbers.minimal, dimension=len(variables))
+        self.symbols = (*variables, *self.parameters)
         self._leaves: dict[Expr | str, Frac] = {
             str(generators.get(symbol, symbol)): self.field.variable(var) for var, symbol in enumerate(self.symbols)
         }
 
+    @property
+    def x(self) -> Symbol:
+        """The first variable of a planar space."""
+        x, _ = self.variables
+        return x
+
+    @property
+    def y(self) -> Symbol:
+        """The second variable of a planar space."""
+        _, y = self.variables
+        return y
+
     def extended(self, *exprs: Expr) -> "Space":
-        return Space((self.x, self.y), [*self.parameters, *self.constants.given, *self.numbers.tower, *exprs])
+        return Space(self.variables, [*self.parameters, *self.constants.given, *self.numbers.tower, *exprs])
 
     def adopt(self, f: Frac, source: "Space") -> Frac:
         return self.fraction(source.expr(f))
@@ -98,7 +110,7 @@ class Space:
         try:
             return self._convert(expr, role)
         except ZeroDivisionError:
-            raise InputError(f"{role} has a zero denominator") from None
+            raise Unsupported(f"{role} has a zero denominator") from None
 
     def _convert(self, node: Expr, role: str) -> Frac:
         if node.is_Rational:
@@ -117,7 +129,7 @@ class Space:
                 parts = merged + parts[2 * len(merged) :]
             return parts[0]
         if node in UNDEFINED:
-            raise InputError(f"{role} has a zero denominator or an infinite value")
+            raise Unsupported(f"{role} has a zero denominator or an infinite value")
         if node.is_Pow and node.exp.is_Integer:
             base = self._convert(node.base, role)
             if abs(node.exp) > limits.EXPONENT:
@@ -125,11 +137,12 @@ class Space:
             for part in (base.num, base.den):
                 check_size([(part, abs(node.exp.p))], role)
             return base**node.exp.p
-        if {str(symbol) for symbol in node.free_symbols} & {str(self.x), str(self.y)}:
-            raise InputError(f"{role} is not rational in {self.x} and {self.y}: it contains {brief(node)}")
+        names = [str(variable) for variable in self.variables]
+        if any(str(symbol) in names for symbol in node.free_symbols):
+            raise Unsupported(f"{role} is not rational in {in_words(names)}: it contains {brief(node)}")
         value = self._constant(node, role) if isinstance(node, Expr) else None
         if value is None:
-            raise InputError(f"{role} has the unsupported coefficient {brief(node)}; give it a name, as a parameter")
+            raise Unsupported(f"{role} has the unsupported coefficient {brief(node)}; give it a name, as a parameter")
         self._leaves[node] = value
         return value
 
@@ -256,8 +269,9 @@ def convert(variables: Sequence[Symbol], named: dict[str, Expr], *constants: Exp
     space = Space(variables, [*named.values(), *constants])
     functions = [space.fraction(expr, role) for role, expr in named.items()]
     for role, f in zip(named, functions, strict=True):
-        if f.degree > limits.DEGREE:
-            raise InputError(f"{role} has degree {f.degree:,}, and the limit is {limits.DEGREE:,}")
+        degree = space.field.degree(f)
+        if degree > limits.DEGREE:
+            raise TooLarge(f"{role} has degree {degree:,}, and the limit is {limits.DEGREE:,}")
     if space.parameters or space.field.minimal is not None:  # Some constants may have cancelled.
         reduced = [space.expr(f) for f in functions]
         smaller = Space(variables, [*reduced, *constants])

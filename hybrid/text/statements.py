@@ -4,7 +4,6 @@ import re
 from typing import NamedTuple
 
 from hybrid import limits
-from hybrid.errors import InputError
 from hybrid.text.tokens import tokenize
 
 _WRAPPER = re.compile(
@@ -130,14 +129,6 @@ def read_condition(piece: str) -> Condition | None:
     if name in ("diff", "Diff", "Derivative", "D"):
         return None
     return Condition(name + ("'" if match["rated"] or match["prime"] else ""), match["at"], match["value"])
-
-
-def without_conditions(text: str) -> Statement:
-    statement = read_statement(text)
-    if statement.conditions:
-        name, at, _ = statement.conditions[0]
-        raise InputError(f"{name}({at[:30]}) is an initial condition, which only dsolve and solve (plane_dsolve) take")
-    return statement
 
 
 def conditions_in(text: str) -> list[Condition] | None:

@@ -1,5 +1,7 @@
 """An antiderivative of any function of one variable: a closed form where a simple rule gives one, or a quadrature."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import sympy
@@ -9,9 +11,7 @@ from sympy.simplify.fu import TR8
 from hybrid.certify.derivatives import has_derivative
 from hybrid.closed_forms.solutions.explicit import spread
 from hybrid.deadline import check_deadline
-from hybrid.errors import InputError, Undecided
-from hybrid.modular.session import Session
-from hybrid.solvers.integrals.antiderivatives import closed_antiderivative
+from hybrid.errors import Unable
 from hybrid.symbolic.angles import Tangent, coarser_than, in_terms_of
 from hybrid.symbolic.expressions import fresh_symbol, functions_in, is_undefined, merge_powers, substitute
 from hybrid.symbolic.generators import Generators
@@ -19,15 +19,18 @@ from hybrid.symbolic.masks import Masked, factored, size_of
 from hybrid.symbolic.rewriting import Generator
 from hybrid.symbolic.space import is_rational
 
+# What a solver lends the integrator: it gives an antiderivative of f by x in closed form, or None, or raises `Unable`.
+Search = Callable[[Expr, Symbol], Expr | None]
+
 # Past this size, a product of sums is not multiplied out.
 _EXPANDED_SIZE = 300
 _MOST_SUBSTITUTIONS = 2
 _STARTS = [sympy.S(n) for n in range(20)]
 
 
-def primitive(session: Session, f: Expr, x: Symbol, start: Expr | None) -> Expr:
-    """A quadrature begins at `start`, or else at a regular point."""
-    closed, rest = _closed_part(session, f, x, _MOST_SUBSTITUTIONS)
+def primitive(search: Search, f: Expr, x: Symbol, start: Expr | None) -> Expr:
+    """An antiderivative of f. What has no closed form is a quadrature from `start`, or else from a regular point."""
+    closed, rest = _closed_part(search, f, x, _MOST_SUBSTITUTIONS)
     if rest == 0:
         return closed
     if start is None:
@@ -37,9 +40,9 @@ def primitive(session: Session, f: Expr, x: Symbol, start: Expr | None) -> Expr:
     return closed + sympy.Integral(substitute(rest, {x: s}), (s, start, x))
 
 
-def _closed_part(session: Session, f: Expr, x: Symbol, substitutions: int) -> tuple[Expr, Expr]:
-    """With what is left to integrate."""
-    whole = _closed(session, f, x, substitutions)
+def _closed_part(search: Search, f: Expr, x: Symbol, substitutions: int) -> tuple[Expr, Expr]:
+    """The antiderivative of the terms of f that have a closed one, and the sum of the other terms."""
+    whole = _closed(search, f, x, substitutions)
     if whole is not None:
         return whole, sympy.S.Zero
     terms = sympy.Add.make_args(sympy.expand_mul(f, deep=False)) if size_of(f) < _EXPANDED_SIZE else (f,)
@@ -47,26 +50,25 @@ def _closed_part(session: Session, f: Expr, x: Symbol, substitutions: int) -> tu
     groups = sympy.sift(map(merge_powers, terms), lambda term: tuple(functions_in(term, x)))
     closed, rest = [], []
     for part in (sympy.Add(*group) for group in groups.values()):
-        found = _closed(session, part, x, substitutions) if len(groups) > 1 else None
+        found = _closed(search, part, x, substitutions) if len(groups) > 1 else None
         closed.append(found or 0)
         rest.append(part if found is None else 0)
     return sympy.Add(*closed), sympy.Add(*rest) if any(closed) else f
 
 
-def _closed(session: Session, f: Expr, x: Symbol, substitutions: int) -> Expr | None:
+def _closed(search: Search, f: Expr, x: Symbol, substitutions: int) -> Expr | None:
     constant, f = f.as_independent(x, as_Add=False)
     if not f.has(x):
         return constant * f * x
     # A coefficient such as √a is a parameter of its own here.
     names = {c: sympy.Dummy() for c in _constants(f, x) if not is_rational(c, [x])}
     named = f.xreplace(names)
-    for rule in (_of_waves, partial(closed_antiderivative, session), partial(_by_substitution, session, substitutions)):
-        try:
+    for rule in (_of_waves, search, partial(_by_substitution, search, substitutions)):
+        check_deadline()
+        with suppress(Unable):
             found = rule(named, x)
             if found is not None and has_derivative(found, {x: sympy.S.One}, named):
                 return spread(constant, substitute(found, {name: c for c, name in names.items()}))
-        except (InputError, Undecided):
-            check_deadline()
     return None
 
 
@@ -75,7 +77,7 @@ def _constants(f: Expr, x: Symbol) -> set[Expr]:
 
 
 def _of_waves(f: Expr, x: Symbol) -> Expr | None:
-    """For a polynomial in x, and in exponentials, sines and cosines of linear functions."""
+    """The antiderivative of a polynomial in x and in exponentials, sines and cosines of linear functions, or None."""
     functions = functions_in(f, x)
     waves = [g for g in functions if isinstance(g, sympy.sin | sympy.cos)]
     if not waves or not all(g in waves or isinstance(g, sympy.exp) for g in functions):
@@ -90,7 +92,7 @@ def _of_waves(f: Expr, x: Symbol) -> Expr | None:
 
 
 def _of_wave(term: Expr, x: Symbol) -> Expr | None:
-    """P·exp(a·x)·cos(b·x + c), or the like with a sine, by parts."""
+    """The antiderivative of P·exp(a·x)·cos(b·x + c), or of the like with a sine, by parts."""
     functions = functions_in(term, x)
     growth = next((g for g in functions if isinstance(g, sympy.exp)), sympy.S.One)
     wave = next((g for g in functions if isinstance(g, sympy.sin | sympy.cos)), sympy.S.One)
@@ -111,19 +113,19 @@ def _of_wave(term: Expr, x: Symbol) -> Expr | None:
     return total
 
 
-def _by_substitution(session: Session, substitutions: int, f: Expr, x: Symbol) -> Expr | None:
-    """With a root, or the innermost function, for the variable."""
+def _by_substitution(search: Search, substitutions: int, f: Expr, x: Symbol) -> Expr | None:
+    """The antiderivative that a root or the innermost function gives as the new variable, or None."""
     if not substitutions:
         return None
     for generator, integrand in _substitutions(f, x):
-        closed, rest = _closed_part(session, integrand, generator.symbol, substitutions - 1)
+        closed, rest = _closed_part(search, integrand, generator.symbol, substitutions - 1)
         if rest == 0:
             return generator.written(closed)
     return None
 
 
 def _substitutions(f: Expr, x: Symbol) -> list[tuple[Generator, Expr]]:
-    """Each with the integrand in its symbol."""
+    """The new variables that are worth a try, each with the integrand in its symbol."""
     rewriting = Generators([f], [x], with_gradients=True, most=1)
     if len(rewriting.generators) != 1:
         return []

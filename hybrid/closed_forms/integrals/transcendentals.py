@@ -6,7 +6,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid import limits
-from hybrid.errors import InputError, Undecided
+from hybrid.errors import Inconclusive, TooLarge, Unable, Unsupported
 from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC
 from hybrid.symbolic.expressions import is_arithmetic, is_undefined, merge_exponentials, substitute
 from hybrid.symbolic.printing import brief
@@ -38,8 +38,8 @@ def _transcendentals(expr: Expr, x: Symbol) -> list[Expr]:
     return [expr]
 
 
-def _independent(first: Expr, second: Expr) -> InputError:
-    return InputError(
+def _independent(first: Expr, second: Expr) -> Unsupported:
+    return Unsupported(
         f"the integrand has two independent transcendentals, {brief(first)} and {brief(second)}; the limit is one"
     )
 
@@ -57,7 +57,7 @@ def _multiples(parts: list[Expr], angles: list[Expr], x: Symbol, y: Symbol) -> t
     unit = sympy.gcd_list(ratios) if len(ratios) > 1 else sympy.S.One
     multiples = [int(ratio / unit) for ratio in ratios]
     if max(map(abs, multiples)) > limits.DEGREE:
-        raise InputError(f"the integrand has degree over {limits.DEGREE:,} in its transcendental, which is the limit")
+        raise TooLarge(f"the integrand has degree over {limits.DEGREE:,} in its transcendental, which is the limit")
     return unit, multiples
 
 
@@ -80,9 +80,9 @@ def recognise(f: Expr, x: Symbol, y: Symbol) -> Recognised | None:
             part, (sympy.exp, sympy.log, sympy.LambertW, *TRIGONOMETRIC, *HYPERBOLIC, *_INVERSE, *_ERRORS)
         )
         if part.is_Pow and part.exp.is_Rational:
-            raise InputError(f"the integrand contains {brief(part)}, and algebraic functions are not supported")
+            raise Unsupported(f"the integrand contains {brief(part)}, and algebraic functions are not supported")
         if not part.is_Pow and not (known and len(part.args) == 1):
-            raise InputError(f"the integrand contains {brief(part)}, which is not supported; try giving its equation")
+            raise Unsupported(f"the integrand contains {brief(part)}, which is not supported; try giving its equation")
         inner = [found for arg in part.args for found in _transcendentals(arg, x)]
         if inner:
             raise _independent(part, inner[0])
@@ -131,7 +131,7 @@ def _simplified(expr: Expr, x: Symbol, y: Symbol) -> Expr:
     try:
         space = Space((x, y), [expr])
         return sympy.cancel(space.expr(space.fraction(expr)))
-    except InputError:
+    except Unable:
         return sympy.cancel(sympy.expand_mul(expr))
 
 
@@ -140,7 +140,7 @@ def principal_values(known: Recognised, x: Symbol, y: Symbol) -> tuple[Expr, dic
     arguments = [logarithm.args[0] for logarithm in sympy.Tuple(*known.constants.values()).atoms(sympy.log)]
     points = [x0 for x0 in _TRIAL_POINTS if not any(is_undefined(sympy.log(u.subs(x, x0))) for u in arguments)]
     if not points:
-        raise Undecided("no point was found at which to compare the logarithms of the integrand")
+        raise Inconclusive("no point was found at which to compare the logarithms of the integrand")
     x0 = min(points, key=lambda x0: sum(1 for u in arguments if u.subs(x, x0).is_positive is False))
     return x0, {name: _simplified(value.subs(x, x0), x, y) for name, value in known.constants.items()}
 
@@ -156,7 +156,7 @@ def _tangent(f: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognised:
     u = parts[0].args[0] * unit
     for part, n in zip(parts, multiples, strict=True):
         if _simplified(part.args[0] - n * u, x, y) != 0:
-            raise InputError(f"{brief(parts[0])} and {brief(part)} differ by a phase; expand them with expand_trig")
+            raise Unsupported(f"{brief(parts[0])} and {brief(part)} differ by a phase; expand them with expand_trig")
     # y = tan(u) is enough when f has the period π in u. Otherwise it takes the half angle.
     z, values = sympy.Dummy("z"), {}
     for part, n in zip(parts, multiples, strict=True):
@@ -248,5 +248,5 @@ def _tidy(term: Expr, function: Expr, x: Symbol) -> Expr:
     space = Space((x, sympy.Dummy()), rational)
     try:
         return space.factored(space.fraction(sympy.Mul(*rational))) * sympy.Mul(*others)
-    except InputError:  # A constant such as the root of a parameter.
+    except Unable:  # A constant such as the root of a parameter.
         return sympy.Mul(*factors)

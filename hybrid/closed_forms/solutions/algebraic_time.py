@@ -17,7 +17,7 @@ from hybrid.closed_forms.quadratures import base_value, integral_from
 from hybrid.closed_forms.solutions.explicit import isolate
 from hybrid.closed_forms.solutions.wells import start_in_well
 from hybrid.closed_forms.terms import looks_negative, square_root
-from hybrid.errors import InputError
+from hybrid.errors import Unable
 from hybrid.symbolic.expressions import fresh_symbol, is_undefined, scale, substitute
 from hybrid.symbolic.samples import Near
 from hybrid.symbolic.space import Space
@@ -103,7 +103,7 @@ def _with_rational_roots(space: Space, time: Expr) -> Expr:
             return node
         try:
             return space.factored(space.fraction(node))
-        except InputError:
+        except Unable:
             pass
         if node.is_Pow and node.exp.is_Rational and node.exp.q == 2 and not time.has(sympy.Integral):
             try:
@@ -111,7 +111,7 @@ def _with_rational_roots(space: Space, time: Expr) -> Expr:
                 _, factors = over_rationals(base.num * base.den).factor()
                 if all(n % 2 == 0 for _, n in factors):
                     return square_root(space, base) ** node.exp.p
-            except InputError:
+            except Unable:
                 pass
         return node.func(*map(simplified, node.args))
 

@@ -9,7 +9,7 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, degree_in
 from hybrid.algebra.univariate import coefficients
 from hybrid.closed_forms.terms import radical_roots
-from hybrid.errors import InputError
+from hybrid.errors import Unable
 from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, coarser_than, in_terms_of
 from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, substitute
 from hybrid.symbolic.generators import Generators
@@ -28,7 +28,7 @@ def isolate(level: Expr, value: Expr, y: Symbol, near: Near | None = None) -> li
         return []
     try:
         return _Isolation(y, near or {}).solve(level, value)
-    except InputError:  # A limit on size.
+    except Unable:
         return []
 
 

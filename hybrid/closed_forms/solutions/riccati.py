@@ -22,7 +22,7 @@ from hybrid.symbolic.samples import Near
 from hybrid.symbolic.space import Space
 
 
-class Family(NamedTuple):
+class RiccatiSolutions(NamedTuple):
     """The solutions y = (top[0] + C·top[1])/(bottom[0] + C·bottom[1])·factor + offset, or their reciprocals."""
 
     offset: Expr
@@ -44,11 +44,11 @@ class Family(NamedTuple):
         first, second = (weights[0] * f - weights[1] * g for f, g in zip(self.bottom, self.top, strict=True))
         return -first / second
 
-    def swapped(self) -> "Family":
+    def swapped(self) -> "RiccatiSolutions":
         return self._replace(top=self.top[::-1], bottom=self.bottom[::-1])
 
 
-def special_families(space: Space, F: Frac, near: Near) -> Iterator[Family]:
+def riccati_solutions(space: Space, F: Frac, near: Near) -> Iterator[RiccatiSolutions]:
     """They are not verified. `near` is where they should be defined and real, or is empty."""
     if F.degree_in(Y) != 2 or degree_in(F.den, Y):
         return
@@ -58,15 +58,15 @@ def special_families(space: Space, F: Frac, near: Near) -> Iterator[Family]:
         drift = middle + top.derivative(X) / top
         r = drift**2 / 4 - drift.derivative(X) / 2 - a * c
         for basis in _bases(space, r, near):
-            yield _family(space, basis, top, drift, bool(is_reciprocal))
+            yield _solutions_from(space, basis, top, drift, bool(is_reciprocal))
 
 
-def _family(space: Space, basis: Basis, a: Frac, drift: Frac, is_reciprocal: bool) -> Family:
+def _solutions_from(space: Space, basis: Basis, a: Frac, drift: Frac, is_reciprocal: bool) -> RiccatiSolutions:
     scale = space.factored(-(a**-1))
     offset = sympy.expand(scale * (space.expr(drift) / 2 + basis.shared_slope), power_base=False, log=False)
     offset = factored(offset)
     offset = shortest(offset, factored(sympy.expand(sympy.numer(offset))) / sympy.denom(offset))
-    return Family(offset, factored(scale * basis.factor), basis.slopes, basis.functions, is_reciprocal)
+    return RiccatiSolutions(offset, factored(scale * basis.factor), basis.slopes, basis.functions, is_reciprocal)
 
 
 def _bases(space: Space, r: Frac, near: Near) -> Iterator[Basis]:

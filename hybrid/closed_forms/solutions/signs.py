@@ -1,29 +1,30 @@
 """The square root of a square, which is one rational function on each side of a curve."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import sympy
 from sympy import Expr
 
-from hybrid.errors import InputError
+from hybrid.errors import Unable
 from hybrid.symbolic.expressions import substitute
 from hybrid.symbolic.masks import Masked
 from hybrid.symbolic.printing import text
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.roots import exact_root
 from hybrid.symbolic.samples import Near, real_value
-from hybrid.text.problems import TypedEquation
 
 
 class OneSide(NamedTuple):
     """An equation as it is on one side of some curves. The notes say which side."""
 
-    equation: TypedEquation
+    equation: Problem
     notes: list[str]
 
 
-def on_side_of(equation: TypedEquation, point: Near) -> OneSide:
-    """With w or −w for each √(w²): the one that is positive just after the point, or w if there is no point."""
-    values, notes = {}, []
+def on_side_of(equation: Problem) -> OneSide:
+    """The equation with w or −w for each √(w²): the one that is positive just after the initial point, or else w."""
+    values, notes, point = {}, [], equation.point
     for power in sympy.ordered(equation.F.atoms(sympy.Pow)):
         is_square_root = power.exp.is_Rational and power.exp.q == 2 and power.has(*equation.variables)
         root = _exact_square_root(power.base) if is_square_root else None
@@ -38,20 +39,20 @@ def on_side_of(equation: TypedEquation, point: Near) -> OneSide:
     if not values:
         return OneSide(equation, [])
     form = equation.form and (substitute(equation.form[0], values), substitute(equation.form[1], values))
-    return OneSide(equation._replace(F=substitute(equation.F, values), form=form), notes)
+    return OneSide(replace(equation, rates=(sympy.S.One, substitute(equation.F, values)), form=form), notes)
 
 
 def _exact_square_root(radicand: Expr) -> Expr | None:
     """For a radicand that is a square times a positive number."""
     try:
         masked = Masked([radicand])
-    except InputError:
+    except Unable:
         return None
     found = exact_root(masked.fractions[0], 2) if masked.fractions[0] else None
     return sympy.sqrt(found[0]) * masked.factored(found[1]) if found and found[0] > 0 else None
 
 
-def _is_negative_after(root: Expr, equation: TypedEquation, point: Near) -> bool:
+def _is_negative_after(root: Expr, equation: Problem, point: Near) -> bool:
     x, y = equation.variables
     value = real_value(root, point) or real_value(root.diff(x) + root.diff(y) * equation.F, point)
     return value is not None and value < 0

@@ -6,15 +6,14 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.closed_forms.integrals.primitives import primitive
+from hybrid.closed_forms.integrals.primitives import Search, primitive
 from hybrid.closed_forms.real_forms import is_real_throughout, turned_positive
 from hybrid.closed_forms.solutions.explicit import spread
-from hybrid.errors import InputError
-from hybrid.modular.session import Session
+from hybrid.errors import Unable
 from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers
 from hybrid.symbolic.masks import Masked, factored, shortest
+from hybrid.symbolic.problem import Variables
 from hybrid.symbolic.samples import Near
-from hybrid.text.problems import Variables
 
 Integrate = Callable[[Expr, Symbol], Expr]
 
@@ -29,17 +28,17 @@ class Quadratures(NamedTuple):
 
 
 def is_best_by_integrals(F: Expr, y: Symbol) -> bool:
-    """Whether it is linear, or a Bernoulli equation with a symbolic power."""
+    """Whether y' = F is linear, or a Bernoulli equation with a symbolic power."""
     powers = _by_powers(F, y)
     return powers is not None and (powers.keys() <= {0, 1} or not all(n.is_Rational for n in powers))
 
 
-def by_two_integrals(session: Session, F: Expr, variables: Variables, near: Near) -> Quadratures | None:
-    """It is not verified."""
+def by_two_integrals(search: Search, F: Expr, variables: Variables, near: Near) -> Quadratures | None:
+    """The first integral of an equation of one of those kinds, not yet verified. It is None for any other equation."""
     x, y = variables
 
     def integrate(f: Expr, variable: Symbol) -> Expr:
-        found = primitive(session, f, variable, near.get(variable))
+        found = primitive(search, f, variable, near.get(variable))
         if not near or found.has(sympy.Integral):
             return found
         turned = turned_positive(found, near)
@@ -63,7 +62,7 @@ def _by_powers(F: Expr, y: Symbol) -> dict[Expr, Expr] | None:
         return None
     try:
         masked = Masked([F], [y])
-    except InputError:
+    except Unable:
         return None
     (f,) = masked.fractions
     top, bottom = (masked.unmasked(masked.space.polynomial(part)) for part in (f.num, f.den))

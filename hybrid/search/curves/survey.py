@@ -11,17 +11,18 @@ from typing import cast
 from flint import nmod_mpoly, nmod_poly
 
 from hybrid import limits
-from hybrid.algebra.components import Line
+from hybrid.algebra.components import KnownCurve, Line
+from hybrid.algebra.darboux import LEAST_ORDER
 from hybrid.algebra.field import Field
 from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
 from hybrid.algebra.primes import by_powers, image, plain_terms, primes_with_roots
 from hybrid.algebra.series import curvature_at_point
 from hybrid.algebra.vector_field import VectorField
-from hybrid.certify.completeness import LEAST_ORDER, Count, KnownCurve, count_at
 from hybrid.modular.checkpoint import Checkpoint, key_of
 from hybrid.modular.lanes import Place, random_point
 from hybrid.modular.session import Session
 from hybrid.search.curvature import Test
+from hybrid.search.curves.count import Count, count_at
 from hybrid.search.curves.divisor import Divisor, ModularCurve, SpecialLine, last_terms
 from hybrid.search.curves.lifting import lift_curves
 

@@ -6,11 +6,11 @@ from random import Random
 
 from flint import fmpq_poly, fmpz_poly
 
+from hybrid.algebra.components import KnownCurve
 from hybrid.algebra.field import Field
 from hybrid.algebra.polynomial import Poly, plane_degree
 from hybrid.algebra.primes import primes_with_roots
 from hybrid.algebra.vector_field import VectorField
-from hybrid.certify.completeness import KnownCurve
 from hybrid.modular.lanes import Place
 from hybrid.search.curves.divisor import ModularCurve
 from hybrid.search.curves.survey import divides_one_of

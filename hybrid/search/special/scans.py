@@ -16,7 +16,7 @@ from flint import fmpq, fmpz_poly
 from hybrid_kernels.interface import Lane, Series, System
 
 from hybrid.algebra.components import Line, most_components
-from hybrid.algebra.foliation import Family as Class
+from hybrid.algebra.foliation import IntegralClass
 from hybrid.algebra.polynomial import Poly
 from hybrid.algebra.primes import from_plain_terms, plain_terms
 from hybrid.algebra.reconstruction import rationals_from_residues
@@ -73,7 +73,7 @@ def _curves_of_members(p: int, members: Sequence[tuple[int, Terms, Terms]], degr
 class Scanner:
     """`classes` are those that are simpler than the generic member's, after the rational one."""
 
-    def __init__(self, session: Session, family: Family, degree: int, classes: Sequence[Class]) -> None:
+    def __init__(self, session: Session, family: Family, degree: int, classes: Sequence[IntegralClass]) -> None:
         self.session = session
         self.family = family
         self.degree = degree

@@ -8,16 +8,14 @@ from typing import NamedTuple
 from flint import fmpz_poly
 from sympy import CRootOf, Expr, Symbol
 
+from hybrid.algebra.components import KnownCurve
 from hybrid.algebra.field import plane_factors
-from hybrid.algebra.foliation import KINDS, Foliation, Invariant, families_within
+from hybrid.algebra.foliation import KINDS, Foliation, Invariant, classes_within
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, plane_degree
 from hybrid.algebra.vector_field import VectorField
-from hybrid.certify.completeness import KnownCurve
-from hybrid.checking.identities import field_of
 from hybrid.checking.special_values import marks_of, member_at
-from hybrid.deadline import as_extra, check_deadline
-from hybrid.errors import InputError, Undecided
+from hybrid.errors import InputError, Unable, Undecided
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, SpecialValue, SpecialValues
 from hybrid.search.first_integrals import DEFAULT_MAX_K, caps_for
@@ -27,15 +25,16 @@ from hybrid.search.special.lifting import HIGHEST_DEGREE
 from hybrid.search.special.relations import values_with_relation
 from hybrid.search.special.scans import Scanner
 from hybrid.search.special.splitting import HIGHEST_SPLIT_DEGREE, splitting_values
-from hybrid.solvers.curves.invariant_curves import CLOSED_FORM_SECONDS, curves_in, field_problem
+from hybrid.solvers.curves.findings import integral_if_quick
+from hybrid.solvers.curves.invariant_curves import curves_in, field_problem
 from hybrid.solvers.first_integrals.rational_equations import first_integral_result, product_integral
 from hybrid.solvers.first_integrals.searches import find_invariant
 from hybrid.solvers.job import Job, open_job
 from hybrid.symbolic.number_fields import exact_roots
 from hybrid.symbolic.printing import brief, text
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.samples import approximate
 from hybrid.symbolic.space import Space
-from hybrid.text.problems import Equation, PlaneSystem
 
 DEFAULT_SPECIAL_DEGREE = 6
 # The classes of first integral are compared to at least this degree.
@@ -54,15 +53,15 @@ class _Member(NamedTuple):
 
     @property
     def rank(self) -> int:
-        """The lower, the simpler its class."""
+        """The position of the class of its first integral among all classes, which is past the last if it has none."""
         return KINDS.index(self.integral.kind) if self.integral else len(KINDS)
 
 
-def all_special_values(given: PlaneSystem | Equation, name: str | None, degree: int, options: Options) -> SpecialValues:
-    space, problem = field_problem(given)
-    parameter = _only_parameter(space, name)
-    with open_job("special-values", space, problem, options) as job:
-        return _Search(job, parameter, *field_of(problem), degree).run()
+def all_special_values(given: Problem, name: str | None, degree: int, options: Options) -> SpecialValues:
+    problem = field_problem(given)
+    parameter = _only_parameter(problem.space, name)
+    with open_job("special-values", problem.space, problem.functions, options) as job:
+        return _Search(job, parameter, *problem.rates, degree, given.is_system).run()
 
 
 def _only_parameter(space: Space, name: str | None) -> Symbol:
@@ -80,8 +79,9 @@ def _only_parameter(space: Space, name: str | None) -> Symbol:
 
 
 class _Search:
-    def __init__(self, job: Job, parameter: Symbol, A: Frac, B: Frac, degree: int) -> None:
-        self.job = job
+    def __init__(self, job: Job, parameter: Symbol, A: Frac, B: Frac, degree: int, is_system: bool) -> None:
+        self.job = job.within({"degree": degree})
+        self.is_system = is_system
         self.session = job.session
         self.parameter = parameter
         self.degree = degree
@@ -97,7 +97,7 @@ class _Search:
         polys = [job.space.fraction(curve.polynomial).num for curve in self.generic.curves]
         self.generic_curves = [KnownCurve.of(field, self.whole, f) for f in polys]
         self.family = Family(field, D, [KnownCurve.of(field, D, f) for f in polys if D.cofactor(f) is not None])
-        simpler = families_within(KINDS[self.generic.rank - 1], DEFAULT_MAX_K)
+        simpler = classes_within(KINDS[self.generic.rank - 1], DEFAULT_MAX_K)
         self.scanner = Scanner(self.session, self.family, degree, simpler)
         self.doubts: list[str] = []
 
@@ -111,7 +111,6 @@ class _Search:
             reasons = "; ".join([self._search(), self._blind_spots(), *self.doubts])
             raise Undecided(f"no special value of {self.parameter} was found, but that is no proof: {reasons}")
         values.sort(key=lambda found: _position(found.value))
-        self.job.bounds = {"degree": self.degree}
         common = self.job.common_fields()
         notes = [
             *self._about_generic(),
@@ -128,7 +127,7 @@ class _Search:
         )
 
     def _candidates(self) -> Iterator[fmpz_poly]:
-        """The exact ones first, which spares the scans their images."""
+        """The minimal polynomials of values that may be special. Exact methods lead, which spares the scans work."""
         yield from degenerate_values(self.family)
         self.session.announce("relations among the cofactors")
         yield from values_with_relation(self.family, Random(f"{self.session.seed} relations"))
@@ -161,12 +160,12 @@ class _Search:
                 return
 
     def _member_at(self, value: Expr, conjugate: _Member | None) -> _Member | None:
-        """None where there is no field. A conjugate member spares the search if it is the same in α."""
+        """The member at a value, or None if it is no field. A conjugate that is the same in α spares the search."""
         rates = member_at(self.rates, self.job.variables, self.parameter, value)
         if rates is None:
             return None
         space, A, B = rates
-        if not A and "F" in self.job.problem:
+        if not A and not self.is_system:
             return None
         is_alike = conjugate and conjugate.space.field.minimal == space.field.minimal
         if conjugate and is_alike and A and conjugate.A == A and conjugate.B == B:
@@ -177,12 +176,11 @@ class _Search:
         return member
 
     def _rewritten(self, member: _Member, space: Space) -> _Member:
-        """With another root for α."""
+        """The conjugate of a member, which is the same in α, written with the root that α is in this space."""
         read, A, B, integral = member.space.fraction, member.A, member.B, member.integral
         curves = tuple(Curve(space.expr(read(own.polynomial)), space.expr(read(own.cofactor))) for own in member.curves)
         if integral is not None:
-            job = Job("first-integral", space, {"F": B / A}, self.session)
-            job.bounds = dict(integral.bounds)
+            job = Job.of("first-integral", space, {"F": B / A}, self.session).within(integral.bounds)
             foliation = VectorField.of(A, B).foliation
             if integral.kind == "rational":
                 powers = [(read(base).num, int(n)) for base, n in integral.R.as_powers_dict().items()]
@@ -199,19 +197,20 @@ class _Search:
         return SpecialValue(value, curves, integral, *marks_of(self.whole, D)) if curves or integral else None
 
     def _examined(self, space: Space, A: Frac, B: Frac) -> _Member:
-        """With the first integral that its curves give."""
+        """The member with its curves, and with the first integral that they give."""
         with self.session.aside():
-            found, _ = curves_in(Job("curves", space, {"A": A, "B": B}, self.session), A, B, self.degree)
+            _, (found, _) = curves_in(Job.of("curves", space, {"A": A, "B": B}, self.session), A, B, self.degree)
         return _Member(space, A, B, found.curves, found.first_integral, found.complete)
 
     def _classified(self, member: _Member, rank: int) -> _Member:
-        """With the simplest first integral, if its class comes before this one."""
+        """The member with its simplest first integral, if the class of that comes before this rank."""
         rank, A, B = min(rank, member.rank), member.A, member.B
         if rank == 0:
             return member
-        job, foliation = Job("first-integral", member.space, {"F": B / A}, self.session), VectorField.of(A, B).foliation
+        job = Job.of("first-integral", member.space, {"F": B / A}, self.session)
+        foliation = VectorField.of(A, B).foliation
         with self.session.aside():
-            invariant = find_invariant(job, foliation, KINDS[rank - 1], caps_for(max(self.degree, _CLASS_DEGREE)))
+            job, invariant = find_invariant(job, foliation, KINDS[rank - 1], caps_for(max(self.degree, _CLASS_DEGREE)))
         if isinstance(invariant, Absent):
             return member
         return member._replace(integral=_written(job, foliation, invariant))
@@ -221,12 +220,11 @@ class _Search:
         """A limit that one member passes becomes a note, and the search goes on."""
         try:
             yield
-        except (InputError, Undecided) as error:
-            check_deadline()
+        except Unable as error:
             self.doubts.append(f"{doubt}: {getattr(error, 'reason', error)}")
 
     def _new_curves(self, space: Space, D: VectorField, curves: tuple[Curve, ...], value: Expr) -> tuple[Curve, ...]:
-        """Not those that a generic curve becomes, unless it falls apart."""
+        """The curves of a member, less those that a generic curve becomes without falling apart."""
         polys = {curve: space.fraction(curve.polynomial).num for curve in curves}
         old = set()
         for generic in self.generic_curves:
@@ -272,15 +270,13 @@ class _Search:
 
 
 def _written(job: Job, foliation: Foliation, invariant: Invariant, integrated: bool = True) -> FirstIntegral:
-    """With its closed form if that is quick, and else by its R alone."""
-    closed = (
-        as_extra(CLOSED_FORM_SECONDS, lambda: first_integral_result(job, foliation, invariant)) if integrated else None
-    )
+    """The first integral with its closed form if that is wanted and quick, and otherwise by its R alone."""
+    closed = integral_if_quick(job, foliation, invariant) if integrated else None
     return closed or first_integral_result(job, foliation, invariant, integrated=False)
 
 
 def _position(value: Expr) -> tuple[bool, bool, float, float]:
-    """Real values come first. Each `CRootOf` keeps its order after the others, since it is slow to evaluate."""
+    """The key by which values are sorted, real ones first. A `CRootOf` is slow to evaluate, and comes last."""
     is_indexed = value.has(CRootOf)
     number = 0j if is_indexed else approximate(value, {}) or 0j
     return bool(number.imag) or (is_indexed and not value.is_real), is_indexed, number.real, number.imag

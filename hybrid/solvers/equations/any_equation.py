@@ -7,6 +7,7 @@ variables, and verified there.
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -19,46 +20,52 @@ from hybrid.checking.table import first_verified, verified
 from hybrid.closed_forms.changes import NewVariables, new_variables
 from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
 from hybrid.closed_forms.quadratures import Paths
-from hybrid.closed_forms.solutions.two_integrals import by_two_integrals, is_best_by_integrals
-from hybrid.errors import InputError, Undecided
+from hybrid.closed_forms.solutions.two_integrals import Quadratures, by_two_integrals, is_best_by_integrals
+from hybrid.errors import Inconclusive, InputError, Undecided, Unsupported
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session
-from hybrid.results import Absent, FirstIntegral, IntegratingFactor
+from hybrid.results import Absent, Change, FirstIntegral, IntegratingFactor
 from hybrid.results.reasons import names_of
 from hybrid.search.first_integrals import Caps
 from hybrid.solvers.first_integrals.rational_equations import (
     first_integral_result,
-    revealed_curves,
+    integrating_factor_result,
     simplest_first_integral,
     simplest_integrating_factor,
 )
 from hybrid.solvers.first_integrals.searches import find_integrating_factor, find_invariant
+from hybrid.solvers.integrals.antiderivatives import closed_antiderivative
 from hybrid.solvers.job import Job, open_job
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, stored
+from hybrid.symbolic.problem import Problem, Variables
 from hybrid.symbolic.samples import Near
 from hybrid.symbolic.space import Space, convert, is_rational, not_rational
 from hybrid.text.parser import Parser
-from hybrid.text.problems import Equation, TypedEquation
 
 
-def first_integral_of(equation: Equation, kind: str, caps: Caps, options: Options) -> FirstIntegral | Absent:
-    if is_rational(equation.F, equation.variables):
+def first_integral_of(equation: Problem, kind: str, caps: Caps, options: Options) -> FirstIntegral | Absent:
+    if equation.is_rational:
         return simplest_first_integral(equation, kind, caps, options)
     with open_stage("first-integral", equation, options) as stage:
         return stage.first_integral(kind, caps).result
 
 
-def integrating_factor_of(equation: TypedEquation, caps: Caps, options: Options) -> IntegratingFactor | Absent:
+def integrating_factor_of(equation: Problem, caps: Caps, options: Options) -> IntegratingFactor | Absent:
     if all(is_rational(part, equation.variables) for part in (equation.F, *(equation.form or ()))):
         return simplest_integrating_factor(equation, caps, options)
-    with open_stage("integrating-factor", Equation(equation.F, equation.variables), options) as stage:
+    with open_stage("integrating-factor", equation, options) as stage:
         return stage.integrating_factor(caps, equation.form)
 
 
+def quadratures_of(session: Session, F: Expr, variables: Variables, near: Near) -> Quadratures | None:
+    """The first integral of a linear, Bernoulli or separable equation, with the searches to help the integrator."""
+    return by_two_integrals(partial(closed_antiderivative, session), F, variables, near)
+
+
 @contextmanager
-def open_stage(task: str, equation: Equation, options: Options) -> Iterator["Stage"]:
+def open_stage(task: str, equation: Problem, options: Options) -> Iterator["Stage"]:
     _check_functions(equation.F, equation.variables[1])
     space = Space(equation.variables, equation.F.free_symbols)
     with open_job(task, space, {"F": equation.F}, options) as job:
@@ -66,15 +73,15 @@ def open_stage(task: str, equation: Equation, options: Options) -> Iterator["Sta
 
 
 def _check_functions(F: Expr, y: Symbol) -> None:
-    """A result must be readable from its record. An undefined function may be a coefficient, and no more."""
+    """Refuse functions that a record could not hold. An undefined function may be a coefficient, and no more."""
     for node in sympy.ordered(F.atoms(sympy.Function, sympy.Derivative, sympy.Sum, sympy.Subs, sympy.Integral)):
         if isinstance(node, AppliedUndef) and node.name == y.name:
-            raise InputError(f"the equation contains {brief(node)}, and equations with a delay are not supported")
+            raise Unsupported(f"the equation contains {brief(node)}, and equations with a delay are not supported")
         is_unknown = isinstance(node, AppliedUndef) and (node.has(y) or len(node.args) != 1)
         if is_unknown or not _is_readable(node):
-            raise InputError(f"the equation contains {brief(node)}, which is not supported")
+            raise Unsupported(f"the equation contains {brief(node)}, which is not supported")
     if is_undefined(F):
-        raise InputError("F has a zero denominator or an infinite value")
+        raise Unsupported("F has a zero denominator or an infinite value")
 
 
 def _is_readable(node: Expr) -> bool:
@@ -91,7 +98,7 @@ class Found(NamedTuple):
     result: FirstIntegral | Absent
     job: Job
     new: NewVariables | None = None
-    # In the user's variables. The first integral may be infinite on these.
+    # The curves on which the first integral may be infinite, in the user's variables.
     curves: Sequence[Expr] = ()
 
     @property
@@ -101,25 +108,26 @@ class Found(NamedTuple):
 
 
 class Stage:
-    def __init__(self, task: str, equation: Equation, session: Session) -> None:
+    def __init__(self, task: str, equation: Problem, session: Session) -> None:
         self.task = task
-        self.F, self.variables = equation
+        self.F = equation.F
+        self.variables = equation.variables
         self.session = session
 
-    def _job(self, task: str, new: NewVariables | None = None) -> Job:
-        """One that speaks of the user's problem. Its function is F in the new variables."""
-        if new is None:
-            return Job(task, Space(self.variables, self.F.free_symbols), {"F": self.F}, self.session)
-        space, (F,) = convert(new.change.variables, {"F": new.change.F})
-        job = Job(task, space, {"F": self.F}, self.session)
-        job.variables, job.functions = self.variables, [F]
-        job.change = replace(new.change, F=space.expr(F))
-        return job
+    def _job(self, task: str) -> Job:
+        """A job for the equation as the user gave it."""
+        return Job.of(task, Space(self.variables, self.F.free_symbols), {"F": self.F}, self.session)
 
-    def _refusal(self) -> InputError:
+    def _job_in(self, new: NewVariables) -> Job:
+        """A job that states the user's equation, and whose space and function are those of the new variables."""
+        space, (F,) = convert(new.variables, {"F": new.F})
+        change = Change(new.variables, new.functions, space.expr(F))
+        return Job(self.task, space, self.session, {"F": self.F}, self.variables, functions=(F,), change=change)
+
+    def _refusal(self) -> Unsupported:
         x, y = self.variables
         parts = ", ".join(map(brief, list(sympy.ordered(not_rational(self.F, self.variables)))[:3]))
-        return InputError(
+        return Unsupported(
             f"F is not rational in {x} and {y}: it contains {parts}. No change of variables was found that makes it "
             "so, and the equation is not linear, Bernoulli or separable"
         )
@@ -132,13 +140,16 @@ class Stage:
                 return found
             attempts.append(found)
         if not attempts and kind in ("rational", "darbouxian"):
-            raise Undecided(f"no variables were found in which the equation is rational, so {kind} has no meaning")
+            raise Inconclusive(f"no variables were found in which the equation is rational, so {kind} has no meaning")
         if not attempts:
             raise self._refusal()
         return min(attempts, key=lambda found: (not found.result, found.new is not None))
 
     def _attempts(self, kind: str, caps: Caps, start: Near | None) -> Iterator[Found]:
-        """A change gives the simplest class, and two integrals give the simplest solution of a linear equation."""
+        """The outcome of each method that applies, in the order in which they are tried.
+
+        A change gives the simplest class, and two integrals give the simplest solution of a linear equation.
+        """
         integrals_first = start is not None and is_best_by_integrals(self.F, self.variables[1])
         if integrals_first:
             yield from self._by_two_integrals(start or {})
@@ -151,26 +162,25 @@ class Stage:
             yield from self._by_two_integrals(start or {})
 
     def _by_two_integrals(self, start: Near) -> Iterator[Found]:
-        found = by_two_integrals(self.session, self.F, self.variables, start)
+        found = quadratures_of(self.session, self.F, self.variables, start)
         if found is not None:
             common = self._job("first-integral").common_fields(exprs=[self.F, found.expr, found.U])
             result = FirstIntegral(kind="liouvillian", R=found.R, expr=found.expr, U=found.U, **common)
             yield Found(verified(result), self._job(self.task), curves=found.curves)
 
     def _by_change(self, new: NewVariables, kind: str, caps: Caps, start: Near) -> Found:
-        job, own = self._job(self.task, new), self._job("first-integral", new)
+        job = self._job_in(new)
         foliation = Foliation(job.functions[0])
-        with _speaking_of(new):
-            invariant = find_invariant(job, foliation, kind, caps)
+        with _speaking_of(job):
+            job, invariant = find_invariant(job, foliation, kind, caps)
         if isinstance(invariant, Absent):
             return Found(invariant, job, new)
-        own.bounds, own.answers = job.bounds, [invariant.R]
-        job.answers = own.answers
+        job = job.resting_on(invariant.R)
         inner_job = job.part("first-integral", {"F": foliation.F})
         inner = first_integral_result(inner_job, foliation, invariant, new.image(start))
         curves = [new.written(curve.polynomial) for curve in inner.curves]
-        if self.task == "first-integral":
-            own.notes = job.notes
+        # The notes of the search go to the result that the user gets, and not to a first integral inside it.
+        own = job if self.task == "first-integral" else replace(job, task="first-integral", notes=())
         results = (
             replace(inner, expr=expr, U=U, witnesses=witnesses, **own.common_fields(exprs=[self.F, expr, U]))
             for expr, U, witnesses in self._closed_forms(new, inner, start)
@@ -203,7 +213,7 @@ class Stage:
         found = None if new is None else self._factor_by_change(new, caps, form)
         if found:
             return found
-        quadratures = by_two_integrals(self.session, self.F, self.variables, {})
+        quadratures = quadratures_of(self.session, self.F, self.variables, {})
         if quadratures is not None:
             common = self._job(self.task).common_fields(exprs=[self.F, quadratures.U], given=form or ())
             result = IntegratingFactor(kind="liouvillian", R=quadratures.R, expr=quadratures.U, **common)
@@ -215,35 +225,29 @@ class Stage:
     def _factor_by_change(
         self, new: NewVariables, caps: Caps, form: tuple[Expr, Expr] | None
     ) -> IntegratingFactor | Absent:
-        job = self._job(self.task, new)
+        job = self._job_in(new)
         space, foliation = job.space, Foliation(job.functions[0])
-        with _speaking_of(new):
-            factor = find_integrating_factor(job, foliation, caps)
+        with _speaking_of(job):
+            job, factor = find_integrating_factor(job, foliation, caps)
         if isinstance(factor, Absent):
             return factor
 
         def result_by(back: Callable[[Expr], Expr]) -> IntegratingFactor:
             U = new.factor(factor_expr(space, foliation, factor), back)
-            result = IntegratingFactor(
-                kind=factor.kind,
-                k=factor.k,
-                R=space.factored(factor.R),
-                degree=factor.R.degree,
-                expr=U,
-                curves=revealed_curves(space, foliation, factor),
-                **job.common_fields(fractions=[factor.R], exprs=[self.F, U], given=form or ()),
-            )
-            return _with_multiplier(result, form)
+            common = job.common_fields(fractions=[factor.R], exprs=[self.F, U], given=form or ())
+            return _with_multiplier(integrating_factor_result(space, foliation, factor, U, common), form)
 
         return first_verified(map(result_by, (new.written, new.meaning)))
 
 
 @contextmanager
-def _speaking_of(new: NewVariables) -> Iterator[None]:
+def _speaking_of(job: Job) -> Iterator[None]:
+    """Within this, what an undecided search has proved names the new variables."""
+    assert job.change is not None
     try:
         yield
     except Undecided as stop:
-        stop.proved = tuple(f"{statement}, in the variables {names_of(new.change)}" for statement in stop.proved)
+        stop.proved = tuple(f"{statement}, in the variables {names_of(job.change)}" for statement in stop.proved)
         raise
 
 

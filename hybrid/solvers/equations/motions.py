@@ -1,6 +1,7 @@
 """x(t) and y(t), where one coordinate has an equation of its own, and the other then follows."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,18 +13,18 @@ from hybrid.closed_forms.solutions.explicit import isolate
 from hybrid.closed_forms.solutions.intervals import interval_notes
 from hybrid.closed_forms.solutions.levels import natural_level
 from hybrid.closed_forms.solutions.linear_systems import is_affine, linear_motion
-from hybrid.deadline import as_extra, check_deadline
-from hybrid.errors import InputError, Undecided
+from hybrid.deadline import as_extra
+from hybrid.errors import Unable
 from hybrid.modular.options import Options
+from hybrid.results import Absent
 from hybrid.search.first_integrals import caps_for
 from hybrid.solvers.equations.odes import new_constants, solve_equation
 from hybrid.symbolic.angles import in_terms_of
 from hybrid.symbolic.expressions import is_undefined, merge_powers, substitute
 from hybrid.symbolic.masks import factored, shortest
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.samples import is_near_zero
 from hybrid.symbolic.space import convert, is_rational
-from hybrid.text.initial_conditions import Start
-from hybrid.text.problems import PlaneSystem, TypedEquation
 
 # The equations in time are a bonus, and are searched to this degree and for so many seconds.
 _DEGREE = 12
@@ -35,42 +36,39 @@ class Motion(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def motion_of(system: PlaneSystem, integral: Expr | None, start: Start | None, options: Options) -> Motion:
-    """Verified, or empty. `integral` is a first integral."""
-    motion = as_extra(_SECONDS, lambda: _first_motion(system, integral, start, options))
+def motion_of(system: Problem, integral: Expr | None, options: Options) -> Motion:
+    """The variables as verified functions of the time, where they can be found. `integral` is a first integral."""
+    motion = as_extra(_SECONDS, lambda: _first_motion(system, integral, options))
     return motion or Motion(
         notes=("the search for the variables as functions of the time was too slow, and is left out",)
     )
 
 
-def _first_motion(system: PlaneSystem, integral: Expr | None, start: Start | None, options: Options) -> Motion:
-    rates = dict(zip(system.variables, (system.A, system.B), strict=True))
-    solver = _Solver(system, start, replace(options, checkpoint=None, progress=False))
-    try:
+def _first_motion(system: Problem, integral: Expr | None, options: Options) -> Motion:
+    rates, t, start = system.rate_of, system.time, system.start
+    solver = _Solver(system, replace(options, checkpoint=None, progress=False))
+    # A candidate leads to an equation of its own, which may be of a kind that the solvers do not take.
+    with suppress(Unable):
         for motion in solver.candidates(integral):
-            holds = (
-                is_motion(motion, rates, system.time, start) if start else is_general_motion(motion, rates, system.time)
-            )
-            if holds:
+            if is_motion(motion, rates, t, start) if start else is_general_motion(motion, rates, t):
                 notes = ["the explicit solution is one of several branches"] if solver.has_branches else []
                 if start and not sympy.Tuple(*start, *rates.values()).has(sympy.I):
-                    notes += interval_notes(dict(zip(rates, motion, strict=True)), rates, system.time, start[0])
+                    notes += interval_notes(dict(zip(rates, motion, strict=True)), rates, t, start[0])
                 return Motion(tuple(motion), tuple(notes))
-    except (InputError, Undecided):
-        check_deadline()
     return Motion()
 
 
 class _Solver:
-    def __init__(self, system: PlaneSystem, start: Start | None, options: Options) -> None:
+    def __init__(self, system: Problem, options: Options) -> None:
         self.variables = system.variables
-        self.rates = system.A, system.B
-        self.t = system.time
-        self.start = start
+        self.rates = system.rates
+        self.t: Symbol = system.time
+        self.start = system.start
+        self.point = system.point
+        self.is_rational = system.is_rational
         self.options = options
-        self.point = dict(zip(system.variables, start[1:], strict=True)) if start else {}
         self.constants = new_constants(2, *self.variables, *self.rates, self.t)
-        self.is_rational = all(is_rational(rate, self.variables) for rate in self.rates)
+        # Whether the latest candidate took one of several branches.
         self.has_branches = False
 
     def candidates(self, integral: Expr | None) -> Iterator[Sequence[Expr]]:
@@ -90,16 +88,17 @@ class _Solver:
             yield from (motion[::order] for motion in self._on_orbit(integral, order))
 
     def _solved(self, z: Symbol, rate: Expr, value: Expr, constant: Symbol) -> Expr | None:
-        """z(t), for z' = rate. `value` is z in the system's variables."""
+        """The solution z(t) of z' = rate, or None. `value` is z in the system's variables."""
         point = (self.start[0], substitute(value, self.point)) if self.start else None
         if point and is_undefined(point[1]):
             return None
-        solution = solve_equation(TypedEquation(rate, (self.t, z)), point, caps_for(_DEGREE), self.options)
-        explicit = getattr(solution, "explicit", ())
-        self.has_branches |= len(explicit) > 1
-        if not explicit:
+        equation = replace(Problem.equation(rate, (self.t, z)), start=point)
+        solution = solve_equation(equation, caps_for(_DEGREE), self.options)
+        if isinstance(solution, Absent) or not solution.explicit:
             return None
-        return explicit[0] if point else substitute(explicit[0], {getattr(solution, "constant", None): constant})
+        first, *others = solution.explicit
+        self.has_branches |= bool(others)
+        return first if point else substitute(first, {solution.constant: constant})
 
     def _triangular(
         self, symbols: Sequence[Symbol], rates: Sequence[Expr], values: Sequence[Expr] = ()
@@ -113,7 +112,7 @@ class _Solver:
                 yield [first, second]
 
     def _polar(self) -> Iterator[list[Expr]]:
-        """Where the rates of x² + y² and of the angle depend on the former alone."""
+        """The motion in polar coordinates, where the rates of x² + y² and of the angle depend on the former alone."""
         (x, y), (A, B) = self.variables, self.rates
         square, angle = sympy.Dummy(), sympy.Dummy()
         rates = [
@@ -129,7 +128,7 @@ class _Solver:
             yield [sympy.sqrt(norm) * cosine, sympy.sqrt(norm) * sine]
 
     def _on_orbit(self, integral: Expr, order: int) -> Iterator[list[Expr]]:
-        """Where the orbit gives one variable, and leaves a rational equation for the other."""
+        """The motion where the orbit gives one variable, and leaves a rational equation for the other."""
         (u, v), rate = self.variables[::order], self.rates[::order][0]
         level = natural_level(integral, (u, v), self.constants[0], self.point)
         branches = level.branches

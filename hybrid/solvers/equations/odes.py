@@ -17,23 +17,22 @@ from hybrid.closed_forms.solutions.intervals import interval_notes
 from hybrid.closed_forms.solutions.levels import natural_level
 from hybrid.closed_forms.solutions.particular import as_bessel_quotient, as_hyperbolic_tangent
 from hybrid.closed_forms.solutions.signs import on_side_of
-from hybrid.closed_forms.solutions.two_integrals import by_two_integrals
-from hybrid.errors import InputError, Undecided
+from hybrid.errors import Inconclusive, Unsupported
 from hybrid.modular.options import Options
 from hybrid.results import Absent, FirstIntegral, Solution
 from hybrid.search.first_integrals import Caps
+from hybrid.solvers.equations.any_equation import quadratures_of
 from hybrid.solvers.equations.sources import Source, open_source
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, text
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.samples import is_near_zero, real_value
-from hybrid.text.initial_conditions import Point
-from hybrid.text.problems import TypedEquation
 
 
 @dataclass
 class _Answer:
-    """expr = constant, or else curve = 0."""
+    """The solutions are expr = constant, or else curve = 0."""
 
     expr: Expr | None = None
     constant: Expr | None = None
@@ -42,22 +41,22 @@ class _Answer:
     notes: list[str] = field(default_factory=list)
 
 
-def solve_equation(equation: TypedEquation, point: Point | None, caps: Caps, options: Options) -> Solution | Absent:
-    equation, notes = on_side_of(equation, dict(zip(equation.variables, point or (), strict=False)))
+def solve_equation(equation: Problem, caps: Caps, options: Options) -> Solution | Absent:
+    equation, notes = on_side_of(equation)
     with open_source(equation, options) as source:
-        solution = solution_from(source, equation, point, caps)
+        solution = _solution_from(source, equation, caps)
     return replace(solution, notes=(*notes, *solution.notes))
 
 
-def solution_from(source: Source, equation: TypedEquation, point: Point | None, caps: Caps) -> Solution | Absent:
-    start = dict(zip(equation.variables, point, strict=True)) if point else {}
+def _solution_from(source: Source, equation: Problem, caps: Caps) -> Solution | Absent:
+    point, start = equation.start, equation.point
     if point and is_singular_at(source.F, start):
-        raise InputError(f"the equation is singular at the initial point ({brief(point[0])}, {brief(point[1])})")
+        raise Unsupported(f"the equation is singular at the initial point ({brief(point[0])}, {brief(point[1])})")
     integral = source.first_integral(caps, start)
     if isinstance(integral, Absent):
         return integral
     F = source.F
-    answer = _Builder(source, integral, equation, start).answer()
+    answer = _Builder(source, integral, equation).answer()
     cancelled = source.cancelled()
     missed = [*source.missed(answer.expr), *cancelled]
     if point and answer.constant is None and answer.curve is None:
@@ -66,7 +65,10 @@ def solution_from(source: Source, equation: TypedEquation, point: Point | None, 
         if curve != answer.curve and vanishes_at(curve, start):
             answer.notes.append(f"{text(curve)} = 0 is also a solution through the initial point")
     exprs = [answer.expr, answer.constant, *answer.explicit, *(point or ())]
-    exprs.append(1 / substitute(sympy.denom(F), start) if point else F if not source.job.functions else None)
+    if point:
+        exprs.append(1 / substitute(sympy.denom(F), start))
+    elif not source.job.functions:
+        exprs.append(F)
     return Solution(
         expr=answer.expr,
         first_integral=integral,
@@ -87,14 +89,14 @@ def new_constants(count: int, *exprs: Expr) -> list[Symbol]:
 
 
 class _Builder:
-    def __init__(self, source: Source, integral: FirstIntegral, equation: TypedEquation, start: dict[Symbol, Expr]):
+    def __init__(self, source: Source, integral: FirstIntegral, equation: Problem):
         self.source = source
         self.integral = integral
         self.F = integral.problem["F"]
         self.variables = self.x, self.y = equation.variables
-        self.start = start
-        self.point = tuple(start.values()) or None
-        (self.constant,) = new_constants(1, *self.variables, self.F, *(equation.form or ()), *start.values())
+        self.start = equation.point
+        self.point = equation.start
+        (self.constant,) = new_constants(1, *self.variables, self.F, *(equation.form or ()), *self.start.values())
 
     def answer(self) -> _Answer:
         if self.start:
@@ -146,7 +148,7 @@ class _Builder:
         return any(power.as_base_exp()[0] == factor for power in sympy.Mul.make_args(sympy.denom(factored(self.F))))
 
     def _is_real(self) -> bool:
-        """Whether the problem is, at its initial point."""
+        """Whether the equation is real at its initial point."""
         return real_value(self.F, self.start) is not None and not self.F.has(sympy.I)
 
     def _general(self) -> _Answer:
@@ -180,34 +182,34 @@ class _Builder:
                 branches = isolate(level, constant, self.y, self.start)
                 shorter = [as_hyperbolic_tangent(branch, self.x) for branch in branches]
                 return self._with_branches(_Answer(level, constant), [*shorter, *branches], self.point)
-        raise Undecided(
+        raise Inconclusive(
             f"the first integral {brief(self.integral.expr, 300)} could not be evaluated at the initial point"
         )
 
     def _forms_near_start(self, expr: Expr) -> Iterator[Expr]:
-        """The real ones first, if the problem is real."""
+        """Forms of a first integral that may be defined at the initial point. For a real problem, real ones lead."""
         if self._is_real():
             explicit = defined_at(without_root_sums(expr, self.variables), self.start, restart=False)
             yield from real_forms(explicit, self.start)
-            quadratures = by_two_integrals(self.source.job.session, self.F, self.variables, self.start)
+            quadratures = quadratures_of(self.source.job.session, self.F, self.variables, self.start)
             if quadratures is not None:
                 yield from real_forms(quadratures.expr, self.start)
         yield expr
 
     def _in_special_functions(self, start: dict[Symbol, Expr]) -> Iterator[_Answer]:
-        for family, unknown in self.source.special_functions(start):
-            constant = value_at(family.level(unknown), start) if start else self.constant
+        for solutions, unknown in self.source.special_functions(start):
+            constant = value_at(solutions.level(unknown), start) if start else self.constant
             if is_undefined(constant):
-                family = family.swapped()
-                constant = value_at(family.level(unknown), start)
+                solutions = solutions.swapped()
+                constant = value_at(solutions.level(unknown), start)
             if is_undefined(constant):
                 continue
-            value = family.solution(constant)
+            value = solutions.solution(constant)
             values = [as_bessel_quotient(value), value] if start else [value]
             branches = [branch for each in values for branch in isolate(unknown, each, self.y, start)]
             answer = self._with_branches(
-                _Answer(family.level(unknown), constant), branches, self.point if start else None
+                _Answer(solutions.level(unknown), constant), branches, self.point if start else None
             )
-            if (answer.explicit and not start) or self._is_first_integral(family.level(unknown)):
+            if (answer.explicit and not start) or self._is_first_integral(solutions.level(unknown)):
                 answer.notes += [] if start else [f"one more solution is the limit as {constant} goes to infinity"]
                 yield answer

@@ -17,9 +17,8 @@ from hybrid.algebra.series import Series, newton_powers, termwise_powers
 from hybrid.algebra.univariate import coefficients
 from hybrid.deadline import check_deadline
 from hybrid.errors import InputError
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.space import convert
-from hybrid.text.initial_conditions import Point
-from hybrid.text.problems import Equation
 
 # The coefficient of y^j·(x − x0)^i is at [j][i].
 Table = list[list[Frac]]
@@ -28,9 +27,12 @@ _SETTLED_TERMS = 200
 _SETTLED_SYMBOLIC_TERMS = 32
 
 
-def taylor_coefficients(equation: Equation, point: Point, length: int, top: int, prime: int | None) -> list[list[Expr]]:
-    """Those of y^0 to y^top."""
-    space, (F, x0, y0) = convert(equation.variables, {"F": equation.F, "x0": point[0], "y0": point[1]})
+def taylor_coefficients(equation: Problem, length: int, top: int, prime: int | None) -> list[list[Expr]]:
+    """The coefficients of y^0 to y^top, for the solution through the initial point of the equation."""
+    assert equation.start is not None
+    space, (F, x0, y0) = convert(
+        equation.variables, {"F": equation.F, "x0": equation.start[0], "y0": equation.start[1]}
+    )
     if not x0.is_constant() or not y0.is_constant():
         raise InputError("the point must not contain the variables")
     if not Frac(F.den).substitute({X: x0, Y: y0}):

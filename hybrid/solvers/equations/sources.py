@@ -14,7 +14,7 @@ from hybrid.certify.missed import cancelled_solutions, infinite_curves
 from hybrid.certify.solutions import hidden_vertical_lines, is_solution_curve, vanishes_on
 from hybrid.closed_forms.solutions.explicit import isolate
 from hybrid.closed_forms.solutions.principal_curves import may_have_points
-from hybrid.closed_forms.solutions.riccati import Family, special_families
+from hybrid.closed_forms.solutions.riccati import RiccatiSolutions, riccati_solutions
 from hybrid.modular.options import Options
 from hybrid.results import Absent, FirstIntegral
 from hybrid.search.first_integrals import Caps
@@ -25,16 +25,16 @@ from hybrid.solvers.first_integrals.typed_form import TypedForm
 from hybrid.solvers.job import Job, open_job
 from hybrid.symbolic.expressions import functions_in, is_undefined, substitute
 from hybrid.symbolic.masks import factored
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.samples import Near
 from hybrid.symbolic.singular_values import critical_parts
 from hybrid.symbolic.space import convert, is_rational
-from hybrid.text.problems import Equation, TypedEquation
 
 
 class Special(NamedTuple):
-    """A family for `unknown`, which is y or a function of it."""
+    """The values of `unknown` on the solutions, in special functions. The unknown is y or a function of it."""
 
-    family: Family
+    solutions: RiccatiSolutions
     unknown: Expr
 
 
@@ -43,13 +43,13 @@ class Source(Protocol):
 
     @property
     def job(self) -> Job:
-        """That of the first integral that was found."""
+        """The job of the first integral that was found."""
 
     def first_integral(self, caps: Caps, start: Near) -> FirstIntegral | Absent:
-        """This comes before the others."""
+        """Search for the first integral. This must be called before the other methods."""
 
     def invariant_curves(self) -> list[Expr]:
-        """Those on which the first integral may be undefined."""
+        """The invariant curves on which the first integral may be undefined."""
 
     def missed(self, level: Expr | None) -> list[Expr]:
         """The solutions on which this function of the first integral has no finite value."""
@@ -61,30 +61,30 @@ class Source(Protocol):
 
 
 @contextmanager
-def open_source(equation: TypedEquation, options: Options) -> Iterator[Source]:
-    if is_rational(equation.F, equation.variables):
+def open_source(equation: Problem, options: Options) -> Iterator[Source]:
+    if equation.is_rational:
         space, (F,) = convert(equation.variables, {"F": equation.F})
         with open_job("dsolve", space, {"F": F}, options) as job:
             yield RationalSource(job, F, equation)
     else:
-        with open_stage("dsolve", Equation(equation.F, equation.variables), options) as stage:
+        with open_stage("dsolve", equation, options) as stage:
             yield StagedSource(stage)
 
 
 class RationalSource:
-    def __init__(self, job: Job, F: Frac, equation: TypedEquation) -> None:
+    def __init__(self, job: Job, F: Frac, equation: Problem) -> None:
         self.job = job
         self.F = job.problem["F"]
         self.foliation = Foliation(F)
         self.equation = equation
 
     def first_integral(self, caps: Caps, start: Near) -> FirstIntegral | Absent:
-        job, foliation = self.job, self.foliation
-        invariant = find_invariant(job, foliation, "riccati", caps)
+        foliation = self.foliation
+        job, invariant = find_invariant(self.job, foliation, "riccati", caps)
         if isinstance(invariant, Absent):
             return invariant
         self.invariant = invariant
-        job.answers = [invariant.R]
+        self.job = job.resting_on(invariant.R)
         own = job.part("first-integral", {"F": foliation.F})
         self.integral = first_integral_result(own, foliation, invariant, dict(start))
         return self.integral
@@ -101,14 +101,14 @@ class RationalSource:
 
     def cancelled(self) -> list[Expr]:
         form, variables = self.equation.form, self.equation.variables
-        if form is None or self.equation.from_system or not all(is_rational(part, variables) for part in form):
+        if form is None or self.equation.source is not None or not all(is_rational(part, variables) for part in form):
             return []
         typed = TypedForm.of(self.equation)
         return [typed.space.polynomial(p) for p in cancelled_solutions(typed.foliation, typed.form)]
 
     def special_functions(self, near: Near) -> Iterator[Special]:
         space = self.job.space
-        return (Special(family, space.y) for family in special_families(space, self.foliation.F, near))
+        return (Special(solutions, space.y) for solutions in riccati_solutions(space, self.foliation.F, near))
 
 
 class StagedSource:
@@ -155,7 +155,7 @@ class StagedSource:
         return missed
 
     def _is_special(self, curve: Expr) -> bool:
-        """Whether the first integral need not be constant on it, as on the zero of a root."""
+        """Whether the first integral need not be constant on this curve, as on the zero of a root."""
         return curve in self.singular or self.job.change is None
 
     def _is_constant_on(self, level: Expr, curve: Expr) -> bool:
@@ -170,16 +170,16 @@ class StagedSource:
 
     def special_functions(self, near: Near) -> Iterator[Special]:
         job, new = self.job, self.found.new
-        if new is None or new.change.functions[0].has(self.stage.variables[1]):
+        if new is None or new.functions[0].has(self.stage.variables[1]):
             return
-        for family in special_families(job.space, job.functions[0], new.image(near)):
-            offset, factor = map(new.written, family[:2])
-            top, bottom = ((new.written(first), new.written(second)) for first, second in family[2:4])
-            yield Special(Family(offset, factor, top, bottom, family.is_reciprocal), new.change.functions[1])
+        for solutions in riccati_solutions(job.space, job.functions[0], new.image(near)):
+            offset, factor = map(new.written, solutions[:2])
+            top, bottom = ((new.written(first), new.written(second)) for first, second in solutions[2:4])
+            yield Special(RiccatiSolutions(offset, factor, top, bottom, solutions.is_reciprocal), new.functions[1])
 
 
 def _poles(node: Expr) -> Iterator[Expr]:
-    """Where this one operation may be infinite."""
+    """The functions at whose zeros this one operation may be infinite."""
     if isinstance(node, sympy.tan | sympy.sec):
         yield sympy.cos(node.args[0])
     elif not (node.is_Pow and node.exp.is_positive):

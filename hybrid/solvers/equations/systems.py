@@ -8,17 +8,18 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.algebra.field import integral as integral_multiple
-from hybrid.algebra.foliation import Foliation, Invariant
+from hybrid.algebra.foliation import Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X
 from hybrid.certify.derivatives import has_derivative
 from hybrid.certify.solutions import is_first_integral
-from hybrid.checking.solutions import is_singular_at, time_at
+from hybrid.checking.solutions import is_singular_at
+from hybrid.checking.systems import time_at
 from hybrid.checking.table import verified
 from hybrid.closed_forms.real_forms import real_forms
 from hybrid.closed_forms.solutions.algebraic_time import time_as_quadrature, time_by_radicals, time_on_branch
 from hybrid.closed_forms.solutions.initial_point import defined_at
-from hybrid.errors import InputError, Undecided
+from hybrid.errors import Inconclusive, InputError
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, FrozenMap, PlaneSolution, Solution
 from hybrid.search.first_integrals import caps_for
@@ -28,13 +29,11 @@ from hybrid.solvers.first_integrals.rational_equations import first_integral_res
 from hybrid.solvers.first_integrals.searches import find_invariant
 from hybrid.solvers.integrals.along_solutions import along_solutions
 from hybrid.solvers.integrals.telescopers import TelescoperBounds
-from hybrid.solvers.job import Job, open_job
+from hybrid.solvers.job import Job, Searched, open_job
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, text
-from hybrid.symbolic.space import convert, is_rational
-from hybrid.text.initial_conditions import Start
-from hybrid.text.problems import Equation, PlaneSystem
+from hybrid.symbolic.problem import Problem
 
 # Where the time is an algebraic quadrature in any case, a telescoper is a bonus, sought within these bounds.
 _BONUS_BOUNDS = TelescoperBounds(order=3, degree=8)
@@ -47,92 +46,95 @@ class _Time(NamedTuple):
     notes: Sequence[str] = ()
 
 
-def solve_system(
-    system: PlaneSystem, start: Start | None, degree: int | None, options: Options
-) -> PlaneSolution | Absent:
-    return _Solver(system, start, degree, options).solve()
+def solve_system(system: Problem, degree: int | None, options: Options) -> PlaneSolution | Absent:
+    return _Solver(system, degree, options).solve()
 
 
-def with_motion(orbits: Solution | Absent, system: PlaneSystem, options: Options) -> Solution | Absent:
+def with_motion(orbits: Solution | Absent, system: Problem, options: Options) -> Solution | Absent:
     """The orbits of a system, with a note on the motion along them."""
     if isinstance(orbits, Absent):
         return orbits
-    pairs = zip(system.variables, motion_of(system, orbits.expr, None, options).explicit, strict=False)
+    pairs = zip(system.variables, motion_of(system, orbits.expr, options).explicit, strict=False)
     formulas = "".join(f"; {z}({system.time}) = {text(value)}" for z, value in pairs)
     note = f"these are the orbits; solve (plane_dsolve) gives the motion in time, with constants of its own{formulas}"
     return replace(orbits, notes=(*orbits.notes, note))
 
 
 class _Solver:
-    def __init__(self, system: PlaneSystem, start: Start | None, degree: int | None, options: Options) -> None:
+    def __init__(self, system: Problem, degree: int | None, options: Options) -> None:
         self.system = system
-        self.start = start
+        self.start = system.start
+        self.rates = system.rate_of
+        self.point = system.point
         self.degree = degree
         self.options = options
-        self.rates = dict(zip(system.variables, (system.A, system.B), strict=True))
-        self.point = dict(zip(system.variables, start[1:], strict=True)) if start else {}
 
     def solve(self) -> PlaneSolution | Absent:
-        system = self.system
         if self.point and any(is_singular_at(rate, self.point) for rate in self.rates.values()):
             raise InputError(f"the system is singular at the initial point {brief(sympy.Tuple(*self.point.values()))}")
-        if not all(is_rational(rate, system.variables) for rate in self.rates.values()):
-            return self._through_stage()
-        space, (A, B) = convert(system.variables, {"A": system.A, "B": system.B})
+        return self._rational() if self.system.is_rational else self._through_stage()
+
+    def _rational(self) -> PlaneSolution | Absent:
+        problem = self.system.converted()
+        space, (A, B) = problem.space, problem.rates
         if not A and not B:
             raise InputError("A and B are both zero, so nothing moves and there is no time to solve for")
-        with open_job("solve", space, {"A": A, "B": B}, self.options) as job:
+        with open_job("solve", space, problem.functions, self.options) as job:
             if not A:
                 vertical = time_by_radicals(space, A, B, A.variable(X), self.point)
                 return self._result(job, space.x, _Time(vertical and vertical.expr))
-            foliation = Foliation(B / A)
-            invariant = find_invariant(job, foliation, "liouvillian", caps_for(self.degree))
+            foliation = problem.foliation
+            job, invariant = find_invariant(job, foliation, "liouvillian", caps_for(self.degree))
             if isinstance(invariant, Absent):
                 return invariant
             own = job.part("first-integral", {"F": foliation.F})
-            integral, time = self._time(job, first_integral_result(own, foliation, invariant, self.point), invariant)
+            integral = first_integral_result(own, foliation, invariant, self.point)
+            job, (integral, time) = self._time(job, integral, invariant)
             time = time._replace(witnesses=(*integral.witnesses, *time.witnesses))
             return self._result(job, integral.expr, time, _for_the_given_field(job, integral))
 
     def _through_stage(self) -> PlaneSolution | Absent:
-        A, B, variables = self.system[:3]
-        is_vertical = A == 0
-        orbit = Equation(sympy.S.Zero, variables[::-1]) if is_vertical else Equation(B / A, variables)
-        with open_stage("solve", orbit, self.options) as stage:
+        system = self.system
+        is_vertical = system.rates[0] == 0
+        orbits = Problem.equation(sympy.S.Zero, system.variables[::-1]) if is_vertical else system.orbits()
+        with open_stage("solve", orbits, self.options) as stage:
             integral, job, *_ = stage.first_integral("liouvillian", caps_for(self.degree), self.point)
-            problem = {"A": A, "B": B}
             if isinstance(integral, Absent):
-                return replace(integral, problem=FrozenMap(problem))
-            job.problem, job.change, job.variables = problem, None, variables
+                return replace(integral, problem=FrozenMap(system.named))
             time, notes = time_on_branch(integral.expr, self.rates, self.point), [] if self.point else [_OFF_ORBIT]
             if time is None or not self._is_time(time):
                 time, notes = None, ["no formula for the time was found"]
-            return self._result(job, integral.expr, _Time(time, integral.witnesses, notes))
+            # The result states the system, and makes no claim about the new variables.
+            own = replace(job, problem=system.named, variables=system.variables, change=None)
+            return self._result(own, integral.expr, _Time(time, integral.witnesses, notes))
 
     def _is_time(self, time: Expr, witnesses: Sequence[Expr] = ()) -> bool:
         return has_derivative(time, self.rates, sympy.S.One, witnesses)
 
-    def _time(self, job: Job, integral: FirstIntegral, invariant: Invariant) -> tuple[FirstIntegral, _Time]:
-        """The search may also meet a simpler first integral."""
+    def _time(self, job: Job, integral: FirstIntegral, invariant: Invariant) -> Searched[tuple[FirstIntegral, _Time]]:
+        """The first integral and the time. The search for the time may meet a simpler first integral."""
         space, (A, B) = job.space, job.functions
         if invariant.kind == "rational":
-            return integral, self._algebraic_time(job, integral)
+            return Searched(job, (integral, self._algebraic_time(job, integral)))
         for curve in _for_the_given_field(job, integral):
             if curve.cofactor != 0 and not curve.cofactor.has(space.x, space.y):
-                return integral, _Time(sympy.log(curve.polynomial) / curve.cofactor)
+                return Searched(job, (integral, _Time(sympy.log(curve.polynomial) / curve.cofactor)))
         bounds, start = TelescoperBounds(degree=self.degree), tuple(self.point.values())
         try:
-            found = along_solutions(job, B / A, 1 / A, bounds, factor=invariant, start=start)
-        except Undecided as stop:
+            job, found = along_solutions(job, B / A, 1 / A, bounds, factor=invariant, start=start)
+        except Inconclusive as stop:
             if stop.first_integral is None:
                 raise
-            return stop.first_integral, self._algebraic_time(job, stop.first_integral)
+            time = self._algebraic_time(job, stop.first_integral)
+            return Searched(job.within(bounds.in_force(has_factor=True)), (stop.first_integral, time))
         if isinstance(found, Absent):
-            return integral, _Time(None, notes=[f"the time, the integral of d{space.x}/A, has {found.reason}"])
-        return integral, _Time(found.expr(space), found.witnesses)
+            time = _Time(None, notes=[f"the time, the integral of d{space.x}/A, has {found.reason}"])
+        else:
+            time = _Time(found.expr(space), found.witnesses)
+        return Searched(job, (integral, time))
 
     def _algebraic_time(self, job: Job, integral: FirstIntegral) -> _Time:
-        """In closed form if possible, else as an explicit quadrature, else as one along the level curve."""
+        """The time on algebraic orbits: in closed form, else as an explicit quadrature, else as one along the curve."""
         space, (A, B) = job.space, job.functions
         candidates = []
         time = time_by_radicals(space, A, B, space.fraction(integral.R), self.point)
@@ -140,11 +142,10 @@ class _Solver:
             if not time.expr.has(sympy.Integral):
                 return _Time(time.expr)
             candidates.append(_Time(time.expr, notes=[] if time.is_on_orbit else [_OFF_ORBIT]))
-        # A job of its own, since the bounds of this search are not those of the result.
-        side_job = Job("integrate", space, {}, job.session)
+        side_job = job.beside("integrate", {})
         try:
-            found = along_solutions(side_job, B / A, 1 / A, _BONUS_BOUNDS, start=tuple(self.point.values()))
-        except Undecided as stop:
+            _, found = along_solutions(side_job, B / A, 1 / A, _BONUS_BOUNDS, start=tuple(self.point.values()))
+        except Inconclusive as stop:
             if stop.first_integral is None:
                 raise
         else:
@@ -160,17 +161,18 @@ class _Solver:
         if self.start:
             integral, time = self._real_near_start(integral, time)
             constants = _constants_at(integral, time.expr, self.start[0], self.point)
-        motion = motion_of(self.system, integral, self.start, self.options)
+        motion = motion_of(self.system, integral, self.options)
         notes = [*time.notes, *motion.notes]
         if self.start and len(constants) < (1 if time.expr is None else 2):
             notes.append(f"the {'time' if constants else 'first integral'} has no finite value at the initial point")
         exprs = [integral, time.expr, *motion.explicit, *constants, *([] if job.functions else self.rates.values())]
+        t: Symbol = self.system.time
         solution = PlaneSolution(
             first_integral=integral,
             time=time.expr,
             curves=curves,
             witnesses=tuple(time.witnesses),
-            t=self.system.time if motion.explicit or self.start or self.system.time.name != "t" else None,
+            t=t if motion.explicit or self.start or t.name != "t" else None,
             point=self.start,
             constants=constants,
             **job.common_fields(exprs=exprs, notes=notes, given=[*(self.start or ()), *self.rates.values()]),
@@ -201,7 +203,7 @@ def _constants_at(integral: Expr, time: Expr | None, t0: Expr, point: dict[Symbo
 
 
 def _for_the_given_field(job: Job, integral: FirstIntegral) -> tuple[Curve, ...]:
-    """The curves of the first integral have their cofactors for B/A in lowest terms."""
+    """The curves of the first integral, with their cofactors for A and B, and not for B/A in lowest terms."""
     space = job.space
     A, B = job.functions
     ratio = A / Frac(integral_multiple((B / A).den))

@@ -1,4 +1,4 @@
-"""First integrals and integrating factors: the search, and then the closed form."""
+"""First integrals and integrating factors of a rational equation: the search, and then the closed form."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -16,32 +16,32 @@ from hybrid.closed_forms.one_forms.first_integrals import first_integral_expr, f
 from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
 from hybrid.closed_forms.quadratures import Paths
 from hybrid.closed_forms.solutions.initial_point import defined_at
-from hybrid.errors import InputError
+from hybrid.errors import Unable
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, IntegratingFactor
 from hybrid.search.fibres import Product, compact_fibres
 from hybrid.search.first_integrals import Caps
 from hybrid.solvers.first_integrals.searches import find_integrating_factor, find_invariant
 from hybrid.solvers.first_integrals.typed_form import TypedForm
-from hybrid.solvers.job import Job, open_job
+from hybrid.solvers.job import CommonFields, Job, open_job
 from hybrid.symbolic.expressions import is_undefined, substitute
-from hybrid.symbolic.space import Space, convert
-from hybrid.text.problems import Equation, TypedEquation
+from hybrid.symbolic.problem import Problem
+from hybrid.symbolic.space import Space
 
 
-def simplest_first_integral(equation: Equation, kind: str, caps: Caps, options: Options) -> FirstIntegral | Absent:
-    space, (F,) = convert(equation.variables, {"F": equation.F})
-    foliation = Foliation(F)
-    with open_job("first-integral", space, {"F": F}, options) as job:
-        found = find_invariant(job, foliation, kind, caps)
+def simplest_first_integral(equation: Problem, kind: str, caps: Caps, options: Options) -> FirstIntegral | Absent:
+    problem = equation.converted()
+    foliation = problem.foliation
+    with open_job("first-integral", problem.space, problem.functions, options) as job:
+        job, found = find_invariant(job, foliation, kind, caps)
         return found if isinstance(found, Absent) else first_integral_result(job, foliation, found)
 
 
-def simplest_integrating_factor(equation: TypedEquation, caps: Caps, options: Options) -> IntegratingFactor | Absent:
-    space, (F,) = convert(equation.variables, {"F": equation.F})
-    foliation = Foliation(F)
-    with open_job("integrating-factor", space, {"F": F}, options) as job:
-        factor = find_integrating_factor(job, foliation, caps)
+def simplest_integrating_factor(equation: Problem, caps: Caps, options: Options) -> IntegratingFactor | Absent:
+    problem = equation.converted()
+    space, foliation = problem.space, problem.foliation
+    with open_job("integrating-factor", space, problem.functions, options) as job:
+        job, factor = find_integrating_factor(job, foliation, caps)
         if isinstance(factor, Absent):
             return factor
         U = factor_expr(space, foliation, factor)
@@ -50,18 +50,24 @@ def simplest_integrating_factor(equation: TypedEquation, caps: Caps, options: Op
             typed = TypedForm.of(equation, *space.parameters, *space.numbers.tower)
             multiplier = typed.multiplier(Invariant(factor.kind, factor.k, typed.space.adopt(factor.R, space)))
             typed_parts = [multiplier, *equation.form]
-        result = IntegratingFactor(
-            kind=factor.kind,
-            k=factor.k,
-            R=space.factored(factor.R),
-            degree=factor.R.degree,
-            expr=U,
-            multiplier=multiplier,
-            form=equation.form,
-            curves=revealed_curves(space, foliation, factor),
-            **job.common_fields(fractions=[factor.R], exprs=[U, *typed_parts], given=typed_parts),
-        )
-        return verified(result)
+        common = job.common_fields(fractions=[factor.R], exprs=[U, *typed_parts], given=typed_parts)
+        result = integrating_factor_result(space, foliation, factor, U, common)
+        return verified(replace(result, multiplier=multiplier, form=equation.form))
+
+
+def integrating_factor_result(
+    space: Space, foliation: Foliation, factor: Invariant, U: Expr, common: CommonFields
+) -> IntegratingFactor:
+    """The result for a certified factor with the closed form U, before its multiplier is added."""
+    return IntegratingFactor(
+        kind=factor.kind,
+        k=factor.k,
+        R=space.factored(factor.R),
+        degree=factor.R.degree,
+        expr=U,
+        curves=revealed_curves(space, foliation, factor),
+        **common,
+    )
 
 
 def first_integral_result(
@@ -71,7 +77,10 @@ def first_integral_result(
     start: dict[Symbol, Expr] | None = None,
     integrated: bool = True,
 ) -> FirstIntegral:
-    """For a certified invariant. The closed form is defined at `start`, unless that is on an invariant curve."""
+    """The result for a certified invariant, with its closed form if it is to be `integrated`.
+
+    The closed form is defined at `start`, unless that point is on an invariant curve.
+    """
     space = job.space
     if invariant.kind == "rational":
         top, bottom = compact_fibres(invariant.R)
@@ -97,7 +106,7 @@ def first_integral_result(
     if not start or any(vanishes_at(curve.polynomial, start) for curve in curves):
         start = {}
     # A closed form may pass a limit on size, or need an identity that verification lacks. The quadrature does neither.
-    with suppress(InputError):
+    with suppress(Unable):
         paths = Paths(space, tuple(start.values()))
         plain = first_integral_expr(paths, foliation, invariant)
         expr = defined_at(plain, start) if start else plain
@@ -112,7 +121,7 @@ def first_integral_result(
 
 
 def revealed_curves(space: Space, foliation: Foliation, invariant: Invariant) -> tuple[Curve, ...]:
-    """The invariant ones among the poles of F and R, and among the zeros of R if it is a power of a factor."""
+    """The invariant curves among the poles of F and R, and among the zeros of R if it is a power of a factor."""
     polys = [invariant.R.den, foliation.F.den]
     if invariant.k:
         polys.append(invariant.R.num)
@@ -131,7 +140,7 @@ def _curve(space: Space, foliation: Foliation, p: Poly, cofactor: Poly) -> Curve
 
 
 def product_integral(job: Job, foliation: Foliation, powers: Product, *found: Frac) -> FirstIntegral:
-    """A rational one, certified in this form, which is never expanded: the cofactors cancel.
+    """The rational first integral that is this product. It is never expanded, and holds since its cofactors cancel.
 
     `found` is the form in which a search found it, which may have other conditions on the parameters.
     """

@@ -8,19 +8,19 @@ from hybrid.algebra.field import without_constant
 from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.forms import Form
 from hybrid.closed_forms.one_forms.hyperexponential import exponential
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.space import Space
-from hybrid.text.problems import TypedEquation
 
 
 class TypedForm(NamedTuple):
-    """Its space may be larger than that of F, since a factor that cancels can hold constants of its own."""
+    """The form in a space that may be larger than that of F, since a factor that cancels can hold constants."""
 
     space: Space
     form: Form
     foliation: Foliation
 
     @staticmethod
-    def of(equation: TypedEquation, *constants: Expr) -> "TypedForm":
+    def of(equation: Problem, *constants: Expr) -> "TypedForm":
         assert equation.form is not None
         space = Space(equation.variables, [*equation.form, *constants])
         M, N = map(space.fraction, equation.form)

@@ -20,17 +20,17 @@ from hybrid.closed_forms.integrals.telescopers import solve_telescoper
 from hybrid.closed_forms.quadratures import Paths
 from hybrid.results import Absent, Telescoper
 from hybrid.solvers.integrals.telescopers import TelescoperBounds, find_factor, find_relation, telescoper_result
-from hybrid.solvers.job import Job
+from hybrid.solvers.job import Job, Searched
 from hybrid.symbolic.printing import text
 from hybrid.symbolic.space import Space
 
 
 class Integral(NamedTuple):
-    """J. From a chart it comes in parts, so that the new variables can be rewritten."""
+    """The function J. From a chart it comes in parts, so that the new variables can be rewritten."""
 
     value: Expr | LogIntegral
     telescoper: Telescoper | None = None
-    # Those of its integrals along paths: see `Paths`.
+    # The witnesses of its integrals along paths: see `Paths`.
     witnesses: tuple[Expr, ...] = ()
 
     def expr(self, space: Space) -> Expr:
@@ -46,8 +46,11 @@ def along_solutions(
     names: Mapping[Expr, Expr] | None = None,
     factor: Invariant | None = None,
     start: Sequence[Expr] = (),
-) -> Integral | Absent:
-    """`names` puts a pole in the user's terms. `factor` spares the search for one. Paths begin at `start`."""
+) -> Searched[Integral | Absent]:
+    """The function J, or the proof that the integral has no telescoper.
+
+    `names` puts a pole in the user's terms. `factor` spares the search for one. Paths begin at `start`.
+    """
     chart = find_chart(job.space, F, G)
     if chart:
         try:
@@ -55,19 +58,22 @@ def along_solutions(
         except NoTelescoper as obstruction:
             pole = obstruction.pole.xreplace(names or {})
             reason = f"no telescoper of any order or degree: the residue on the pole {text(pole)} = 0 rules one out"
-            return job.absent(reason, pole)
+            return Searched(job, job.absent(reason, pole))
         is_logarithm = F * F.variable(X) == 1
-        return Integral(value, _telescoper_of_logarithm(job, F, G) if is_logarithm else None)
+        return Searched(job, Integral(value, _telescoper_of_logarithm(job, F, G) if is_logarithm else None))
     foliation = Foliation(F)
-    problem = Integrand(G, foliation, factor or find_factor(job, foliation, bounds.degree))
-    relation = find_relation(job, problem, bounds, any_will_do=True)
+    if factor is None:
+        job, factor = find_factor(job, foliation, bounds.degree)
+    problem = Integrand(G, foliation, factor)
+    job, relation = find_relation(job, problem, bounds, any_will_do=True)
     if isinstance(relation, Absent):
-        return relation
-    return _by_telescoper(job.space, problem, relation, telescoper_result(job, problem, relation), start)
+        return Searched(job, relation)
+    telescoper = telescoper_result(job, problem, relation)
+    return Searched(job, _by_telescoper(job.space, problem, relation, telescoper, start))
 
 
 def from_telescoper(space: Space, problem: Integrand, relation: Relation, telescoper: Telescoper) -> Integral:
-    """For a telescoper that is known to hold. A chart still gives the better form."""
+    """The function J, from a telescoper that is known to hold. Where there is a chart, it gives the better form."""
     F, G = problem.foliation.F, problem.G
     chart = find_chart(space, F, G) if relation.order > 0 else None
     if chart:

@@ -11,7 +11,7 @@ from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, Y
 from hybrid.certify.zero_test import proved_zero
-from hybrid.checking.identities import telescoper_parts
+from hybrid.checking.integrals import telescoper_parts
 from hybrid.checking.table import closed_forms_hold, first_verified, verified
 from hybrid.closed_forms.integrals.charts import LogIntegral
 from hybrid.closed_forms.integrals.natural_forms import Written, in_users_functions, may_jump
@@ -26,7 +26,7 @@ from hybrid.closed_forms.integrals.transcendentals import (
 )
 from hybrid.closed_forms.one_forms.rational import integrate_rational
 from hybrid.closed_forms.solutions.intervals import jumps_across_cuts
-from hybrid.errors import InputError
+from hybrid.errors import InputError, Unable
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session
 from hybrid.results import Absent, Antiderivative, Telescoper
@@ -35,10 +35,11 @@ from hybrid.solvers.integrals.telescopers import TelescoperBounds
 from hybrid.solvers.job import Job, open_job
 from hybrid.symbolic.expressions import fresh_symbol, substitute
 from hybrid.symbolic.printing import text
+from hybrid.symbolic.problem import Problem, Variables
 from hybrid.symbolic.singular_values import critical_parts
 from hybrid.symbolic.space import Space, convert
-from hybrid.text.problems import Equation, Variables
 
+# These bounds serve an integral inside another problem, which has a quadrature to fall back on.
 _SHORT_SEARCH = TelescoperBounds(order=2, degree=8)
 
 
@@ -46,38 +47,44 @@ def antiderivative(f: Expr, x: Symbol, bounds: TelescoperBounds, options: Option
     integrand = _Integrand.of(without_false_arguments(f, x), x)
     with open_job("integrate", integrand.space, {"f": integrand.f}, options) as job:
         result = _unverified(job, integrand, bounds)
-        known = integrand.known
-        if known and known.constants:
-            # Differences such as log(x²) − 2·log(x) were taken for parameters. That gives one formula for all their
-            # values, unless it breaks at the true one. It proves no absence.
-            x0, values = principal_values(known, x, integrand.space.y)
-            fixed = {
-                part: substitute(form, {integrand.space.y: known.function, **values})
-                for part, form in known.parts.items()
-            }
-            if isinstance(result, Absent) or _breaks_at(result.expr, fixed) or not closed_forms_hold(result):
-                rewritten = _Integrand.of(substitute(known.G, {integrand.space.y: known.function, **values}), x)
-                second = Job("integrate", rewritten.space, {"f": rewritten.f}, job.session)
-                if not proved_zero(rewritten.f - integrand.f):
-                    second.notes.append(
-                        f"f is {text(integrand.f)} as it is near {x} = {x0}; on other branches they differ"
-                    )
-                result = _unverified(second, rewritten, bounds)
+        if integrand.known and integrand.known.constants:
+            result = _on_principal_branch_if_needed(job, integrand, integrand.known, result, bounds)
         return result if isinstance(result, Absent) else _in_best_form(result, x)
 
 
+def _on_principal_branch_if_needed(
+    job: Job, integrand: "_Integrand", known: Recognised, result: Antiderivative | Absent, bounds: TelescoperBounds
+) -> Antiderivative | Absent:
+    """The result, or a new one for the true values of differences such as log(x²) − 2·log(x).
+
+    Those were taken for parameters. That gives one formula for all their values, unless it breaks at the true one. It
+    proves no absence.
+    """
+    x, y = integrand.space.variables
+    x0, values = principal_values(known, x, y)
+    values = {y: known.function, **values}
+    fixed = {part: substitute(form, values) for part, form in known.parts.items()}
+    if not isinstance(result, Absent) and not _breaks_at(result.expr, fixed) and closed_forms_hold(result):
+        return result
+    rewritten = _Integrand.of(substitute(known.G, values), x)
+    second = Job.of("integrate", rewritten.space, {"f": rewritten.f}, job.session)
+    if not proved_zero(rewritten.f - integrand.f):
+        second = second.noting(f"f is {text(integrand.f)} as it is near {x} = {x0}; on other branches they differ")
+    return _unverified(second, rewritten, bounds)
+
+
 def closed_antiderivative(session: Session, f: Expr, x: Symbol) -> Expr | None:
-    """One with no quadrature, if a short search finds it."""
+    """An antiderivative with no quadrature, or None if a short search finds none. It may raise `Unable`."""
     integrand = _Integrand.of(f, x)
-    result = _unverified(Job("integrate", integrand.space, {"f": f}, session), integrand, _SHORT_SEARCH)
+    result = _unverified(Job.of("integrate", integrand.space, {"f": f}, session), integrand, _SHORT_SEARCH)
     return None if isinstance(result, Absent) or result.expr.has(sympy.Integral) else _in_best_form(result, x).expr
 
 
 def _in_best_form(result: Antiderivative, x: Symbol) -> Antiderivative:
-    """Verified."""
+    """The result in the most natural form that can be verified."""
     forms = [Written(result.expr, may_jump(result.expr, result.function))]
     if result.general is None:
-        with suppress(InputError):
+        with suppress(Unable):
             forms.insert(0, in_users_functions(result.expr, result.problem["f"], result.function, x))
         continuous = with_sine_integrals(forms[0].expr, x)
         if continuous != forms[0].expr:
@@ -112,13 +119,12 @@ class _Integrand(NamedTuple):
 
 def _unverified(job: Job, integrand: _Integrand, bounds: TelescoperBounds) -> Antiderivative | Absent:
     _, known, space, F, G = integrand
-    job.functions = [F, G]
-    job.variables = (space.x,)
+    job = replace(job, functions=(F, G), variables=(space.x,))
     if known is None or G.degree_in(Y) == 0:
         expr = integrate_rational(space, Form.along(G, X)).expr(space)
         expr = substitute(expr, known.constants if known else {})
         return Antiderivative(expr=expr, **job.common_fields(exprs=[expr]))
-    found = along_solutions(job, F, G, bounds, names={space.y: known.function, **known.constants})
+    job, found = along_solutions(job, F, G, bounds, names={space.y: known.function, **known.constants})
     return found if isinstance(found, Absent) else _on_one_solution(job, found, known)
 
 
@@ -129,11 +135,11 @@ def _breaks_at(expr: Expr, values: dict[Expr, Expr]) -> bool:
 
 
 def antiderivative_along(
-    equation: Equation, G: Expr, bounds: TelescoperBounds, options: Options
+    equation: Problem, G: Expr, bounds: TelescoperBounds, options: Options
 ) -> Antiderivative | Absent:
     space, (F, integrand) = convert(equation.variables, {"F": equation.F, "G": G})
     with open_job("integrate", space, {"F": F, "G": integrand}, options) as job:
-        found = along_solutions(job, F, integrand, bounds)
+        job, found = along_solutions(job, F, integrand, bounds)
         return found if isinstance(found, Absent) else _on_every_solution(job, found)
 
 
@@ -142,9 +148,10 @@ def antiderivative_in_logarithm(G: Expr, variables: Variables, options: Options)
     logarithm = sympy.log(x)
     space, (integrand,) = convert(variables, {"G": G.xreplace({logarithm: y})})
     with open_job("integrate", space, {"f": space.expr(integrand).xreplace({y: logarithm})}, options) as job:
-        job.functions = [integrand]
-        job.variables = (x,)
-        found = along_solutions(job, 1 / integrand.variable(X), integrand, TelescoperBounds(), names={y: logarithm})
+        job = replace(job, functions=(integrand,), variables=(x,))
+        job, found = along_solutions(
+            job, 1 / integrand.variable(X), integrand, TelescoperBounds(), names={y: logarithm}
+        )
         if isinstance(found, Absent):
             return found
         expr = on_solution(found.expr(space), logarithm, x, y)
@@ -167,7 +174,7 @@ def _on_every_solution(job: Job, found: Integral) -> Antiderivative:
 
 
 def _on_one_solution(job: Job, found: Integral, known: Recognised) -> Antiderivative:
-    """With the function that was recognised in the place of y."""
+    """The antiderivative of f, which is J with the function that was recognised in the place of y."""
     x, y = job.space.x, job.space.y
     value = found.value
     if isinstance(value, LogIntegral):

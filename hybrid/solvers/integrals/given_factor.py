@@ -13,12 +13,13 @@ from hybrid.errors import InputError
 from hybrid.results import Absent, Factor, FirstIntegral, IntegratingFactor
 from hybrid.search.minimal_factor import least_root
 from hybrid.symbolic.printing import brief
+from hybrid.symbolic.problem import Variables
 from hybrid.symbolic.space import Space
-from hybrid.text.problems import Variables, read_expression
+from hybrid.text.values import read_expression
 
 
 class GivenFactor:
-    """Read in two steps, since its constants must be known before the field is: `exprs`, and then `invariant`."""
+    """A factor that is read in two steps, since the space must hold its constants: `exprs`, and then `invariant`."""
 
     def __init__(self, value: Any, variables: Variables) -> None:
         self.variables = variables

@@ -8,7 +8,7 @@ from sympy import Expr
 from hybrid.algebra.foliation import Foliation, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.certify.telescopers import Integrand, Relation
-from hybrid.errors import InputError, Undecided
+from hybrid.errors import Inconclusive, InputError
 from hybrid.modular.options import Options, resolve
 from hybrid.results import Absent, Factor, Telescoper
 from hybrid.search import first_integrals
@@ -16,21 +16,27 @@ from hybrid.search.first_integrals import Searcher, caps_for
 from hybrid.search.telescopers import DEFAULT_DEGREE, DEFAULT_ORDER, MetFirstIntegral, least_telescoper
 from hybrid.solvers.first_integrals.rational_equations import first_integral_result
 from hybrid.solvers.integrals.given_factor import GivenFactor
-from hybrid.solvers.job import Job, open_job
+from hybrid.solvers.job import Job, Searched, open_job
 from hybrid.symbolic.printing import brief
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.space import convert
-from hybrid.text.problems import Equation
 
 
 class TelescoperBounds(NamedTuple):
-    """None leaves a bound at its default."""
+    """The bounds that the user gave. None leaves a bound at its default."""
 
     order: int | None = None
     degree: int | None = None
 
+    def in_force(self, has_factor: bool) -> dict[str, int]:
+        """The bounds within which a search runs. With no integrating factor, the order is at most 1."""
+        order = DEFAULT_ORDER if self.order is None else self.order
+        degree = DEFAULT_DEGREE if self.degree is None else self.degree
+        return {"order": order if has_factor else min(order, 1), "degree": degree}
+
 
 def telescoper_of(
-    equation: Equation,
+    equation: Problem,
     G: Expr,
     given: GivenFactor | None,
     seek_factor: bool,
@@ -43,14 +49,14 @@ def telescoper_of(
     factor = given.invariant(space, foliation) if given else None
     with open_job("telescoper", space, {"F": F, "G": integrand}, options) as job:
         if seek_factor:
-            factor = find_factor(job, foliation, bounds.degree)
+            job, factor = find_factor(job, foliation, bounds.degree)
         problem = Integrand(integrand, foliation, factor)
-        found = find_relation(job, problem, bounds)
+        job, found = find_relation(job, problem, bounds)
         return found if isinstance(found, Absent) else telescoper_result(job, problem, found)
 
 
 def reduced_telescoper(
-    equation: Equation, *, G: Expr, coefficients: Sequence[Expr], certificate: Expr, given: GivenFactor | None
+    equation: Problem, *, G: Expr, coefficients: Sequence[Expr], certificate: Expr, given: GivenFactor | None
 ) -> Telescoper:
     named = {"F": equation.F, "G": G, "the certificate": certificate}
     named |= {f"coefficient {i}": Q for i, Q in enumerate(coefficients)}
@@ -71,41 +77,44 @@ def reduced_telescoper(
         return telescoper_result(job, problem, relation)
 
 
-def find_factor(job: Job, foliation: Foliation, degree: int | None) -> Invariant | None:
+def find_factor(job: Job, foliation: Foliation, degree: int | None) -> Searched[Invariant | None]:
+    """The simplest integrating factor, to the degree of the telescoper and at least to the default."""
     caps = caps_for(max(degree or 0, first_integrals.DEFAULT_DEGREE))
-    job.bounds["factor_degree"] = caps.others
-    return Searcher(job.session, job.space.field, foliation).integrating_factor(caps)
+    factor = Searcher(job.session, job.space.field, foliation).integrating_factor(caps)
+    return Searched(job.within({"factor_degree": caps.others}), factor)
 
 
 def find_relation(
     job: Job, problem: Integrand, bounds: TelescoperBounds, any_will_do: bool = False
-) -> Relation | Absent:
-    """The telescoper of least order, or the first that turns up if any will do. The bounds go into the job."""
-    order = DEFAULT_ORDER if bounds.order is None else bounds.order
-    degree = DEFAULT_DEGREE if bounds.degree is None else bounds.degree
-    job.bounds |= {"order": order if problem.factor else min(order, 1), "degree": degree}
+) -> Searched[Relation | Absent]:
+    """The telescoper of least order, or the first that turns up if any will do."""
+    caps = bounds.in_force(has_factor=problem.factor is not None)
+    job = job.within(caps)
     try:
-        relation = least_telescoper(job.session, job.space.field, problem, order, degree, any_will_do)
+        relation = least_telescoper(job.session, job.space.field, problem, caps["order"], caps["degree"], any_will_do)
     except MetFirstIntegral as met:
         raise _stopped_by(job, problem.foliation, met.invariant) from None
-    if relation:
-        job.session.proved["found"] = f"there is a telescoper of order {relation.order}"
-        return relation
-    reason = f"no telescoper of order at most {job.bounds['order']} and degree at most {degree}"
-    if problem.factor:
-        R = brief(job.space.factored(problem.factor.R))
-        return job.absent(f"{reason}, for the {problem.factor.kind} factor R = {R}")
+    if not relation:
+        return Searched(job, job.absent(_no_telescoper(job, problem.factor)))
+    job.session.proved["found"] = f"there is a telescoper of order {relation.order}"
+    return Searched(job, relation)
+
+
+def _no_telescoper(job: Job, factor: Invariant | None) -> str:
+    """The statement that a search within the bounds of the job has proved."""
+    reason = f"no telescoper of order at most {job.bounds['order']} and degree at most {job.bounds['degree']}"
+    if factor:
+        return f"{reason}, for the {factor.kind} factor R = {brief(job.space.factored(factor.R))}"
     reason += "; a higher order needs an integrating factor"
     if "factor_degree" in job.bounds:
-        return job.absent(f"{reason}, and there is none of degree at most {job.bounds['factor_degree']}")
-    return job.absent(f"{reason}, and none was given")
+        return f"{reason}, and there is none of degree at most {job.bounds['factor_degree']}"
+    return f"{reason}, and none was given"
 
 
-def _stopped_by(job: Job, foliation: Foliation, invariant: Invariant) -> Undecided:
-    own = Job("first-integral", job.space, {"F": foliation.F}, job.session)
-    found = first_integral_result(own, foliation, invariant)
+def _stopped_by(job: Job, foliation: Foliation, invariant: Invariant) -> Inconclusive:
+    found = first_integral_result(job.beside("first-integral", {"F": foliation.F}), foliation, invariant)
     reason = f"the equation has the rational first integral {brief(found.expr, 2000)}, so its solutions are algebraic"
-    return Undecided(f"{reason}, and the telescoper search needs transcendental ones", first_integral=found)
+    return Inconclusive(f"{reason}, and the telescoper search needs transcendental ones", first_integral=found)
 
 
 def telescoper_result(job: Job, problem: Integrand, relation: Relation) -> Telescoper:

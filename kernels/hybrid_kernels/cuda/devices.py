@@ -1,13 +1,10 @@
-"""Finding devices, and admitting those that pass the self-test."""
+"""Finding the devices, and remembering what has gone wrong with each."""
 
 import ctypes
 import sys
 from importlib import import_module
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-if TYPE_CHECKING:
-    from hybrid_kernels.cuda.backend import CudaBackend
+from typing import Any, NamedTuple
 
 
 class DeviceError(Exception):
@@ -67,45 +64,14 @@ def find_devices() -> list[Device]:
     ]
 
 
-def note_fault(number: int, fault: str) -> None:
-    """After most errors a device stays unusable in this process."""
+def note_fault(number: int, fault: str | None) -> None:
+    """Remember a fault, or None for a test that was passed. After most errors a device is lost to this process."""
     _faults[number] = fault
 
 
-def fault_of(number: int) -> str | None:
-    """A wrong "absent" cannot be caught by certification, so a device must first agree with the CPU."""
-    if number not in _faults:
-        from hybrid_kernels.cuda.self_test import self_test
-
-        try:
-            fault = self_test(load_cupy(), number)
-        except Exception as error:  # A missing compiler or library, an unsupported architecture, a lost context.
-            fault = f"{type(error).__name__}: {error}"
-        _faults[number] = fault and f"failed its self-test ({fault})"
-    return _faults[number]
+def is_tested(number: int) -> bool:
+    return number in _faults
 
 
-def open_backend(number: int | None, slot: int | None = None) -> "CudaBackend":
-    """On the device of this number, or on all that work. One of several processes takes only the one at its slot."""
-    numbers = [device.number for device in find_devices()]
-    if number is not None:
-        if number not in numbers:
-            raise NoDevice(f"there is no CUDA device {number}; the devices are numbered 0 to {numbers[-1]}")
-        numbers = [number]
-    first = (slot or 0) % len(numbers)
-    working, faults = [], []
-    for each in numbers[first:] + numbers[:first]:
-        fault = fault_of(each)
-        if fault:
-            faults.append(f"CUDA device {each} {fault}")
-        else:
-            working.append(each)
-        if working and slot is not None:
-            break
-    if not working:
-        raise DeviceError("; ".join(faults))
-    from hybrid_kernels.cuda.backend import CudaBackend
-
-    backend = CudaBackend(load_cupy(), working)
-    backend.faults = faults
-    return backend
+def known_fault(number: int) -> str | None:
+    return _faults.get(number)
