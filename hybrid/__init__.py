@@ -10,15 +10,6 @@ from hybrid.errors import HybridError, HybridWarning, InputError, Undecided
 
 if TYPE_CHECKING:
     from hybrid.api import (
-        Absent,
-        Antiderivative,
-        FirstIntegral,
-        IntegratingFactor,
-        InvariantCurves,
-        PlaneSolution,
-        Solution,
-        SpecialValues,
-        Telescoper,
         check,
         check_telescoper,
         dsolve,
@@ -35,8 +26,19 @@ if TYPE_CHECKING:
         sol_series,
         special_values,
     )
+    from hybrid.results import (
+        Absent,
+        Antiderivative,
+        FirstIntegral,
+        IntegratingFactor,
+        InvariantCurves,
+        PlaneSolution,
+        Solution,
+        SpecialValues,
+        Telescoper,
+    )
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "Absent",
     "Antiderivative",
@@ -72,7 +74,7 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     """SymPy is imported on first use, so that `hybrid --help` does not wait for it."""
     if name in __all__:
-        return getattr(import_module("hybrid.api"), name)
+        return getattr(import_module("hybrid.api" if name.islower() else "hybrid.results"), name)
     raise AttributeError(f"module 'hybrid' has no attribute {name!r}")
 
 

@@ -6,14 +6,3 @@ from hybrid.api.integrals import integrate, integrate_ln_foliation, integrate_te
 from hybrid.api.records import check, check_telescoper, from_dict
 from hybrid.api.solutions import dsolve, plane_dsolve, sol_series
 from hybrid.api.telescopers import find_telescoper, reduce_telescoper
-from hybrid.results import (
-    Absent,
-    Antiderivative,
-    FirstIntegral,
-    IntegratingFactor,
-    InvariantCurves,
-    PlaneSolution,
-    Solution,
-    SpecialValues,
-    Telescoper,
-)

@@ -17,13 +17,43 @@ from hybrid.text.values import read_parameter
 def invariant_curves(
     A: Any, B: Any = None, degree: int | None = None, *, variables: Any = None, **keywords: Unpack[Keywords]
 ) -> InvariantCurves | Absent:
-    """The invariant algebraic curves of x' = A, y' = B or of an equation, whose components have at most this degree.
+    """Find the invariant algebraic curves of a planar field up to a degree, or prove that there is none.
 
-    They come with the exponential factors, and with the first integral if Darboux's theory gives one. `complete` says
-    whether it is proved that there are no more. With no curve, this returns `Absent` if that is proved, and else raises
-    `Undecided`.
+    A curve is invariant if a solution that starts on it stays on it. The exponential factors come with the curves, and
+    so does a first integral if Darboux's theory gives one.
 
-    >>> found = invariant_curves("x*(2 - y)", "y*(x - 3)")
+    Parameters
+    ----------
+    A : str or Expr
+        The rate of x. Without `B`, it is the whole system as one text, or an equation y' = F.
+    B : str or Expr, optional
+        The rate of y.
+    degree : int, default 30
+        The highest degree of a component of a curve, over the algebraic numbers.
+    variables : pair of str or Symbol, optional
+        The names of the variables, where no derivative shows them. The default is x and y.
+    **keywords
+        How to run the search: `timeout` in seconds, `threads`, `seed`, `backend` ("auto", "cpu", "cuda" or "cuda:N"),
+        `progress` (whether to show a bar), `checkpoint` (a file for finished work) and `executor` (a pool or a Dask
+        client).
+
+    Returns
+    -------
+    InvariantCurves or Absent
+        The certified curves, where `complete` says whether it is proved that there are no more within the degree. It is
+        a falsy `Absent` if it is proved that there is none.
+
+    Raises
+    ------
+    InputError
+        If the field is malformed, not rational, zero or past a limit.
+    Undecided
+        If no curve was found and that is not proved, or the search passes its time limit.
+
+    Examples
+    --------
+    >>> import hybrid
+    >>> found = hybrid.invariant_curves("x*(2 - y)", "y*(x - 3)")
     >>> [curve.polynomial for curve in found.curves], found.complete
     ([x, y], True)
     >>> [factor.exponent for factor in found.exponential_factors]
@@ -43,12 +73,43 @@ def special_values(
     variables: Any = None,
     **keywords: Unpack[Keywords],
 ) -> SpecialValues:
-    """The values of the one parameter at which a field has a further invariant curve, or a simpler first integral.
+    """Find the values of a parameter at which a field has a further invariant curve, or a simpler first integral.
 
-    The degree bounds the curves. Each value is certified with what it has, but the list is only what a search found.
-    If that is nothing, this raises `Undecided`.
+    Each value is certified with what it has. The list is only what a search found, and is never proved complete.
 
-    >>> found = special_values("y", "-a*x - x^3 - 3*y", degree=4)
+    Parameters
+    ----------
+    A : str or Expr
+        The rate of x. Without `B`, it is the whole system as one text, or an equation y' = F.
+    B : str or Expr, optional
+        The rate of y.
+    parameter : str or Symbol, optional
+        The parameter. The field must be rational in it, and have no other.
+    degree : int, default 6
+        The highest degree of a component of a curve.
+    variables : pair of str or Symbol, optional
+        The names of the variables, where no derivative shows them. The default is x and y.
+    **keywords
+        How to run the search: `timeout` in seconds, `threads`, `seed`, `backend` ("auto", "cpu", "cuda" or "cuda:N"),
+        `progress` (whether to show a bar), `checkpoint` (a file for finished work) and `executor` (a pool or a Dask
+        client).
+
+    Returns
+    -------
+    SpecialValues
+        The values as exact algebraic numbers, each with its new curves and its first integral.
+
+    Raises
+    ------
+    InputError
+        If the field is malformed or past a limit, or does not have exactly one parameter.
+    Undecided
+        If no value was found, the generic member has a rational first integral, or the search passes its time limit.
+
+    Examples
+    --------
+    >>> import hybrid
+    >>> found = hybrid.special_values("y", "-a*x - x^3 - 3*y", degree=4)
     >>> [(own.value, own.curves[0].polynomial) for own in found.values]
     [(2, x**4 + 2*x**2 + 4*x*y + 2*y**2)]
     """

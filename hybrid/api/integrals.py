@@ -30,12 +30,49 @@ def integrate(
     variables: Any = None,
     **keywords: Unpack[Keywords],
 ) -> Antiderivative | Absent:
-    """An antiderivative of f, rational in x and one transcendental, or a proof that it has no telescoper.
+    """Integrate a function of x and one transcendental in closed form, or prove that the integral has no telescoper.
 
-    With `ode`, f is G(x, y), and y is any transcendental solution of that equation. The bounds apply only where no
-    change of variable leads to the logarithm.
+    Parameters
+    ----------
+    f : str or Expr
+        The integrand. It is rational in x and in one function such as exp(u), log(u), tan(u) or atan(u), for a rational
+        u. With `ode`, it is a rational G(x, y).
+    x : str or Symbol, optional
+        The variable of integration. The default is x, or else the only symbol in the integrand.
+    ode : str or Expr, optional
+        The equation y' = F, of which the y in the integrand is any transcendental solution.
+    order : int, default 6
+        The highest order of the telescoper. Neither bound applies where a change of variable leads to the logarithm,
+        since such an integral is decided completely.
+    degree : int, default 20
+        The highest degree of the certificate of the telescoper.
+    variables : pair of str or Symbol, optional
+        With `ode`, the names of the variables, where no derivative shows them.
+    **keywords
+        How to run the search: `timeout` in seconds, `threads`, `seed`, `backend` ("auto", "cpu", "cuda" or "cuda:N"),
+        `progress` (whether to show a bar), `checkpoint` (a file for finished work) and `executor` (a pool or a Dask
+        client).
 
-    >>> integrate("x^2/log(x)^2").expr
+    Returns
+    -------
+    Antiderivative or Absent
+        An antiderivative that was verified by differentiation, or a falsy `Absent`.
+
+    Raises
+    ------
+    InputError
+        If the integrand is malformed, algebraic or past a limit, has two transcendentals, or comes with limits.
+    Undecided
+        If the solutions of `ode` are algebraic, or the search passes its time limit or cannot fit in memory.
+
+    References
+    ----------
+    T. Combot, *Symbolic integration on planar differential foliations*, arXiv:2306.12573.
+
+    Examples
+    --------
+    >>> import hybrid
+    >>> hybrid.integrate("x^2/log(x)^2").expr
     -x**3/log(x) + 3*Ei(3*log(x))
     """
     bounds = TelescoperBounds(order_bound(order), degree_bound(degree))
@@ -49,13 +86,44 @@ def integrate(
 
 @time_limited
 def integrate_ln_foliation(G: Any, *, variables: Any = None, **keywords: Unpack[Keywords]) -> Antiderivative | Absent:
-    """∫G(x, log x) dx with its telescoper, or the pole that rules one out. The decision is complete.
+    """Integrate G(x, log x) with its telescoper, or find the pole that rules one out.
 
-    G may write the logarithm as y or as log(x).
+    The decision is complete, and needs no bounds.
 
-    >>> integrate_ln_foliation("y/(1 + x)").expr
+    Parameters
+    ----------
+    G : str or Expr
+        A rational function of x and the logarithm, which it may write as y or as log(x).
+    variables : pair of str or Symbol, optional
+        The names of x and y.
+    **keywords
+        How to run the search: `timeout` in seconds, `threads`, `seed`, `backend` ("auto", "cpu", "cuda" or "cuda:N"),
+        `progress` (whether to show a bar), `checkpoint` (a file for finished work) and `executor` (a pool or a Dask
+        client).
+
+    Returns
+    -------
+    Antiderivative or Absent
+        The antiderivative with its `telescoper`, or a falsy `Absent` with its `pole`.
+
+    Raises
+    ------
+    InputError
+        If the input is malformed, unsupported or past a limit.
+    Undecided
+        If the time limit is reached.
+
+    References
+    ----------
+    T. Combot, *Symbolic integration on planar differential foliations*, arXiv:2306.12573, the algorithm
+    IntegrateLnFoliation.
+
+    Examples
+    --------
+    >>> import hybrid
+    >>> hybrid.integrate_ln_foliation("y/(1 + x)").expr
     log(x)*log(x + 1) + polylog(2, -x)
-    >>> integrate_ln_foliation("x/(x + y)").pole
+    >>> hybrid.integrate_ln_foliation("x/(x + y)").pole
     x + log(x)
     """
     pair = own_symbols(variable_names(variables) or ("x", "y"), variables, G)
@@ -64,10 +132,38 @@ def integrate_ln_foliation(G: Any, *, variables: Any = None, **keywords: Unpack[
 
 @time_limited
 def integrate_telescoper(T: Telescoper | Mapping[str, Any], **keywords: Unpack[Keywords]) -> Antiderivative:
-    """A Liouvillian J(x, y) whose derivative along every solution is G, from a telescoper or its record.
+    """Solve a telescoper for a Liouvillian J(x, y), whose derivative along every solution is G.
 
-    >>> from hybrid import find_telescoper
-    >>> integrate_telescoper(find_telescoper("y", "2*x*y")).expr
+    Parameters
+    ----------
+    T : Telescoper or mapping
+        A result of `find_telescoper` or `reduce_telescoper`, or its record.
+    **keywords
+        How to run the search: `timeout` in seconds, `threads`, `seed`, `backend` ("auto", "cpu", "cuda" or "cuda:N"),
+        `progress` (whether to show a bar), `checkpoint` (a file for finished work) and `executor` (a pool or a Dask
+        client).
+
+    Returns
+    -------
+    Antiderivative
+        The function J as `expr`, verified by differentiation. It may hold quadratures.
+
+    Raises
+    ------
+    InputError
+        If `T` is no telescoper, or does not hold.
+    Undecided
+        If the time limit is reached, or the closed form cannot be verified.
+
+    References
+    ----------
+    T. Combot, *Symbolic integration on planar differential foliations*, arXiv:2306.12573, the algorithm
+    IntegrateTelescoper.
+
+    Examples
+    --------
+    >>> import hybrid
+    >>> hybrid.integrate_telescoper(hybrid.find_telescoper("y", "2*x*y")).expr
     sqrt(pi)*y*exp(-x**2)*erfi(x)/2
     """
     return antiderivative_from(as_telescoper(T), resolve(keywords))

@@ -30,14 +30,45 @@ def dsolve(
     variables: Any = None,
     **keywords: Unpack[Keywords],
 ) -> Solution | PlaneSolution | Absent:
-    """Solve a first-order equation that is linear in the derivative, by its simplest first integral.
+    """Solve an equation of first order that is linear in the derivative, by its simplest first integral.
 
-    `ics` is {y(x0): y0}, the pair (x0, y0), or the text "y(x0) = y0", which may also follow the equation.
+    A system, or an autonomous equation of second order, goes to `plane_dsolve`. The exception is a text that holds only
+    "x' = …, y' = …", for which the result is the orbits, as y in terms of x.
 
-    A system, or an autonomous equation of second order, goes to `plane_dsolve`. But for a text that holds only
-    "x' = ..., y' = ...", the result is the orbits, as y in terms of x.
+    Parameters
+    ----------
+    equation : str, Expr or Eq
+        The equation, or just the F of y' = F. A text may hold the initial condition too.
+    func : Expr, optional
+        The unknown function y(x) of an equation in SymPy's form.
+    ics : mapping, pair or str, optional
+        The initial condition, as {y(x0): y0}, as (x0, y0), or as the text "y(x0) = y0".
+    degree : int, optional
+        The bound on the first integral, as for `first_integral`.
+    variables : pair of str or Symbol, optional
+        The names of the variables, where no derivative shows them. The default is x and y.
+    **keywords
+        How to run the search: `timeout` in seconds, `threads`, `seed`, `backend` ("auto", "cpu", "cuda" or "cuda:N"),
+        `progress` (whether to show a bar), `checkpoint` (a file for finished work) and `executor` (a pool or a Dask
+        client).
 
-    >>> dsolve("y' = 1 + y^2, y(0) = 0").equations
+    Returns
+    -------
+    Solution, PlaneSolution or Absent
+        The certified solutions, with `explicit` where y can be isolated. It is a falsy `Absent` if there is no first
+        integral within the bounds.
+
+    Raises
+    ------
+    InputError
+        If the equation is malformed, unsupported or past a limit, or is singular at the initial point.
+    Undecided
+        If the search passes its time limit or cannot fit in memory, or the initial condition cannot be fitted.
+
+    Examples
+    --------
+    >>> import hybrid
+    >>> hybrid.dsolve("y' = 1 + y^2, y(0) = 0").equations
     (Eq(y(x), tan(x)),)
     """
     options = resolve(keywords)
@@ -58,15 +89,50 @@ def plane_dsolve(
     variables: Any = None,
     **keywords: Unpack[Keywords],
 ) -> PlaneSolution | Absent:
-    """Solve x' = A, y' = B as first_integral = c1 and time = t + c2, and as x(t) and y(t) where they can be isolated.
+    """Solve the system x' = A, y' = B by a first integral and the time, and as x(t) and y(t) where that is possible.
 
-    The system may also be given as one text, "x' = ..., y' = ...", as two equations, or as x'' = f(x, x'). `ics` is
-    {x(t0): x0, y(t0): y0}, the same as text, the triple (t0, x0, y0), or the pair (x0, y0) for t0 = 0.
+    Parameters
+    ----------
+    A : str, Expr or pair
+        The rate of x. Without `B`, it is the whole system as one text or as two equations, or x'' = f(x, x').
+    B : str or Expr, optional
+        The rate of y.
+    degree : int, optional
+        The bound on the first integral, and on the telescoper of the time.
+    ics : mapping, tuple or str, optional
+        The initial condition, as {x(t0): x0, y(t0): y0}, as text, as (t0, x0, y0), or as (x0, y0) for t0 = 0.
+    variables : pair of str or Symbol, optional
+        The names of the variables, where no derivative shows them. The default is x and y.
+    **keywords
+        How to run the search: `timeout` in seconds, `threads`, `seed`, `backend` ("auto", "cpu", "cuda" or "cuda:N"),
+        `progress` (whether to show a bar), `checkpoint` (a file for finished work) and `executor` (a pool or a Dask
+        client).
 
-    >>> solution = plane_dsolve("x", "2*y")
+    Returns
+    -------
+    PlaneSolution or Absent
+        The certified solutions, as first_integral = c1 and time = t + c2. It is a falsy `Absent` if there is no
+        Liouvillian first integral within the bounds.
+
+    Raises
+    ------
+    InputError
+        If the system is malformed, not planar, not autonomous or past a limit, or is singular at the initial point.
+    Undecided
+        If the search passes its time limit or cannot fit in memory.
+
+    References
+    ----------
+    T. Combot, *Symbolic integration on planar differential foliations*, arXiv:2306.12573, the algorithm
+    PlaneDSolve.
+
+    Examples
+    --------
+    >>> import hybrid
+    >>> solution = hybrid.plane_dsolve("x", "2*y")
     >>> solution.first_integral, solution.time, solution.explicit
     (x**2/y, log(x), (C1*exp(t), C2*exp(2*t)))
-    >>> plane_dsolve("x'' = -x", ics="x(0) = 1, x'(0) = 0").explicit
+    >>> hybrid.plane_dsolve("x'' = -x", ics="x(0) = 1, x'(0) = 0").explicit
     (cos(t), -sin(t))
     """
     return solve_system(read_system_to_solve(A, B, ics, variables), degree_bound(degree), resolve(keywords))
@@ -83,13 +149,48 @@ def sol_series(
     variables: Any = None,
     timeout: float | None = None,
 ) -> list[Expr] | list[list[Expr]]:
-    """The first `order` Taylor coefficients at x0 of the solution through point = (x0, y0), exact or mod a prime.
+    """Compute the Taylor coefficients of the solution of y' = F through a point, exactly or modulo a prime.
 
-    With `powers` = d, the result is the list of such lists for y^0, y^1, …, y^d. `timeout` is in seconds.
+    Parameters
+    ----------
+    F : str or Expr
+        The rational right side of y' = F, or a whole equation.
+    point : pair
+        The point (x0, y0), at which the denominator of F must not vanish.
+    order : int
+        The number of coefficients.
+    powers : int, optional
+        The highest power of y whose coefficients are wanted too.
+    modulus : int, optional
+        A prime that is at least the order, modulo which to compute.
+    variables : pair of str or Symbol, optional
+        The names of the variables, where no derivative shows them. The default is x and y.
+    timeout : float, optional
+        The time limit, in seconds.
 
-    >>> sol_series("1 + y^2", (0, 0), 6)
+    Returns
+    -------
+    list
+        The coefficients of the powers of x − x0 in y. With `powers` = d, it is a list of such lists, for y^0 to y^d.
+
+    Raises
+    ------
+    InputError
+        If the input is malformed, F is singular at the point, or the series would pass a limit on size.
+    Undecided
+        If the time limit is reached.
+
+    References
+    ----------
+    T. Combot, *Symbolic integration on planar differential foliations*, arXiv:2306.12573, the algorithm
+    SolSeries.
+
+    Examples
+    --------
+    >>> import hybrid
+    >>> hybrid.sol_series("1 + y^2", (0, 0), 6)
     [0, 1, 0, 1/3, 0, 2/15]
-    >>> sol_series("y", (0, 1), 4, powers=2, modulus=7)
+    >>> hybrid.sol_series("y", (0, 1), 4, powers=2, modulus=7)
     [[1, 0, 0, 0], [1, 1, 4, 6], [1, 2, 2, 6]]
     """
     order = whole_number("order", order, 1, limits.SERIES_TERMS)
