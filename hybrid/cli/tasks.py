@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 import hybrid
 from hybrid.cli.arguments import TASKS
@@ -15,23 +15,59 @@ from hybrid.results.records import FORMAT
 from hybrid.text.statements import read_statement
 
 EXPRESSIONS = ("F", "G", "A", "B", "integrand")
-_FIELDS = {
-    "first-integral": {"F", "degree", "kind", "max_k"},
-    "integrating-factor": {"F", "degree", "max_k"},
-    "telescoper": {"F", "G", "order", "degree", "factor"},
-    "integrate": {"F", "G", "integrand", "order", "degree"},
-    "dsolve": {"F", "ics", "degree"},
-    "solve": {"F", "A", "B", "ics", "degree"},
-    "curves": {"F", "A", "B", "degree"},
-    "special-values": {"F", "A", "B", "parameter", "degree"},
-}
 INTERNAL_ERROR = "internal error"
 _WHOLE_NUMBERS = ("degree", "order", "max_k", "threads", "seed")
 _RUNNING = ("variables", "backend", "threads", "seed", "timeout", "progress", "checkpoint", "executor")
 
 
+class _Task(NamedTuple):
+    """How the fields of a problem become a call of a public function."""
+
+    function: str
+    # The fields that hold the problem, and the arguments that they give. A `KeyError` names one that is missing.
+    expressions: tuple[str, ...]
+    arguments: Callable[[Mapping[str, Any]], dict[str, Any]]
+    # The fields that are passed on under their own names.
+    options: tuple[str, ...]
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        return *self.expressions, *self.options
+
+
+def _equation(given: Mapping[str, Any]) -> dict[str, Any]:
+    return {"F": given["F"]}
+
+
+def _field(given: Mapping[str, Any]) -> dict[str, Any]:
+    return {"A": given["F"] if "F" in given and "A" not in given else given["A"], "B": given.get("B")}
+
+
+def _integrand(given: Mapping[str, Any]) -> dict[str, Any]:
+    if "G" in given and "integrand" not in given:
+        return {"f": given["G"], "ode": given["F"]}
+    return {"f": given["F"] if given.get("F") and "integrand" not in given else given["integrand"]}
+
+
+_TASKS = {
+    "first-integral": _Task("first_integral", ("F",), _equation, ("degree", "kind", "max_k")),
+    "integrating-factor": _Task("integrating_factor", ("F",), _equation, ("degree", "max_k")),
+    "telescoper": _Task(
+        "find_telescoper", ("F", "G"), lambda given: {"G": given["G"], "F": given["F"]}, ("order", "degree", "factor")
+    ),
+    "integrate": _Task("integrate", ("F", "G", "integrand"), _integrand, ("order", "degree")),
+    "dsolve": _Task("dsolve", ("F",), lambda given: {"equation": given["F"]}, ("ics", "degree")),
+    "solve": _Task("plane_dsolve", ("F", "A", "B"), _field, ("ics", "degree")),
+    "curves": _Task("invariant_curves", ("F", "A", "B"), _field, ("degree",)),
+    "special-values": _Task("special_values", ("F", "A", "B"), _field, ("parameter", "degree")),
+}
+
+
 def number(name: str, value: Any, whole: bool) -> int | float:
-    """Spreadsheets write 8 as 8.0, 8,0 or 8E+00. What could be a thousands separator is refused."""
+    """The number in a cell or a flag.
+
+    Spreadsheets write 8 as 8.0, 8,0 or 8E+00. What could be a thousands separator is refused.
+    """
     text = unicodedata.normalize("NFKC", str(value)).strip()
     form = re.fullmatch(r"[-+]?([0-9]{1,40}\.?[0-9]*|\.[0-9]+|[0-9]+,[0-9]{1,2})([eE][-+]?[0-9]{1,2})?", text)
     if form and not (whole and re.search(r"\.[0-9]{3}$", text)):
@@ -61,56 +97,32 @@ def task_of(problem: Mapping[str, Any]) -> str:
 
 
 def unused_fields(problem: Mapping[str, Any]) -> list[str]:
-    """Those that change a problem of some task, but not this one."""
+    """The fields of this problem that its task ignores, and that would matter to another task."""
     task = task_of(problem)
-    used = _FIELDS.get(task, set(problem))
+    used = set(_TASKS[task].fields) if task in _TASKS else set(problem)
     if task == "integrate" and "integrand" in problem:
-        used = used - {"F", "G"}
-    if task in ("solve", "curves", "special-values") and "A" in problem:
-        used = used - {"F"}
-    return sorted((problem.keys() & set().union(*_FIELDS.values())) - used)
+        used -= {"F", "G"}
+    if "A" in used and "A" in problem:
+        used -= {"F"}
+    return sorted((problem.keys() & {name for each in _TASKS.values() for name in each.fields}) - used)
 
 
 def solve(problem: Mapping[str, Any]) -> Result:
-    given, task = dict(problem), task_of(problem)
-    for name in given.keys() & {*_WHOLE_NUMBERS, "timeout"}:
-        given[name] = number(name, given[name], whole=name != "timeout")
-    if str(given.get("factor")).lower() in ("none", "auto") and "factor" in given:
-        given["factor"] = {"none": None, "auto": "auto"}[str(given["factor"]).lower()]
-
-    def need(name: str) -> Any:
-        if name not in given:
-            flag = " (--ode)" if (name, task) == ("F", "telescoper") else ""
-            raise InputError(f"the task {task} needs {name}{flag}")
-        return given[name]
-
-    def field() -> tuple[Any, Any]:
-        return given["F"] if "F" in given and "A" not in given else need("A"), given.get("B")
-
-    def keywords(*names: str) -> dict[str, Any]:
-        return {name: given[name] for name in (*names, *_RUNNING) if name in given}
-
-    if task == "first-integral":
-        return hybrid.first_integral(need("F"), **keywords("degree", "kind", "max_k"))
-    if task == "integrating-factor":
-        return hybrid.integrating_factor(need("F"), **keywords("degree", "max_k"))
-    if task == "telescoper":
-        return hybrid.find_telescoper(need("G"), need("F"), **keywords("order", "degree", "factor"))
-    if task == "dsolve":
-        return hybrid.dsolve(need("F"), **keywords("ics", "degree"))
-    if task == "solve":
-        return hybrid.plane_dsolve(*field(), **keywords("ics", "degree"))
-    if task == "curves":
-        return hybrid.invariant_curves(*field(), **keywords("degree"))
-    if task == "special-values":
-        return hybrid.special_values(*field(), **keywords("parameter", "degree"))
-    if task != "integrate":
-        raise InputError(f"task must be one of {', '.join(TASKS)}, not {task[:40]!r}")
-    if "integrand" in given:
-        return hybrid.integrate(given["integrand"], **keywords("order", "degree"))
-    if "G" in given:
-        return hybrid.integrate(given["G"], ode=need("F"), **keywords("order", "degree"))
-    return hybrid.integrate(given.get("F") or need("integrand"), **keywords("order", "degree"))
+    given, name = dict(problem), task_of(problem)
+    for field in given.keys() & {*_WHOLE_NUMBERS, "timeout"}:
+        given[field] = number(field, given[field], whole=field != "timeout")
+    if "factor" in given:
+        given["factor"] = {"none": None, "auto": "auto"}.get(str(given["factor"]).lower(), given["factor"])
+    if name not in _TASKS:
+        raise InputError(f"task must be one of {', '.join(TASKS)}, not {name[:40]!r}")
+    task = _TASKS[name]
+    keywords = {field: given[field] for field in (*task.options, *_RUNNING) if field in given}
+    try:
+        arguments = task.arguments(given)
+    except KeyError as missing:
+        flag = " (--ode)" if (missing.args[0], name) == ("F", "telescoper") else ""
+        raise InputError(f"the task {name} needs {missing.args[0]}{flag}") from None
+    return getattr(hybrid, task.function)(**arguments, **keywords)
 
 
 def failure_record(problem: Mapping[str, Any], error: BaseException) -> dict[str, Any]:
