@@ -28,7 +28,7 @@ _LONGEST_WAIT = 3600.0
 
 
 class _Clock:
-    """Stands still while the kernels are loaded or compiled. That is done once, and is no part of any one problem."""
+    """A clock that stands still while the kernels are loaded or compiled, which is no part of any one problem."""
 
     def __init__(self) -> None:
         self.lost = 0.0
@@ -87,7 +87,7 @@ def abandoned_when(condition: Callable[[], bool]) -> Iterator[None]:
 
 
 def run_within(seconds: float | None, function: Callable[[], Value]) -> Value:
-    """Raises `Undecided` when the time is up."""
+    """The value of the function. Raises `Undecided` when the time is up."""
     if seconds is None:
         return function()
     token = _end.set(min(_end.get(), clock.now() + seconds))
@@ -163,5 +163,5 @@ class _Watchdog(threading.Thread):
             return True
 
     def _raise_in_target(self, exception: object) -> None:
-        """None withdraws an exception that has not yet been raised."""
+        """Raise an exception in the guarded thread. None withdraws one that has not yet been raised."""
         ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self.target), exception)

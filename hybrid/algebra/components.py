@@ -22,7 +22,7 @@ _LINES = 24
 
 
 class Line(NamedTuple):
-    """x = x0 + slope·u, y = y0 + u, mod p."""
+    """The line x = x0 + slope·u, y = y0 + u, mod p."""
 
     x0: int
     y0: int
@@ -36,7 +36,7 @@ class Line(NamedTuple):
         return nmod_poly([self.x0, self.slope], p), nmod_poly([self.y0, 1], p)
 
     def restrict(self, f: Any) -> nmod_poly:
-        """For an `nmod_mpoly` in x and y."""
+        """An `nmod_mpoly` in x and y, restricted to the line as a polynomial in u."""
         ring = f.context()
         u = ring.gen(X)
         terms = {int(i): int(c) for (i, _), c in f.compose(u * self.slope + self.x0, u + self.y0).terms()}
@@ -44,7 +44,10 @@ class Line(NamedTuple):
 
 
 def most_components(f: Any) -> int:
-    """For a polynomial that is irreducible over F_p. A smooth point has a degree that their number divides."""
+    """A bound on the components of a curve that is irreducible over F_p.
+
+    Their number divides the degree of each smooth point.
+    """
     p, bound = f.context().modulus(), plane_degree(f)
     rng = Random(p)
     for _ in range(_LINES):
@@ -55,7 +58,7 @@ def most_components(f: Any) -> int:
 
 
 def logarithmic_forms(field: Field, D: VectorField, f: Poly) -> list[Form]:
-    """That basis, for a squarefree invariant curve.
+    """A basis over K of the forms Σ c_i·df_i/f_i, for a squarefree invariant curve.
 
     A form ω = (P dx + Q dy)/f with ω(D) = L is closed when its Lie derivative is dL, which is linear in P, Q and L.
     """
@@ -91,12 +94,12 @@ def singular_curves(field: Field, D: VectorField, degree: int) -> list[Poly]:
 
 
 def is_irreducible(field: Field, f: Poly) -> bool:
-    """Over K. A prime is tried first, since factoring over a number field is slow."""
+    """Whether f is irreducible over K. A prime is tried first, since factoring over a number field is slow."""
     return _stays_irreducible(field, f) or [power for _, power in plane_factors(f)] == [1]
 
 
 def _stays_irreducible(field: Field, f: Poly) -> bool:
-    """Whether one prime shows that it has a single component."""
+    """Whether one prime shows that f has a single component."""
     with suppress(ZeroDivisionError):
         factors = image(f, *next(large_places(field))).factor()[1]
         return any(plane_degree(h) == plane_degree(f) and most_components(h) == 1 for h, _ in factors)

@@ -18,7 +18,7 @@ _QUICK_DEGREE = 30
 
 
 class Poles(NamedTuple):
-    """Orders: on each of some curves, and at infinity."""
+    """The orders of the poles of a function: on each of some curves, and at infinity."""
 
     on_curves: Sequence[int]
     at_infinity: int
@@ -63,14 +63,17 @@ def _last_term(poly: Poly) -> tuple[int, int]:
 
 
 def _without_constants(E: Frac) -> Frac:
-    """With no constant factor, and no constant term in its polynomial part."""
+    """The exponent with no constant factor, and with no constant term in its polynomial part."""
     below = primitive(E.den)
     constant = (divmod(E.num, below)[0]).subs({X: 0, Y: 0})
     return Frac(primitive(E.num - constant * below), below, coprime=True)
 
 
 def darboux_invariant(field: Field, D: VectorField, forms: Sequence[Form]) -> Invariant | None:
-    """From closed forms ω for which ω(D) is a polynomial, if those polynomials and the divergence are dependent."""
+    """The first integral that some closed forms ω give, or None.
+
+    Each ω(D) is a polynomial, and there is one if those and the divergence are linearly dependent.
+    """
     A, B = Frac(D.A), Frac(D.B)
     cofactors = [omega.dx * A + omega.dy * B for omega in forms]
     columns = [*(K.num for K in cofactors), D.divergence]

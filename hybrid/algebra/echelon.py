@@ -23,7 +23,7 @@ class Echelon(Generic[Label]):
         self._pivots: dict[Row, tuple[dict[Row, Scalar], dict[Label, Scalar]]] = {}
 
     def add(self, label: Label, column: Mapping[Row, Scalar], one: Scalar) -> dict[Label, Scalar] | None:
-        """If it depends on the earlier columns, the relation, in which it has the weight 1."""
+        """Add a column. If it depends on the earlier ones, return the relation, in which it has the weight 1."""
         rest, weights = self._reduced(column)
         weights[label] = one
         if not rest:

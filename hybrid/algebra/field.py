@@ -36,7 +36,10 @@ class Field:
         return Frac(self.context.constant(value))
 
     def polynomial(self, terms: Mapping[Exponents, fmpq]) -> Poly:
-        """Over one denominator first, since FLINT would rescale all earlier terms for each new one."""
+        """The polynomial with these terms.
+
+        They go over one denominator first, since FLINT would rescale all earlier terms for each new one.
+        """
         denominator = _lcm_of_denominators(terms.values())
         return self.context.from_dict(
             {key: c.p * (denominator // c.q) for key, c in terms.items() if c}
@@ -78,7 +81,7 @@ def primitive(poly: Poly) -> Poly:
 
 
 def integral(poly: Poly) -> Poly:
-    """The same, by a number alone. With irrational coefficients, the monic multiple."""
+    """The multiple by a number with coprime, integral coefficients. With irrational ones, the monic multiple."""
     poly = poly / poly.leading_coefficient()
     if isinstance(poly, NumberPoly) and not poly.is_rational():
         return poly

@@ -20,7 +20,7 @@ class Foliation:
 
     @property
     def form(self) -> Form:
-        """dy − F dx."""
+        """The form dy − F dx."""
         return Form(-self.F, self.F.constant(1))
 
     @property
@@ -30,12 +30,12 @@ class Foliation:
         return A, A * self.F
 
     def derive(self, H: Frac, weight: int = 0) -> Frac:
-        """D_w H = H_x + F H_y + w F_y H, so that (v^w H)' = v^w D_w H along a solution."""
+        """The derivative D_w H = H_x + F H_y + w F_y H, so that (v^w H)' = v^w D_w H along a solution."""
         plain = H.derivative(X) + self.F * H.derivative(Y)
         return plain + self.F_y * H * weight if weight else plain
 
     def cofactor(self, curve: Poly) -> Poly | None:
-        """K with den(F)·D(curve) = K·curve, or None if the curve is not invariant."""
+        """The K with den(F)·D(curve) = K·curve, or None if the curve is not invariant."""
         quotient, remainder = divmod(self.F.den * curve.derivative(X) + self.F.num * curve.derivative(Y), curve)
         return quotient if remainder.is_zero() else None
 
@@ -49,11 +49,11 @@ class Invariant:
     R: Frac
 
     def log_slope(self) -> Frac:
-        """U_y/U, for an integrating factor."""
+        """The logarithmic derivative U_y/U of an integrating factor."""
         return self.R.derivative(Y) / (self.R * self.k) if self.k else self.R
 
     def log_form(self, foliation: Foliation) -> Form:
-        """dU/U, for an integrating factor."""
+        """The closed form dU/U of an integrating factor."""
         slope = self.log_slope()
         return Form(-foliation.F_y - foliation.F * slope, slope)
 
@@ -78,7 +78,7 @@ RATIONAL = IntegralClass("rational")
 
 
 def classes_within(kind: str, max_k: int) -> list[IntegralClass]:
-    """Those after the rational one, up to this kind."""
+    """The classes after the rational one, up to this kind."""
     classes = [
         *(IntegralClass("darbouxian", k) for k in range(1, max_k + 1)),
         IntegralClass("liouvillian"),

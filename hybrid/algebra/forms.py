@@ -28,7 +28,7 @@ from hybrid.algebra.univariate import (
 
 @dataclass(frozen=True)
 class Form:
-    """dx·d(x) + dy·d(y)."""
+    """A rational 1-form, by its coefficients of dx and of dy."""
 
     dx: Frac
     dy: Frac
@@ -61,7 +61,7 @@ class Form:
         return Form(self.dx * factor, self.dy * factor)
 
     def substitute(self, values: dict[int, Frac]) -> "Form":
-        """The pull-back."""
+        """The pull-back of the form, when these values replace the variables."""
         x, y = (Form.of(values.get(var, self.dx.variable(var))) for var in (X, Y))
         return x * self.dx.substitute(values) + y * self.dy.substitute(values)
 
@@ -111,7 +111,7 @@ def handy_product(like: Frac, powers: Powers) -> Frac:
 
 
 def lower_poles(f: Frac, operator: Callable[[Frac], Frac], kappa: Frac, var: int) -> tuple[Frac, Frac]:
-    """(r, f − operator(r)), with the poles as low as subtracting can bring them.
+    """The pair (r, f − operator(r)), with the poles as low as subtracting can bring them.
 
     The operator is a derivation plus multiplication by κ. It must raise the order of every pole in the variable.
     """
@@ -133,7 +133,7 @@ def lower_poles(f: Frac, operator: Callable[[Frac], Frac], kappa: Frac, var: int
 
 
 def hermite(f: Frac, var: int) -> tuple[Frac, Frac]:
-    """(r, f − r'), where the second has only simple poles and no polynomial part."""
+    """Hermite's reduction: the pair (r, f − r'), where the second has only simple poles and no polynomial part."""
     r, rest = lower_poles(f, lambda g: g.derivative(var), f * 0, var)
     polynomial, z = polynomial_part(rest, var), f.variable(var)
     r = sum((c * z ** (j + 1) / (j + 1) for j, c in enumerate(coefficients(polynomial, var))), r)

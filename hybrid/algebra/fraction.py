@@ -12,7 +12,7 @@ _UNCHECKED_POWER = 4
 
 
 class Frac:
-    """num/den, coprime, where den has leading coefficient 1."""
+    """The quotient num/den of coprime polynomials, where den has the leading coefficient 1."""
 
     __slots__ = ("den", "num")
 
@@ -108,7 +108,7 @@ class Frac:
         return max(degree_in(self.num, var), degree_in(self.den, var))
 
     def is_constant(self) -> bool:
-        """Whether it is free of x and y."""
+        """Whether the function is free of x and y."""
         return self.degree_in(X) == 0 and self.degree_in(Y) == 0
 
     def substitute(self, values: Mapping[int, "Frac"]) -> "Frac":

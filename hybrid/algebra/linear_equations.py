@@ -17,7 +17,7 @@ from hybrid.algebra.vector_field import VectorField
 
 
 class Operator(NamedTuple):
-    """f → factor·f + field(f)."""
+    """The linear map f → factor·f + field(f)."""
 
     factor: Poly
     field: VectorField | None = None
@@ -36,7 +36,7 @@ _Solution = dict[_Term, Scalar]
 
 
 def solutions_mod_p(unknowns: Sequence[Unknown]) -> list[list[Poly]]:
-    """A basis, for operators over F_p. A solution lists the unknowns."""
+    """A basis of the solutions, for operators over F_p. A solution lists the unknowns."""
     ring = unknowns[0].operators[0].factor.context()
     return [
         [ring.from_dict({(i, j): c for (own, i, j), c in solution.items() if own == n}) for n in range(len(unknowns))]
@@ -45,7 +45,7 @@ def solutions_mod_p(unknowns: Sequence[Unknown]) -> list[list[Poly]]:
 
 
 def solutions(field: Field, unknowns: Sequence[Unknown], least: int = 0) -> list[list[Poly]]:
-    """A basis over K, by increasing last term. It is not computed if it is seen to have fewer than the least.
+    """A basis of the solutions over K, by increasing last term. It is left empty if it has fewer than `least`.
 
     One large prime shows which terms occur, and bounds the dimension. Only those terms are eliminated exactly.
     """
@@ -59,7 +59,7 @@ def solutions(field: Field, unknowns: Sequence[Unknown], least: int = 0) -> list
 
 
 def large_places(field: Field) -> Iterator[tuple[int, list[int]]]:
-    """Primes with images of the parameters and of α. python-flint cannot sort the factors mod a larger one."""
+    """Primes below 2³¹ with images of the parameters and of α. python-flint cannot sort factors mod larger ones."""
     for p, roots in primes_with_roots(field.minimal, range(2**31 - 1, 2, -2)):
         rng = Random(p)
         values = [rng.randrange(p) for _ in range(field.parameters)]
@@ -122,7 +122,7 @@ def _kernel(
 
 
 def _polynomials(field: Field, solution: _Solution, count: int) -> list[Poly]:
-    """With no parameter in a denominator."""
+    """The unknowns of a solution as polynomials, scaled so that no parameter is in a denominator."""
     below = common_multiple(c.den for c in solution.values())
     terms: list[dict[Exponents, Any]] = [{} for _ in range(count)]
     for (n, i, j), c in solution.items():

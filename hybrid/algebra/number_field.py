@@ -82,7 +82,7 @@ class NumberPoly:
         return self.raw.is_one()
 
     def degrees(self) -> Exponents:
-        """Here and in the next four methods, α counts as a variable."""
+        """The degree in each variable. Here and in the next four methods, α counts as a variable."""
         return self.raw.degrees()
 
     def total_degree(self) -> int:
@@ -140,7 +140,7 @@ class NumberPoly:
         return NumberPoly(self.ctx, quotient) * unit, NumberPoly(self.ctx, remainder)
 
     def __truediv__(self, other: Any) -> "NumberPoly":
-        """Exact division."""
+        """The quotient of an exact division."""
         if not isinstance(other, NumberPoly) or other.is_rational():
             return NumberPoly(self.ctx, self.raw / _raw(other))
         quotient, remainder = divmod(self, other)
@@ -149,7 +149,7 @@ class NumberPoly:
         return quotient
 
     def is_rational(self) -> bool:
-        """Whether α is absent."""
+        """Whether the polynomial is free of α."""
         return bool(self.raw.degrees()[-1] <= 0)
 
     def is_constant(self) -> bool:
@@ -176,7 +176,10 @@ class NumberPoly:
         return self._evident_gcd(other) or self._modular_gcd(other)
 
     def _evident_gcd(self, other: "NumberPoly") -> "NumberPoly | None":
-        """The gcd with α as a variable, or one of the two, if one image shows that there is no more. Mostly it is 1."""
+        """The gcd where one image mod p shows what it is, and otherwise None.
+
+        It is the gcd with α as a variable, or one of the two polynomials, and mostly 1.
+        """
         try:
             image = self._first_image().gcd(other._first_image())
         except ZeroDivisionError:
@@ -197,7 +200,7 @@ class NumberPoly:
         return self._kept_image
 
     def _image(self, p: int, root: int) -> nmod_mpoly:
-        """Raises ZeroDivisionError unless the leading term survives."""
+        """The polynomial mod p. Raises ZeroDivisionError unless its leading term survives."""
         size = self.ctx.nvars()
         whole, ring = (nmod_mpoly_ctx.get(("z", n), modulus=p, ordering="lex") for n in (size, size - 1))
         residues = {exponents: r for exponents, c in self.raw.terms() if (r := residue(c, p))}
@@ -252,7 +255,7 @@ class NumberPoly:
         return NumberPoly(self.ctx, self.raw.subs(values))
 
     def _squarefree_factors(self, var: int, shift: int = 0) -> list["NumberPoly"]:
-        """For a squarefree polynomial all of whose factors contain the variable, by Trager's method.
+        """The irreducible factors of a squarefree polynomial, by Trager's method. All must contain the variable.
 
         A simple factor of the norm belongs to one irreducible factor. What a multiple one holds needs another shift.
         """
@@ -279,7 +282,10 @@ class NumberPoly:
 
 
 def _divided(poly: fmpq_mpoly, divisor: fmpq_mpoly, modulus: fmpq_mpoly, var: int = 0) -> tuple[fmpq_mpoly, fmpq_mpoly]:
-    """By a monic divisor. A long polynomial goes one power of the variable at a time, or the powers of α pile up."""
+    """The quotient and the remainder by a monic divisor.
+
+    A long polynomial goes one power of the variable at a time, or the powers of α would pile up.
+    """
     quotient = poly * 0
     if len(poly) <= _SHORT or var == poly.context().nvars() - 1:
         while True:

@@ -12,7 +12,7 @@ SLACK_BITS = 24
 
 
 def lifted_root(minimal: fmpq_poly, root: int, modulus: int) -> int:
-    """From a simple root mod p to one mod a power of p, by Newton's iteration."""
+    """The root mod a power of p that a simple root mod p becomes, by Newton's iteration."""
     slope = minimal.derivative()
     while value := residue(minimal(root), modulus):
         root = (root - value * pow(residue(slope(root), modulus), -1, modulus)) % modulus
@@ -33,6 +33,6 @@ def short_relation(numbers: Sequence[int], modulus: int) -> list[int] | None:
 
 
 def field_element(value: int, basis: Sequence[int], modulus: int) -> list[fmpq] | None:
-    """Its rational coordinates in a basis that starts with 1."""
+    """The rational coordinates of a residue in a basis that starts with 1, or None if they are not small."""
     *weights, last = short_relation([*basis, value], modulus) or [0]
     return [fmpq(-weight, last) for weight in weights] if last else None

@@ -81,7 +81,7 @@ def plane_monomials(degree: int) -> list[tuple[int, int]]:
 
 
 def coefficients_in(poly: Poly, var: int) -> list[Poly]:
-    """By increasing power of the variable."""
+    """The coefficients of the powers of one variable, the lowest first."""
     z, out = generator(poly, var), []
     while not poly.is_zero():
         higher = poly // z

@@ -14,7 +14,7 @@ from hybrid.deadline import check_deadline
 
 
 def residue(value: fmpq, p: int) -> int:
-    """Raises ZeroDivisionError where FLINT would abort."""
+    """A rational number mod p. Raises ZeroDivisionError where FLINT would abort."""
     denominator = int(value.q % p)
     if not denominator:
         raise ZeroDivisionError(f"{p} divides a denominator")
@@ -22,7 +22,7 @@ def residue(value: fmpq, p: int) -> int:
 
 
 def residues(poly: Poly, modulus: int, constants: Sequence[int]) -> dict[Exponents, int]:
-    """The terms, with these values for the last variables. The modulus is a prime or its power."""
+    """The terms mod a prime or its power, with these values for the last variables."""
     terms: dict[Exponents, int] = defaultdict(int)
     kept = poly.context().nvars() - len(constants)
     for exponents, coefficient in poly.terms():
@@ -90,7 +90,7 @@ def primes_with_roots(minimal: fmpq_poly | None, candidates: Iterable[int]) -> I
 
 
 def prime_with_root(minimal: fmpq_poly, start: int) -> tuple[int, int]:
-    """The first of those from `start` down, and a root."""
+    """The first prime from `start` down at which the polynomial is squarefree and has a root, with that root."""
     for p, roots in primes_with_roots(minimal, range(start | 1, 2, -2)):
         return p, roots[0]
     raise ArithmeticError(f"the polynomial has no root at any prime below {start}")
@@ -112,7 +112,7 @@ def _roots(poly: nmod_poly) -> list[int]:
 
 
 def coordinates(p: int, roots: Sequence[int], values: NDArray[Any]) -> NDArray[Any]:
-    """From the values (roots, numbers) to the numbers' coefficients of 1, α, α², …, one number after another.
+    """The coefficients of 1, α, α², … in some numbers, one number after another, from their values at the roots.
 
     The values are int64 for a prime of the kernels, and Python's integers for a larger one.
     """

@@ -19,7 +19,7 @@ Series = Any
 def newton_powers(
     num: list[Series], den: list[Series], y0: Series, length: int, top: int, admit: Callable[[Series], None]
 ) -> list[Series]:
-    """y^0 to y^top, in quasi-linear time. `admit` sees y each time that it doubles, and may raise.
+    """The series of y^0 to y^top, in quasi-linear time. `admit` sees y each time that it doubles, and may raise.
 
     Let v' = F_y·v. If y and v are right mod t^n, then y + v·∫(F − y')/v is right mod t^2n, and then so is
     v + v·∫(F_y − v'/v).
@@ -43,13 +43,13 @@ def newton_powers(
 
 
 def curvature_at_point(num: list[Series], den: list[Series], y0: Series, p: int) -> Any:
-    """In characteristic p: the coefficient of t^(p−1) in F along the solution, which is minus the p-curvature."""
+    """The coefficient of t^(p−1) in F along the solution, which in characteristic p is minus the p-curvature."""
     _, y = newton_powers(num, den, y0, p, 1, lambda y: check_deadline())
     return _evaluate(num, y, p).mul_low(_inverse(_evaluate(den, y, p), p), p)[p - 1]
 
 
 def _doubling(length: int) -> list[int]:
-    """From 2 up to the length, each at most twice the one before."""
+    """The lengths of Newton's steps, from 2 up to this one, each at most twice the one before."""
     return [*_doubling((length + 1) // 2), length] if length > 1 else []
 
 
@@ -78,7 +78,7 @@ def _inverse(f: Series, length: int) -> Series:
 def termwise_powers(
     num: list[list[Frac]], den: list[list[Frac]], y0: Frac, length: int, top: int, admit: Callable[[list[Frac]], None]
 ) -> list[list[Frac]]:
-    """y^0 to y^top over any field, in quadratic time. Entry [j][i] of a polynomial goes with y^j t^i.
+    """The series of y^0 to y^top over any field, in quadratic time. Entry [j][i] of a polynomial goes with y^j t^i.
 
     `admit` sees y after each term, and may raise.
     """

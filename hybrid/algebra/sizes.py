@@ -32,7 +32,10 @@ class Size(NamedTuple):
 
 
 def expanded_size(powers: Powers) -> Size:
-    """The counts of terms and bits stop at their limits, where the degree is past its own."""
+    """The size of a product of powers, once expanded.
+
+    The counts of terms and bits stop at their limits, where the degree is past its own.
+    """
     sizes = [(poly.raw if isinstance(poly, NumberPoly) else poly, abs(n)) for poly, n in powers]
     degrees = [sum(column) for column in zip(*([int(d) * n for d in p.degrees()] for p, n in sizes), strict=True)]
     degree = max(degrees, default=0)
@@ -45,7 +48,7 @@ def expanded_size(powers: Powers) -> Size:
 
 
 def _bits(poly: Poly) -> int:
-    """What each further power adds to a coefficient."""
+    """The bits that each further power of this polynomial adds to a coefficient."""
     if isinstance(poly, nmod_mpoly) or poly.coeffs() in ([1], [-1]):
         return 0
     return int(max(c.height_bits() for c in poly.coeffs())) + len(poly).bit_length() - 1

@@ -10,12 +10,12 @@ from hybrid.deadline import check_deadline
 
 
 def coefficients(f: Frac, var: int) -> list[Frac]:
-    """Of a polynomial in the variable, by increasing power."""
+    """The coefficients of a polynomial in the variable, by increasing power."""
     return [Frac(c, f.den) for c in coefficients_in(f.num, var)]
 
 
 def as_univariate(poly: Poly, var: int) -> fmpq_poly:
-    """For a polynomial over Q in this variable alone."""
+    """A polynomial over Q in this variable alone, as FLINT's type for one variable."""
     terms = {int(exponents[var]): c for exponents, c in poly.terms()}
     return fmpq_poly([terms.get(n, 0) for n in range(max(terms, default=-1) + 1)])
 
@@ -31,7 +31,7 @@ def leading(f: Frac, var: int) -> Frac:
 
 
 def divide(a: Frac, b: Frac, var: int) -> tuple[Frac, Frac]:
-    """Quotient and remainder of two polynomials in the variable."""
+    """The quotient and the remainder of two polynomials in the variable."""
     z, n = generator(b.num, var), degree_in(b.num, var)
     lead, quotient, remainder, scale = b.num // z**n, a.num * 0, a.num, a.den
     if n and sum(b.num.monoms()[0]) == b.num.monoms()[0][var] == n:

@@ -23,7 +23,7 @@ def excluded_classes(
     slope: int | None,
     claims: Mapping[IntegralClass, int],
 ) -> set[IntegralClass]:
-    """Those in which this test leaves no member up to the degree that is claimed.
+    """The classes in which this test leaves no member up to the degree that is claimed.
 
     p is an odd prime, and `constants` are the images of the variables of F after x and y, under a homomorphism.
     """
@@ -48,7 +48,7 @@ def excluded_classes(
 
 
 class _Line:
-    """ψ on the line x = x0 + c·ε, y = y0 + ε, up to a constant factor."""
+    """The p-curvature ψ on the line x = x0 + c·ε, y = y0 + ε, up to a constant factor."""
 
     def __init__(self, A: nmod_mpoly, B: nmod_mpoly, x0: int, y0: int, c: int) -> None:
         self.p = A.context().modulus()
@@ -74,7 +74,7 @@ class _Line:
         return [one, psi.mul_low(psi, p), 2 * psi.mul_low(psi_yy, p) - psi_y.mul_low(psi_y, p)]
 
     def _by_y(self, f: nmod_poly, along_field: nmod_poly) -> nmod_poly:
-        """f_y, from f and D f."""
+        """The derivative f_y on the line, from f and D f there."""
         return self._times(f.derivative() - along_field * self.c, self.A, self.A - self.B * self.c)
 
     def _times(self, f: nmod_poly, num: nmod_mpoly, den: nmod_mpoly) -> nmod_poly:

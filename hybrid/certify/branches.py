@@ -25,14 +25,14 @@ _QUARTER_TURN = sympy.pi / 2
 
 
 class OnBranch(NamedTuple):
-    """The branch is the principal one where each of `roots` is at least zero."""
+    """A value on one branch, which is the principal one where each of `roots` is at least zero."""
 
     value: Expr
     roots: tuple[Expr, ...]
 
 
 def on_branches(expr: Expr, y: Symbol, branch: Expr) -> Iterator[OnBranch]:
-    """expr at y = branch, for each choice of signs, with the roots and logarithms undone that can be."""
+    """The values of expr at y = branch, for each choice of signs, with roots and logarithms undone where possible."""
     for signs in product((1, -1), repeat=_MOST_ROOTS):
         roots: list[Expr] = []
         value = _along(expr, y, branch, signs, roots, {})
@@ -96,14 +96,14 @@ def _root(radicand: Expr, index: int) -> Expr | None:
 
 
 def _rational_forms(expr: Expr) -> Iterator[tuple[Expr, Callable[[Expr], Expr]]]:
-    """As it is, and then with the relations among its functions. Each comes with the way back."""
+    """The expression as it is, and then with the relations among its functions. Each comes with the way back."""
     yield expr, lambda root: root
     rewriting = Generators([expr], list(sympy.ordered(expr.free_symbols)))
     yield rewriting.exprs[0], rewriting.written
 
 
 class Range(NamedTuple):
-    """low ≤ value ≤ high, where None is no bound."""
+    """The condition low ≤ value ≤ high, where None is no bound."""
 
     value: Expr
     low: Expr | None
@@ -111,7 +111,7 @@ class Range(NamedTuple):
 
     @property
     def margins(self) -> list[Expr]:
-        """What must not be negative."""
+        """The expressions that must not be negative for the condition to hold."""
         bounds = ((self.low, 1), (self.high, -1))
         return [sign * (self.value - bound) for bound, sign in bounds if bound is not None]
 
@@ -161,7 +161,7 @@ def _solved_for(expr: Expr, node: Expr) -> Expr | None:
 
 
 def _undone(node: Expr, w: Expr) -> tuple[Expr, Range]:
-    """What must be zero for the function to have the value w, and the range of its principal branch."""
+    """The expression that is zero where the function has the value w, and the range of its principal branch."""
     z, zero = node.args[0], sympy.S.Zero
     if node.is_Pow:
         return z - exponential_of(_logarithm(w) / node.exp) if w != 0 else z, Range(w, zero, None)

@@ -12,7 +12,7 @@ from hybrid.algebra.vector_field import VectorField
 
 
 def curves_of_integral(D: VectorField, U: Frac) -> list[Poly] | None:
-    """Every invariant curve of a reduced field, of any degree, from a rational integrating factor. Or None.
+    """Every invariant curve of a reduced field, from a rational integrating factor. None if that does not show them.
 
     On a curve that is no pole of ω = U·(dy − F dx), ω vanishes, and so do its residues. These are sums of whole
     multiples of those of ω. So a rational coordinate of its residues gives another form that vanishes on the curve.

@@ -29,7 +29,7 @@ def has_derivative(expr: Expr, rates: Mapping[Symbol, Expr], expected: Expr, wit
 
 
 def _level_curves(expr: Expr) -> list[Expr]:
-    """A user's own undefined functions have one argument."""
+    """The undefined functions Y(s, c) that stand for level curves. A user's own have one argument."""
     return [function for function in expr.atoms(AppliedUndef) if len(function.args) != 1]
 
 
@@ -109,7 +109,7 @@ class _Derivation:
 
 
 def _slope(expr: Expr) -> tuple[Expr, Expr]:
-    """The argument that may vary, and the derivative with respect to it."""
+    """The argument of a function that may vary, and the derivative of the function with respect to it."""
     below = expr.bq if isinstance(expr, sympy.hyper) else expr.args[2:] if isinstance(expr, sympy.lerchphi) else ()
     if any(b.is_Integer and b <= 0 for b in below):
         # A term of the series is infinite.

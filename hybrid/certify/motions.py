@@ -14,7 +14,7 @@ from hybrid.symbolic.expressions import substitute
 def is_motion(
     motion: Sequence[Expr], rates: Mapping[Symbol, Expr], t: Symbol, point: Sequence[Expr] | None = None
 ) -> bool:
-    """Through the point (t0, x0, y0), if there is one."""
+    """Whether these functions of t solve the system, and pass through the point (t0, x0, y0) if there is one."""
     if any(z.has(*rates) or has_level_curve(z) for z in motion):
         return False
     if point is not None:
@@ -26,6 +26,6 @@ def is_motion(
 
 
 def is_general_motion(motion: Sequence[Expr], rates: Mapping[Symbol, Expr], t: Symbol) -> bool:
-    """With two constants of its own."""
+    """Whether these functions of t solve the system, and have two independent constants of their own."""
     constants = sympy.Tuple(*motion).free_symbols - sympy.Tuple(t, *rates.values()).free_symbols
     return len(constants) == 2 and is_motion(motion, rates, t)

@@ -13,7 +13,7 @@ _MOST_STEPS = 4
 
 
 def with_two_neighbours(expr: Expr) -> Expr:
-    """Each function that has two neighbours below it is written in those, by its recurrence."""
+    """The expression in which each special function with two neighbours below it is written in those."""
     for _ in range(_MOST_STEPS):
         by_argument = defaultdict(list)
         for node in distinct_nodes(expr):
@@ -35,7 +35,7 @@ def _parameters(node: Expr) -> tuple[list[Expr], list[Expr]]:
 
 
 def _steps_between(low: Expr, high: Expr) -> Expr | None:
-    """The n by which all parameters differ."""
+    """The n by which all parameters of two special functions differ, or None."""
     (low_upper, low_lower), (upper, lower) = _parameters(low), _parameters(high)
     if (len(low_upper), len(low_lower)) != (len(upper), len(lower)) or max(len(upper), len(lower) + 1) > 2:
         return None
@@ -73,7 +73,7 @@ def _lowered(node: Expr) -> Expr:
 
 
 def by_series(expr: Expr) -> Expr:
-    """With J and I as series, up to a factor that all of one family share, and which is left as a symbol.
+    """The expression with Bessel's J and I as series. A factor that all of one family share is left as a symbol.
 
     So a quotient of them can be evaluated where their argument is zero.
     """

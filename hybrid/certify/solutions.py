@@ -79,7 +79,7 @@ def vanishes_on(expr: Expr, curve: Expr, variables: Sequence[Symbol]) -> bool:
 
 
 def _holds_at_zero(curve: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
-    """For a curve that is linear in y."""
+    """Whether a curve that is linear in y solves the equation, once y is isolated."""
     y = variables[1]
     slope = curve.diff(y)
     return slope != 0 and not slope.has(y) and solves(-curve.xreplace({y: _ZERO}) / slope, F, variables)
@@ -99,7 +99,7 @@ def solves(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
 
 
 def value_at(expr: Expr, point: Mapping[Symbol, Expr]) -> Expr:
-    """Also where a quotient of Bessel functions is 0/0."""
+    """The value of an expression at a point, also where a quotient of Bessel functions is 0/0."""
     value = substitute(expr, point)
     if is_undefined(value) and expr.has(sympy.besselj, sympy.besseli):
         value = substitute(factored(by_series(expr)), point)

@@ -15,7 +15,10 @@ from hybrid.certify.invariants import holds
 
 @dataclass(frozen=True)
 class Relation:
-    """Σ coefficients[i] D_h^i I = U^(−r) certificate: a pseudo-telescoper, or a telescoper if they are constants."""
+    """The relation Σ coefficients[i] D_h^i I = U^(−r) certificate.
+
+    It is a telescoper if the coefficients are constants, and otherwise a pseudo-telescoper.
+    """
 
     coefficients: tuple[Frac, ...]
     certificate: Frac
@@ -26,7 +29,7 @@ class Relation:
 
 
 class Integrand:
-    """G on a foliation, with an integrating factor or none."""
+    """An integrand G on a foliation, with an integrating factor or none."""
 
     def __init__(self, G: Frac, foliation: Foliation, factor: Invariant | None) -> None:
         self.G = G
@@ -43,7 +46,7 @@ class Integrand:
         return self._g[i]
 
     def weight(self, order: int) -> int:
-        """r."""
+        """The r of a relation of this order, which is the power of 1/U beside its certificate."""
         return order % self.k if self.k else order
 
     def indices(self, order: int) -> range:
@@ -51,11 +54,11 @@ class Integrand:
         return range(self.weight(order), order + 1, self.k or 1)
 
     def power(self, n: int) -> Frac:
-        """U^n, where k divides n, or n is zero."""
+        """The power U^n, where k divides n, or n is zero."""
         return self.factor.R ** (n // self.k) if self.factor and self.k else self.G.constant(1)
 
     def apply(self, coefficients: Sequence[Frac]) -> Frac:
-        """Σ a_i g_i U^(r−i)."""
+        """The sum Σ a_i g_i U^(r−i)."""
         order = len(coefficients) - 1
         r = self.weight(order)
         terms = (coefficients[i] * self.g(i) * self.power(r - i) for i in self.indices(order) if coefficients[i])

@@ -91,7 +91,10 @@ def _is_exponential(node: Any) -> bool:
 
 
 class _Ring:
-    """`divisions[i]` is the n such that exp(exponent i / n) is needed, as learned from earlier passes."""
+    """The rational functions in which an expression is tested.
+
+    `divisions[i]` is the n such that exp(exponent i / n) is needed, as learned from earlier passes.
+    """
 
     def __init__(
         self, size: int, divisions: dict[int, int], logarithms: dict[Expr, Expr], expanded_power: float
@@ -125,7 +128,7 @@ class _Ring:
         return self.one.variable(self.used - 1)
 
     def reduced(self, f: Frac) -> Frac:
-        """With the relations applied to the numerator."""
+        """The function with the known relations applied to its numerator."""
         for var, relation in reversed(self.relations):
             if degree_in(f.num, var) >= degree_in(relation.num, var):
                 f = divide(Frac(f.num), relation, var)[1] / Frac(f.den)
@@ -195,7 +198,10 @@ class _Ring:
         raise NoExactRule
 
     def _power(self, base: Frac, n: int) -> Frac:
-        """A high power of each irreducible factor is a variable, which serves all powers near its multiples."""
+        """A power of an element.
+
+        A high power of each irreducible factor is a variable, which serves all powers near its multiples.
+        """
         if abs(n) <= self.expanded_power or not base:
             return base**n
         power = self.one
@@ -217,7 +223,10 @@ class _Ring:
         return self.high_powers[-1][2] ** (1 if n > 0 else -1)
 
     def _fine_root(self, base: Frac, exponent: Expr) -> Frac:
-        """A root of high index is a variable with no relation. It serves the exponents that differ by whole numbers."""
+        """A root of an element.
+
+        A root of high index is a variable with no relation. It serves the exponents that differ by whole numbers.
+        """
         whole = int(sympy.floor(exponent + sympy.S.Half))
         self.finest_index = max(self.finest_index, exponent.q)
         root, _ = self._atom(("power", abs(exponent - whole)), [base])
@@ -233,7 +242,7 @@ class _Ring:
         return variable, True
 
     def _error_function(self, node: Expr) -> Frac:
-        """All three by erf, which is odd."""
+        """The value of erf, erfc or erfi. All three are written by erf, which is odd."""
         unit = self.value(sympy.I) if isinstance(node, sympy.erfi) else self.one
         u = unit * self.value(node.args[0])
         opposite = any(self._same(known, [-u]) for known, _ in self.atoms["erf"])
@@ -241,7 +250,10 @@ class _Ring:
         return 1 - erf if isinstance(node, sympy.erfc) else erf * unit**3
 
     def _indexed_root(self, polynomial: sympy.Poly) -> Frac:
-        """Roots of one polynomial differ, so each is a root of what the earlier ones leave."""
+        """A new root of a polynomial.
+
+        Roots of one polynomial differ, so each is a root of what the earlier ones leave.
+        """
         key = tuple(polynomial.all_coeffs())
         descending = self.deflated.get(key) or list(map(self.value, key))
         root = self._root(dict(enumerate(reversed(descending))))

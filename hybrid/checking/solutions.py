@@ -37,7 +37,7 @@ def integral_and_curves_hold(result: Solution) -> bool:
 
 
 def _rational_curves_hold(result: Solution) -> bool:
-    """`curve` solves the equation. So does each of `missed`, and these are all that the first integral leaves out."""
+    """Whether `curve` and each of `missed` solve the equation, and those are all that the first integral leaves out."""
     inner = result.first_integral
     own = [] if result.curve is None else [result.curve]
     exprs = [result.problem["F"], *own, *result.missed, *(result.form or ()), inner.R if inner else sympy.S.Zero]

@@ -40,7 +40,10 @@ def _with_defaults(entry: Entry, defaults: Mapping[str, Any]) -> Entry:
 
 
 def _still_stands(record: Record, entry: Entry) -> bool:
-    """An internal error or a fault of the workers is tried again, and so is an undecided problem with more time."""
+    """Whether a rerun keeps this record.
+
+    An internal error or a fault of the workers is tried again, and so is an undecided problem with more time.
+    """
     if record.get("retry") or str(record.get("reason")).startswith(tasks.INTERNAL_ERROR):
         return False
     same_task = isinstance(entry.problem, str) or record.get("task") == tasks.task_of(entry.problem)
@@ -48,7 +51,10 @@ def _still_stands(record: Record, entry: Entry) -> bool:
 
 
 def _keyed(entries: list[Entry]) -> dict[str, Entry]:
-    """A key names the problem and not its place, so that the input can be edited between runs."""
+    """The entries by their keys.
+
+    A key names the problem and not its place, so that the input can be edited between runs.
+    """
     seen: Counter[str] = Counter()
     keyed = {}
     for entry in entries:
@@ -85,7 +91,7 @@ def _earlier_records(journal: Journal) -> dict[str, Record]:
 
 
 def run_batch(path: str, output: str | None, defaults: Mapping[str, Any], client: Any) -> int:
-    """The exit code: 2 if a line was bad, else 3 if one is undecided, else 0."""
+    """Run a batch, and return the exit code: 2 if a line was bad, else 3 if one is undecided, else 0."""
     shared = {"timeout": DEFAULT_TIMEOUT, **defaults}
     for name in shared.keys() & {"timeout", "degree", "order", "seed"}:
         tasks.number(name, shared[name], whole=name != "timeout")

@@ -37,7 +37,10 @@ def _source(argument: str) -> str | None:
 
 
 def _problem(arguments: Namespace) -> dict[str, Any]:
-    """With each expression read from its file, less the comment lines. The output may replace none of those files."""
+    """The arguments, with each expression read from its file, less the comment lines.
+
+    The output may replace none of those files.
+    """
     given = {name: value for name, value in vars(arguments).items() if value is not None and name not in _NOT_PROBLEM}
     given = {name: value.strip() if isinstance(value, str) else value for name, value in given.items()}
     roles = {given["checkpoint"]: "the checkpoint"} if "checkpoint" in given else {}
@@ -142,7 +145,7 @@ def batch(arguments: Namespace) -> int:
 
 
 def _values(arguments: list[str]) -> dict[str, str]:
-    """From texts such as "a=1, b=1/2"."""
+    """The value of each parameter by its name, from texts such as "a=1, b=1/2"."""
     values: dict[str, str] = {}
     for piece in (piece for argument in arguments for piece in split(argument)):
         name, _, value = (part.strip() for part in piece.partition("="))

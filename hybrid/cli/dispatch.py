@@ -29,7 +29,7 @@ Record = dict[str, Any]
 
 
 def run_entry(entry: Entry, key: str) -> Record:
-    """Never raises: whatever goes wrong with one line is its record."""
+    """The record of one line. This never raises: whatever goes wrong is the record."""
     problem = entry.problem if isinstance(entry.problem, dict) else {}
     # Warnings are global to a process, so they can be told apart only where it runs one problem at a time.
     with warnings.catch_warnings(record=threading.current_thread() is threading.main_thread()) as caught:
@@ -69,13 +69,13 @@ class _Line(NamedTuple):
     is_suspect: bool = False
 
     def failure(self, error: HybridError) -> Record:
-        """That is the workers' doing, so a rerun tries the line again."""
+        """The record of a line that the workers failed to run. A rerun tries it again."""
         problem = self.entry.problem if isinstance(self.entry.problem, dict) else {}
         return _labelled(tasks.failure_record(problem, error), self.entry, self.key, []) | {"retry": True}
 
 
 class Dispatcher:
-    """On the Dask client if there is one, and else on so many processes of its own."""
+    """Runs lines on the Dask client if there is one, and otherwise on so many processes of its own."""
 
     def __init__(self, todo: dict[str, Entry], client: Any, processes: int) -> None:
         self.waiting = deque(_Line(key, entry) for key, entry in todo.items())
@@ -109,7 +109,7 @@ class Dispatcher:
             raise Undecided(f"no worker was found: {stop.reason}") from None
 
     def _start_lines(self) -> Iterator[Record]:
-        """No more than can run at once, so that a line's time starts when it is sent."""
+        """Send as many lines as can run at once, and no more, so that a line's time starts when it is sent."""
         while self.waiting and len(self.running) < max(self.pool.known_size - self.stuck, 1):
             if self.running and any(line.is_suspect for line, _ in (*self.running.values(), (self.waiting[0], 0))):
                 return
@@ -141,7 +141,7 @@ class Dispatcher:
             yield from self._lost([line for line, _ in failures], failures[0][1])
 
     def _lost(self, lines: list[_Line], error: HybridError) -> Iterator[Record]:
-        """A local process that dies takes its whole pool with it."""
+        """Give up on these lines, or put them back. A local process that dies takes its whole pool with it."""
         if self.client:
             yield from (line.failure(error) for line in lines)
             return
@@ -163,7 +163,7 @@ class Dispatcher:
             self.waiting.extendleft(self._restart())
 
     def _restart(self) -> list[_Line]:
-        """New local processes. Returns the lines that the old ones were running."""
+        """Start new local processes, and return the lines that the old ones were running."""
         lines = [line for line, _ in self.running.values()]
         self._stop()
         self.pool, self.running = self._new_pool(), {}

@@ -34,7 +34,10 @@ def check_distinct(output: str, others: Mapping[str, str]) -> None:
 
 
 def _is_same_file(output: str, other: str) -> bool:
-    """By any name or link. The other may be "-" for standard input, and neither need exist yet."""
+    """Whether two paths are one file, by any name or link.
+
+    The other may be "-" for standard input, and neither need exist yet.
+    """
     try:
         return os.path.samestat(os.stat(output), os.stat(sys.stdin.fileno() if other == "-" else other))
     except (OSError, ValueError):

@@ -38,26 +38,26 @@ class NewVariables:
     weight: Expr
 
     def written(self, expr: Expr) -> Expr:
-        """In the user's variables and functions. It needs verifying."""
+        """An expression in the new variables, in the user's variables and functions. It needs verifying."""
         return _merged(self.rewriting.written(substitute(expr, self.symbols)))
 
     def meaning(self, expr: Expr) -> Expr:
         return self.rewriting.meaning(substitute(expr, self.symbols))
 
     def factor(self, U: Expr, back: Callable[[Expr], Expr]) -> Expr:
-        """The factor of dy − F dx, from that of dv − F̃·du. `back` is one of the two above."""
+        """The factor of dy − F dx, from that of dv − F̃·du. `back` is `written` or `meaning`."""
         product = merge_powers(back(merge_powers(factored(substitute(U, self.symbols) * self.weight))))
         return shortest(product, merge_powers(factored(product)))
 
     def image(self, point: Near) -> dict[Symbol, Expr]:
-        """Empty if there is no point, or the new variables are not defined there."""
+        """The point in the new variables. It is empty if there is no point, or they are not defined there."""
         values = [substitute(function, point) for function in self.functions]
         is_defined = bool(point) and not any(map(is_undefined, values))
         return dict(zip(self.variables, values, strict=True)) if is_defined else {}
 
     @property
     def singular_curves(self) -> list[Expr]:
-        """Where the change is no change of variables, so that a solution may be lost."""
+        """The curves on which the change is no change of variables, so that a solution may be lost there."""
         curves = []
         for generator in self.rewriting.generators:
             if isinstance(generator, Root):
@@ -68,7 +68,7 @@ class NewVariables:
 
 
 def _merged(expr: Expr) -> Expr:
-    """With x·x^n as one power."""
+    """The expression with each product such as x·x^n as one power."""
     if expr.is_Add or expr.is_Mul or expr.is_Pow:
         return merge_powers(expr.func(*map(_merged, expr.args)))
     return expr
@@ -99,7 +99,10 @@ class _Pair:
 
 
 def new_variables(F: Expr, variables: Variables) -> Iterator[NewVariables]:
-    """With the coarsest angles, and then with the finest, in which some closed forms are easier to find."""
+    """Variables in which y' = F is rational.
+
+    They come with the coarsest angles, and then with the finest, in which some closed forms are easier to find.
+    """
     rewriting = Generators([F], variables, with_gradients=True)
     parts = [*rewriting.exprs, *(part for gradient in rewriting.gradients.values() for part in gradient)]
     if not all(is_rational(part, rewriting.symbols) for part in parts):
@@ -137,7 +140,7 @@ class _Finder:
         return not any(f.degree_in(self.space.symbols.index(s)) for s in self.symbols if s not in symbols)
 
     def cost(self, pair: _Pair) -> tuple[bool, int]:
-        """y can be isolated only if the first variable is free of it."""
+        """The key by which pairs are ranked. y can be isolated only if the first variable is free of it."""
         return self.has_y[pair.symbols[0]], size_of(pair.slope)
 
     def pairs(self) -> Iterator[_Pair]:
@@ -147,7 +150,7 @@ class _Finder:
                 yield _Pair((u, v), self.space.expr(slope), self.space.factored(d - slope * b))
 
     def monomials(self) -> Iterator[_Pair]:
-        """The ratios of the logarithmic rates must be functions of two monomials."""
+        """Pairs of monomials of which all the ratios of the logarithmic rates are functions."""
         for size in range(3, min(len(self.symbols), 4) + 1):
             for symbols in combinations(self.symbols[::-1], size):
                 speeds = [self.rates[s] / self.space.fraction(s) for s in symbols]
@@ -160,7 +163,7 @@ class _Finder:
                     yield pair
 
     def _terms(self, f: Frac, symbols: Sequence[Symbol]) -> list[list[tuple[list[int], Expr]]]:
-        """Those of the numerator and of the denominator, with their exponents relative to one of the latter."""
+        """The terms of the numerator and of the denominator, with their exponents relative to one of the latter."""
         sides = [sympy.Poly(self.space.polynomial(part), *symbols).terms() for part in (f.num, f.den)]
         origin = sides[1][-1][0]
         return [[([i - j for i, j in zip(m, origin, strict=True)], c) for m, c in side] for side in sides]
@@ -197,7 +200,7 @@ class _Finder:
 
 
 def _with_coarsest_angle(pair: _Pair, position: int, rewriting: Generators) -> _Pair:
-    """A tangent gives way to a function of twice its angle, for as long as that lowers the degree."""
+    """The pair with a function of twice the angle for a tangent, for as long as that lowers the degree."""
     t = pair.symbols[position]
     tangent = next((g for g in rewriting.generators if g.symbol == t and isinstance(g, Tangent)), None)
     options = []

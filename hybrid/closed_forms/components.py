@@ -22,7 +22,7 @@ Monomial = tuple[int, int]
 
 
 def components_of(space: Space, D: VectorField, f: Poly) -> list[Expr]:
-    """For a curve that is irreducible over K. Their product is f, up to a constant."""
+    """The components of a curve that is irreducible over K. Their product is f, up to a constant."""
     forms, var = logarithmic_forms(space.field, D, f), main_variable(f)
     if len(forms) == 1:
         return [space.polynomial(f)]
@@ -51,7 +51,10 @@ def _monic(parts: list[Frac], minimal: Frac, var: int) -> dict[Monomial, Frac]:
 
 
 def _in_own_coefficient(minimal: Frac, terms: dict[Monomial, Frac], var: int) -> tuple[Frac, dict[Monomial, Frac]]:
-    """With minus a coefficient for t, if one generates the field. Then x³ − 2 splits by the roots of t³ − 2."""
+    """The minimal polynomial and the terms with minus a coefficient for t, if one generates the field.
+
+    Then x³ − 2 splits by the roots of t³ − 2.
+    """
     t, size = minimal.variable(var), minimal.degree_in(var)
     for c in terms.values():
         *powers, last = (modulo((-c) ** n, minimal.num, var) for n in range(size + 1))

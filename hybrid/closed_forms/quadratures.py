@@ -18,7 +18,7 @@ def base_value(regular: Sequence[Frac], var: int) -> int:
 
 
 def line_integral(space: Space, integrand: Expr, var: int, regular: Sequence[Frac]) -> Expr:
-    """In one variable, from a point where the functions `regular` have no pole."""
+    """The integral in one variable, from a point where the functions `regular` have no pole."""
     return integral_from(space, integrand, var, sympy.S(base_value(regular, var)))
 
 
@@ -43,7 +43,10 @@ class Paths:
         self.witnesses: list[Expr] = []
 
     def integral(self, a: Expr, b: Expr, regular: Sequence[Frac]) -> Expr:
-        """Later integrands hold earlier integrals, so each also avoids the poles of those before it."""
+        """The integral of a dx + b dy.
+
+        Later integrands hold earlier integrals, so each also avoids the poles of those before it.
+        """
         self.regular += regular
         self.witnesses.append(a)
         x0, y0 = self.start or self._regular_point()

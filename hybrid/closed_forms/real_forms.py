@@ -18,7 +18,7 @@ Parts = tuple[Expr, Expr]
 
 
 def real_forms(integral: Expr, point: Near) -> Iterator[Expr]:
-    """Those in which every function has a real argument and a real value at the point."""
+    """The forms of a first integral in which every function has a real argument and a real value at the point."""
     if is_real_throughout(integral, point):
         yield integral
         return
@@ -30,7 +30,7 @@ def real_forms(integral: Expr, point: Near) -> Iterator[Expr]:
 
 
 def is_real_throughout(expr: Expr, point: Near) -> bool:
-    """Whether no step of its evaluation leaves the real numbers."""
+    """Whether no step in the evaluation of an expression at the point leaves the real numbers."""
     if isinstance(expr, sympy.Integral):
         (s, _, end) = expr.limits[0]
         return is_real_throughout(substitute(expr.function, {s: end}), point)
@@ -48,7 +48,10 @@ def is_real_throughout(expr: Expr, point: Near) -> bool:
 
 
 def turned_positive(node: Expr, point: Near) -> Expr:
-    """With −p for each negative p under a logarithm or a root. That adds a constant, or multiplies by one."""
+    """The expression with −p for each negative p under a logarithm or a root.
+
+    That adds a constant, or multiplies by one.
+    """
     if isinstance(node, sympy.Integral):
         (s, _, end) = node.limits[0]
         return sympy.Integral(turned_positive(node.function, {**point, s: substitute(end, point)}), *node.limits)
@@ -137,13 +140,13 @@ def vanishing_factors(product: Expr, *variables: Symbol) -> list[Expr]:
 
 
 def _is_definite(expr: Expr) -> bool:
-    """Whether it is a polynomial over Q in one variable, with no real root."""
+    """Whether the expression is a polynomial over Q in one variable, with no real root."""
     poly = expr.as_poly(*expr.free_symbols) if len(expr.free_symbols) == 1 else None
     return poly is not None and (poly.domain.is_ZZ or poly.domain.is_QQ) and poly.count_roots() == 0
 
 
 def without_root_sums(expr: Expr, variables: tuple[Symbol, ...]) -> Expr:
-    """Each sum of logarithms over roots that simple radicals give, as real logarithms and arctangents."""
+    """The expression with real logarithms and arctangents for each sum of logarithms over roots in simple radicals."""
     values = {}
     for node in expr.atoms(sympy.RootSum):
         polynomial, t, body = root_sum_parts(node)
@@ -155,7 +158,7 @@ def without_root_sums(expr: Expr, variables: tuple[Symbol, ...]) -> Expr:
 
 
 def _simple_roots(polynomial: Expr, t: Symbol) -> list[Parts]:
-    """One of each pair of conjugates, or none if they are not all simple."""
+    """One root of each pair of conjugates, by its parts, or none if they are not all simple radicals."""
     poly = sympy.Poly(polynomial, t)
     if not (poly.domain.is_ZZ or poly.domain.is_QQ) or poly.degree() > 6:
         return []
@@ -169,7 +172,7 @@ def _simple_roots(polynomial: Expr, t: Symbol) -> list[Parts]:
 
 
 def _real_terms(weight: Expr, argument: Expr, t: Symbol, root: Parts, variables: tuple[Symbol, ...]) -> Expr:
-    """weight·log(argument) at the root, with its conjugate."""
+    """The sum of weight·log(argument) at the root and at its conjugate, in real functions."""
     unit = sympy.Dummy()
 
     def parts(expr: Expr) -> Parts:

@@ -18,7 +18,7 @@ from hybrid.symbolic.space import Space
 
 @dataclass(frozen=True)
 class Sum:
-    """rational + Σ coefficient·function. The rational parts stay in FLINT, where they combine and cancel."""
+    """The sum rational + Σ coefficient·function. The rational parts stay in FLINT, where they combine and cancel."""
 
     rational: Frac
     terms: tuple[tuple[Frac, Expr], ...] = ()
@@ -39,13 +39,13 @@ class Sum:
         return Sum(self.rational.substitute({var: value}), terms)
 
     def expr(self, space: Space, factor: Expr = sympy.S.One) -> Expr:
-        """Times a factor, which goes into each term."""
+        """The sum as an expression, times a factor, which goes into each term."""
         rational = _spread_out(space, self.rational) if factor == 1 else space.factored(self.rational, factor)
         return sympy.Add(rational, *(scale(space.factored(c, factor), f) for c, f in self.terms))
 
 
 def _spread_out(space: Space, f: Frac) -> Expr:
-    """By powers of y, with a proper fraction apart, unless that would bring in poles that cancel."""
+    """A function written by powers of y, with a proper fraction apart, unless that brings in poles that cancel."""
     if degree_in(f.den, Y) > 0 and not leading(Frac(f.den), Y).is_constant():
         return space.factored(f)
     polynomial = polynomial_part(f, Y)
@@ -57,7 +57,10 @@ def _spread_out(space: Space, f: Frac) -> Expr:
 
 
 def looks_negative(space: Space, constant: Frac) -> bool:
-    """Whether the leading coefficient in x and y is. Where parameters leave that open, its own leading one decides."""
+    """Whether the leading coefficient in x and y is negative.
+
+    Where parameters leave that open, its own leading one decides.
+    """
     if space.parameters and constant:
         top, bottom = (space.polynomial(plane_coefficients(part)[-1]) for part in (constant.num, constant.den))
         known = (top / bottom).is_extended_negative
@@ -91,7 +94,10 @@ def radical_roots(space: Space, p: Poly, var: int) -> list[Expr] | None:
 
 
 def sum_over_roots(space: Space, p: Poly, var: int, summand: Callable[[Expr], Expr]) -> Expr:
-    """For p irreducible and free of the other variable: with radicals up to degree 2, and `RootSum` beyond."""
+    """The sum over the roots of p: in radicals up to degree 2, and as a `RootSum` beyond.
+
+    The polynomial is irreducible, and free of the other variable.
+    """
     roots = radical_roots(space, p, var)
     if roots:
         return sympy.Add(*map(summand, roots))
@@ -107,7 +113,7 @@ def simple_fractions(f: Frac, var: int) -> list[tuple[Poly, Frac]]:
 
 
 def sum_over_poles(space: Space, f: Frac, var: int, integral: Callable[[Expr], Expr]) -> Expr:
-    """Σ residue·integral(pole), over the poles of a function of one variable, all being simple."""
+    """The sum Σ residue·integral(pole), over the poles of a function of one variable, all being simple."""
 
     def summand(residue: Frac, root: Expr) -> Expr:
         terms = (scale(space.factored(c), sympy.expand(root**j)) for j, c in enumerate(coefficients(residue, var)))

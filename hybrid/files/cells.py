@@ -20,7 +20,7 @@ _DATE = re.compile(
 
 
 def spoilt_by_spreadsheet(text: str) -> str | None:
-    """What stands there in place of a formula, if anything. The parser would read most of these as one."""
+    """What a spreadsheet has put in place of a formula, or None. The parser would read most such things as one."""
     if _ERROR.fullmatch(text):
         return "a spreadsheet's error; format the column as text, and type the formula again"
     if _MISSING.fullmatch(text):
@@ -36,7 +36,10 @@ def is_comment(line: str) -> bool:
 
 
 def is_title(line: str) -> bool:
-    """Words and no formula, as in "Equations for chapter 3". A lone letter of the variables makes it a formula."""
+    """Whether a line is words and no formula, as "Equations for chapter 3" is.
+
+    A lone letter of the variables makes it a formula.
+    """
     words = re.findall(r"[^\W\d_]+", line)
     if re.search(r"[=+*/^()\[\]{}\\]", line) or " " not in line or any(set(word) <= {"x", "y"} for word in words):
         return False
@@ -45,5 +48,5 @@ def is_title(line: str) -> bool:
 
 
 def without_text_marks(cell: str) -> str:
-    """Without the marks that make a spreadsheet keep a cell as text."""
+    """The cell without the marks that make a spreadsheet keep a cell as text."""
     return re.sub(r"""^\s*(?:="(.*)"|'(?!diff)(.*))\s*$""", lambda m: m[1] or m[2] or "", cell)

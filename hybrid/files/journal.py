@@ -47,7 +47,7 @@ class Journal:
         self.end = sum(len(line) + 1 for line in self.lines)
 
     def append(self, line: bytes, sync: bool = True) -> None:
-        """Raises OSError if the disk is full, and leaves the finished lines as they were."""
+        """Append a line. Raises OSError if the disk is full, and leaves the finished lines as they were."""
         if os.fstat(self.file.fileno()).st_size > self.end:
             self.file.truncate(self.end)
         data = memoryview(line + b"\n")

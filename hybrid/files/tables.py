@@ -27,7 +27,7 @@ _LISTED = 10
 
 
 class Entry(NamedTuple):
-    """`problem` is a message if the line cannot be read."""
+    """One line of a batch. Its `problem` is a message if the line cannot be read."""
 
     line: int
     problem: dict[str, Any] | str
@@ -37,7 +37,10 @@ class Entry(NamedTuple):
 def read_entries(
     text: str, task: str | None = None, remark: Callable[[str], None] = lambda message: None
 ) -> list[Entry]:
-    """`task` is for lines that name none. `remark` is told of the lines and fields that are left out."""
+    """The problems in the text of a batch.
+
+    `task` is for lines that name none. `remark` is told of the lines and fields that are left out.
+    """
     reader = _Reader(text, task)
     entries = list(reader.entries())
     for what, items in reader.left_out.items():
@@ -170,7 +173,10 @@ class _Reader:
                 yield Entry(number, self._collect(list(zip(header, map(without_text_marks, cells), strict=False))))
 
     def _row(self, index: int, delimiter: str) -> tuple[list[str], int]:
-        """The cells, and the number of lines. A quoted cell may span lines. An unclosed quote spoils its own only."""
+        """The cells of a row, and its number of lines.
+
+        A quoted cell may span lines. An unclosed quote spoils only its own.
+        """
         rest = (self.lines[i] + "\n" for i in range(index, len(self.lines)))
         reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
         try:
@@ -182,7 +188,7 @@ class _Reader:
 
 
 def _loads(text: str) -> Any:
-    """Decimals stay as they were written. pandas writes NaN for a missing value."""
+    """The value of a JSON text. Decimals stay as they were written. pandas writes NaN for a missing value."""
     return json.loads(text, parse_float=str, parse_constant=lambda name: "" if name == "NaN" else name)
 
 
@@ -193,7 +199,7 @@ def _column(name: str) -> str | None:
 
 
 def _delimiter(line: str) -> str | None:
-    """If the line is a header."""
+    """The character that separates the cells, if the line is a header, and otherwise None."""
     if line.lstrip().startswith(("{", "#")) or line.strip() in ("a", "g"):
         return None
     scores = {d: [_column(cell) for cell in re.sub(r"\(x, ?y\)", "", line).split(d)] for d in ",;\t|"}

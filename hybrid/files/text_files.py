@@ -62,7 +62,7 @@ def _as_utf8(line: bytes) -> bytes:
 
 
 def check_writable(path: str) -> None:
-    """Called before a search, so that its answer is not lost for want of a place."""
+    """Refuse a path that cannot be written. This comes before a search, so that its answer is not lost."""
     target = Path(path)
     if (
         target.is_dir()
@@ -73,7 +73,7 @@ def check_writable(path: str) -> None:
 
 
 def write_text(path: str, text: str) -> None:
-    """Replaces a file at one stroke, so that a failure leaves the old one whole."""
+    """Replace a file at one stroke, so that a failure leaves the old one whole."""
     target = Path(path)
     if target.exists() and not target.is_file():  # A pipe or a device.
         target.write_text(text, encoding="utf-8")

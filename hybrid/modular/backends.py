@@ -42,7 +42,10 @@ def check_fits(system: System, local: bool = True) -> None:
 
 
 def worker_slot() -> int:
-    """A pool numbers its processes in their names. Dask does not, and dask-cuda shows each its own card first."""
+    """The position of this process in its pool.
+
+    A pool numbers its processes in their names. Dask does not, and dask-cuda shows each its own card first.
+    """
     number = re.search(r"Process-(\d+)", multiprocessing.current_process().name)
     return int(number[1]) - 1 if number else 0
 
@@ -72,7 +75,7 @@ class Backends:
                 raise InputError(f"the back end {request!r} cannot be used: {error}") from error
 
     def width(self, system: System) -> int:
-        """Under "auto" the GPU counts once a batch has opened it."""
+        """How many such lanes keep the hardware busy. Under "auto" the GPU counts once a batch has opened it."""
         return (self._gpu and self.gpu_width(system)) or self._cpu(0.0, system.memory).width(system)
 
     def gpu_width(self, system: System) -> int:
@@ -104,7 +107,10 @@ class Backends:
                 yield from ((indices[position], found) for position, found in finished)
 
     def floors(self, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
-        """What a GPU excludes is computed again on the CPU, so it gains nothing here, and "auto" never takes it."""
+        """The outcome of each probe, as `run_probes` gives it.
+
+        What a GPU excludes is computed again on the CPU, so it gains nothing here, and "auto" never takes it.
+        """
         floors = None
         if self._gpu and self.request != "auto":
             with self._guarding(self._gpu):
@@ -123,7 +129,7 @@ class Backends:
         return compiled_backend()(self.threads).with_cofactor(lanes, degree, height, monitor)
 
     def _cpu(self, small_seconds: float, memory: int = 0) -> Backend:
-        """For a job that the small back end would do in these seconds, with lanes that take this memory."""
+        """The CPU back end for a job that the small one would do in these seconds, with lanes that take this memory."""
         if warm_up.takes(small_seconds):
             return SmallBackend()
         fitting = available_memory() // memory if memory > _SMALL_MEMORY else self.threads
@@ -151,7 +157,10 @@ class Backends:
 
     @contextmanager
     def _guarding(self, gpu: "CudaBackend") -> Iterator[None]:
-        """Under "auto" a failure ends only this context, and the caller goes on on the CPU."""
+        """Handle a failure of the GPU.
+
+        Under "auto" a failure ends only this context, and the caller goes on on the CPU.
+        """
         try:
             yield
         except (DeviceError, MemoryError) as error:

@@ -32,7 +32,10 @@ class _Table:
         self.matrix: Array = np.empty(0)
 
     def at(self, p: int, constants: Array) -> Array:
-        """Entry [place, j, i] is the coefficient of y^j x^i. Raises ZeroDivisionError if p divides a denominator."""
+        """The polynomial at each place.
+
+        Entry [place, j, i] is the coefficient of y^j x^i. Raises ZeroDivisionError if p divides a denominator.
+        """
         if p != self.prime:
             self.matrix = np.zeros((len(self.monomials), self.shape[0] * self.shape[1]), np.int64)
             self.matrix[self.places] = [residue(c, p) for c in self.coefficients]
@@ -44,14 +47,19 @@ class _Table:
 
 
 class BulkSampler:
-    """The lanes that `Sampler` would make, for one with no other functions than F and the integrands."""
+    """Makes the lanes that a `Sampler` would, many at once.
+
+    It may have no other functions than F and the integrands.
+    """
 
     def __init__(self, sampler: Sampler) -> None:
         self.tables = [_Table(part) for f in sampler.functions for part in (f.num, f.den)]
         self.is_quicker = all(table.size <= _TABLE_SIZE for table in self.tables)
 
     def lanes(self, p: int, constants: Array, points: Array) -> list[Lane | None]:
-        """For each row of constants and of points. None where a denominator or a leading coefficient vanishes."""
+        """A lane for each row of constants and of points, or None where a denominator or a leading coefficient
+        vanishes.
+        """
         try:
             arrays = [table.at(p, constants) for table in self.tables]
         except ZeroDivisionError:
@@ -78,7 +86,7 @@ def _powers(values: Array, count: int, p: int) -> Array:
 
 
 def _shifts(offsets: Array, size: int, p: int) -> Array:
-    """`shift_table` for each offset."""
+    """The `shift_table` for each offset."""
     gaps = np.maximum(np.arange(size) - np.arange(size)[:, None], 0)
     return shift_table(p, size - 1, 1) * _powers(offsets, size, p)[:, gaps] % p
 
@@ -96,13 +104,13 @@ class Vectors(NamedTuple):
         return self.array[np.arange(len(self.array)), indices]
 
     def leading(self) -> Array:
-        """As FLINT has it: of the highest degree, and then of the highest power of x."""
+        """The leading coefficient at each place, as FLINT has it: of the highest degree, and then power of x."""
         a, b = exponent_arrays(isqrt(2 * self.array.shape[1]) - 1)
         ranks = (a + b) * (a + b + 1) // 2 + a + 1
         return self.at((ranks * (self.array != 0)).argmax(axis=1))
 
     def over(self, divisors: Array) -> "Vectors":
-        """Zero where the divisor is."""
+        """Each polynomial over its divisor. It is zero where the divisor is."""
         units = np.array([pow(c, -1, self.p) if c else 0 for c in (divisors % self.p).tolist()])
         return Vectors(self.array * units[:, None] % self.p, self.p)
 

@@ -43,7 +43,7 @@ def key_of(question: Any) -> str:
 
 
 def lane_key(lane: Lane, asked: Sequence[Any]) -> str:
-    """`asked` is what is computed in the lane: its systems, or the rest of a probe."""
+    """The name of a lane's entry. `asked` is what is computed in the lane: its systems, or the rest of a probe."""
     arrays = [array.tolist() for pair in lane.fractions for array in pair]
     return key_of([lane.prime, lane.point, arrays, asked])
 

@@ -25,7 +25,10 @@ MAX_LINE_DEGREE = (MAX_LENGTH - 1 - MARGIN - _LOST_ORDERS) // 3 - 1
 
 
 class Probe(NamedTuple):
-    """`slope` is c, or None at a point. On a line, relations of degree at most `degree` are sought for the classes."""
+    """A lane for a test of the p-curvature.
+
+    `slope` is c, or None at a point. On a line, relations of degree at most `degree` are sought for the classes.
+    """
 
     lane: Lane
     slope: int | None = None
@@ -38,7 +41,7 @@ def least_line_prime(degree: int) -> int:
 
 
 def probe_on_line(reduction: Reduction, degree: int, classes: Sequence[IntegralClass], rng: Random) -> Probe | None:
-    """At a random regular point, on a random line that is not tangent to the field there."""
+    """A probe at a random regular point, on a random line that is not tangent to the field there."""
     p, (B, A) = reduction.prime, reduction.F
     t, epsilon = A.context().gens()
     for _ in range(_LINE_ATTEMPTS):

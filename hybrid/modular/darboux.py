@@ -25,7 +25,10 @@ class Kernel(NamedTuple):
 
 
 class KernelImages:
-    """An image is the reduced basis of each kernel in turn, by falling leading term."""
+    """Gives images from the kernels of known cofactors.
+
+    An image is the reduced basis of each kernel in turn, by falling leading term.
+    """
 
     def __init__(self, session: Session, field: Field, F: Frac, kernels: Sequence[Kernel]) -> None:
         self.session = session
@@ -47,7 +50,10 @@ class KernelImages:
         ]
 
     def _bases(self, kernel: Kernel, sampler: Sampler, places: Sequence[Place]) -> list[list[Array]]:
-        """Empty at an unlucky place. A kernel can only grow mod p, so a smaller one refutes the cofactor."""
+        """A basis of the kernel at each place, which is empty at an unlucky one.
+
+        A kernel can only grow mod p, so a smaller one refutes the cofactor.
+        """
         reductions = [(place, sampler.reduce(place)) for place in places]
         lanes = [reduction and reduction.lane(Random(f"{self.tag} {place}")) for place, reduction in reductions]
         bases = self.session.with_cofactor([lane for lane in lanes if lane], kernel.degree, kernel.height)

@@ -23,7 +23,7 @@ _TASK_LANES = 64
 
 
 def _run_work(work: Work[Value], backend: str, seconds: float) -> tuple[set[str], Value, list[str]]:
-    """One task, on the worker's own best back end. The executor supplies the parallelism, so it takes one thread.
+    """Run one task on the worker's best back end. The executor supplies the parallelism, so it takes one thread.
 
     Returns the back ends that ran, the value, and what the client should warn of.
     """
@@ -85,7 +85,7 @@ class Remote:
                 yield from found.items()
 
     def floors(self, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
-        """Only small probes come several at a time, so they share tasks."""
+        """The outcome of each probe. Only small probes come several at a time, so they share tasks."""
         tasks = [partial(_floors, i, probes[i : i + _TASK_LANES]) for i in range(0, len(probes), _TASK_LANES)]
         return [floors for _, batch in sorted(self._run(tasks, monitor)) for floors in batch]
 
@@ -98,13 +98,13 @@ class Remote:
         return [found[index] for index in range(len(lanes))]
 
     def _gpu_width(self, system: System) -> int:
-        """That of one worker, which stands for all."""
+        """How many such lanes the GPU of one worker takes at once. That worker stands for all."""
         if system not in self._gpu_widths and may_take_gpu(self.backend, system):
             (self._gpu_widths[system],) = self._run([partial(_gpu_width, system)], Monitor(lambda _: check_deadline()))
         return self._gpu_widths.get(system, 0)
 
     def _run(self, tasks: Sequence[Work[Value]], monitor: Monitor) -> Generator[Value, None, None]:
-        """The values, as the tasks end."""
+        """Run the tasks, and yield their values as they end."""
         pending = set()
         try:
             for task in tasks:

@@ -26,14 +26,16 @@ Residues = Mapping[Exponents, int]
 
 
 class Lift(NamedTuple):
-    """The coefficients of the cofactor, by `plane_monomials`, and the parameter."""
+    """A lifted curve: the coefficients of its cofactor, by `plane_monomials`, and the parameter."""
 
     cofactor: list[int]
     value: int
 
 
 class Hensel:
-    """For a curve of the field (A, B) mod p, whose cofactor has at most this degree. `value` is that of the parameter.
+    """Lifts a curve of the field (A, B) mod p, whose cofactor has at most this degree.
+
+    `value` is that of the parameter.
 
     A curve of very high multiplicity is taken to move in a family. It is lifted only for a value that stays.
     """
@@ -61,7 +63,7 @@ class Hensel:
             self.is_liftable = True
 
     def lift(self, field: tuple[Residues, Residues], digits: int) -> Lift | None:
-        """For any field with the same reduction, given mod p^digits. None if the curve exists only mod p."""
+        """The lift for any field with the same reduction, given mod p^digits. None if the curve exists only mod p."""
         if not self.is_liftable:
             return None
         components, state = tuple(map(_integral, field)), self.start
@@ -75,7 +77,7 @@ class Hensel:
         return Lift(cofactor, int(state[_VALUE][0, 0, 0, 0]))
 
     def _follow(self, components: tuple[fmpz_mpoly, ...], tangents: dict[_Term, dict[_Term, nmod]]) -> bool:
-        """Extend the start along a tangent. Whether that ends, at a regular point."""
+        """Extend the start along a tangent, and say whether that ends at a regular point."""
         rng, epsilon = Random(self.p), _RING.gen(3)
         for tangent in tangents.values():
             self.start = _moved(self.start, tangent, epsilon * rng.randrange(1, self.p))
@@ -99,7 +101,7 @@ class Hensel:
     def _jacobian(
         self, components: tuple[fmpz_mpoly, ...], terms: list[_Term]
     ) -> tuple[Echelon[_Term], dict[_Term, dict[_Term, nmod]]]:
-        """With a basis of its kernel, by the term that is free in each."""
+        """The Jacobian in echelon form, and a basis of its kernel, by the term that is free in each vector."""
         f, K, _ = self.start
         A, B = self._at_value(components, self.start)
         A_a, B_a = self._at_value([c.derivative(_PARAMETER) for c in components], self.start)

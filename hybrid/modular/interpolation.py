@@ -31,7 +31,9 @@ class Unlucky(Exception):
 
 
 class Interpolator:
-    """`box` gives the vector at each of some points, or None at an unlucky one.
+    """Recovers a vector of rational functions of the parameters.
+
+    `box` gives the vector at each of some points, or None at an unlucky one.
 
     It takes `width` points in little more time than one. Where that is many, samples are taken ahead of need.
     """
@@ -95,7 +97,7 @@ class Interpolator:
                 return self._along_line(list(samples.items()))
 
     def _along_line(self, samples: list[Sample]) -> Array:
-        """Coefficients in t, with one column for each numerator and a last one for the denominator."""
+        """The coefficients in t on one line, with a column for each numerator and a last one for the denominator."""
         p, (top, bottom) = self.p, self.degrees
         if len(samples) <= top + bottom:
             raise Unlucky
@@ -125,7 +127,7 @@ class Interpolator:
         return [line.sum(axis=0) % self.p * pow(int(line[0, -1]), -1, self.p) % self.p for line in lines]
 
     def _geometric(self, starts: Sequence[Point], ratio: Point, indices: range) -> list[Array]:
-        """Along the progression from each start in turn."""
+        """The values along the geometric progression from each start in turn."""
         steps = [[pow(r, j, self.p) for r in ratio] for j in indices]
         return self._evaluate(
             [tuple(s * r % self.p for s, r in zip(start, step, strict=True)) for start in starts for step in steps]

@@ -46,7 +46,10 @@ def primes(field: Field, rng: Random) -> Iterator[tuple[int, list[int]]]:
 
 
 def primes_for_one_lane(field: Field, rng: Random) -> Iterator[tuple[int, list[int]]]:
-    """One image of α will do. Those that split come first if they are near, as stored checkpoints have them."""
+    """Primes with an image of α, for a single lane.
+
+    One image of α will do. Those that split come first if they are near, as stored checkpoints have them.
+    """
     start = _start(rng)
     yield from split_primes(field.minimal, start, start - _NEAR, start)
     yield from primes_with_roots(field.minimal, range((PRIME_LIMIT - 2) | 1, MAX_LENGTH, -2))
@@ -66,7 +69,7 @@ def plane(prime: int) -> nmod_mpoly_ctx:
 
 
 def to_polynomial(vector: Array, prime: int) -> nmod_mpoly:
-    """From coefficients in the order of `monomial_index`."""
+    """The polynomial whose coefficients these are, in the order of `monomial_index`."""
     exponents = _monomials(isqrt(2 * len(vector)))
     return plane(prime).from_dict({e: c for e, c in zip(exponents, vector.tolist(), strict=False) if c})
 
@@ -109,7 +112,7 @@ class Reduction(NamedTuple):
         return None
 
     def lane_at(self, x0: int, y0: int) -> Lane | None:
-        """None where a denominator vanishes."""
+        """The lane at this point, or None if a denominator vanishes there."""
         if not all(f.den(x0, y0) for f in self.functions()):
             return None
         fractions = tuple((shifted(f.num, x0, y0), shifted(f.den, x0, y0)) for f in (self.F, *self.integrands))
@@ -134,7 +137,7 @@ class Sampler:
         self._others = {key: _Reducer(f) for key, f in (others or {}).items()}
 
     def reduce(self, place: Place) -> Reduction | None:
-        """None if a denominator vanishes at the place."""
+        """The functions at a place, or None if a denominator vanishes there."""
         constants = place.values if self.field.minimal is None else (*place.values, place.root)
         try:
             return Reduction(
@@ -148,7 +151,7 @@ class Sampler:
 
 
 class _Reducer:
-    """One function. Its image mod p is kept, for the other places over that prime."""
+    """Reduces one function. Its image mod p is kept, for the other places over that prime."""
 
     def __init__(self, f: Frac) -> None:
         self.parts = _over_integers(f.num), _over_integers(f.den)
@@ -156,7 +159,10 @@ class _Reducer:
         self.images: list[nmod_mpoly] = []
 
     def at(self, p: int, constants: Sequence[int]) -> Quotient:
-        """`constants` are the values of the variables after x and y. Raises ZeroDivisionError."""
+        """The function at one place.
+
+        `constants` are the values of the variables after x and y. Raises ZeroDivisionError.
+        """
         if p != self.prime:
             ring = nmod_mpoly_ctx.get(("z", 2 + len(constants)), modulus=p, ordering="lex")
             self.images = [_modulo(denominator, terms, ring) for denominator, terms in self.parts]
@@ -199,7 +205,7 @@ def shifted(poly: nmod_mpoly, x0: int, y0: int) -> Array:
 
 
 def to_array(poly: Poly) -> Array:
-    """Entry [j, i] is the coefficient of y^j x^i."""
+    """The coefficients of a polynomial, where entry [j, i] is that of y^j x^i."""
     array = np.zeros([max(int(degree), 0) + 1 for degree in reversed(poly.degrees())], np.int64)
     for (i, j), c in poly.terms():
         array[j, i] = c

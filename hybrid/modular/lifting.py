@@ -55,7 +55,7 @@ class Source(Protocol):
         """How many images keep the hardware busy."""
 
     def images(self, places: Sequence[Place]) -> list[Image | None]:
-        """None sets a place aside."""
+        """The image at each place. None sets a place aside."""
 
 
 class _Residues(NamedTuple):
@@ -67,7 +67,10 @@ class _Residues(NamedTuple):
 
 
 class Lifter(Generic[Answer]):
-    """`certify` gets a lifted image, as parts over a denominator free of x and y, and returns None if it is wrong."""
+    """Lifts images to K.
+
+    `certify` gets a lifted image, as parts over a denominator free of x and y, and returns None if it is wrong.
+    """
 
     def __init__(
         self, session: Session, field: Field, source: Source, certify: Callable[[list[Poly], Poly], Answer | None]
@@ -81,7 +84,7 @@ class Lifter(Generic[Answer]):
         self.groups: dict[tuple[Shape, Support | None], dict[int, Array]] = defaultdict(dict)
 
     def start_from(self, p: int, image: Image) -> None:
-        """An image that is known already, over Q."""
+        """Take in an image over Q that is known already."""
         self.groups[_shape(image), None][p] = np.concatenate(image)
 
     def run(self) -> Answer:

@@ -50,7 +50,7 @@ class Pool:
             return self.executor.submit(run_task, function, self._stop_file)
 
     def finished(self, futures: Collection[Future[Value]]) -> set[Future[Value]]:
-        """Those that end within a moment."""
+        """The futures that end within a moment."""
         done = wait(futures, _POLL_SECONDS, FIRST_COMPLETED).done
         if not done:
             self._count_workers()
@@ -95,7 +95,7 @@ class Pool:
 
 
 def run_task(function: Callable[[], Value], stop_file: Path | None) -> Value:
-    """On a worker."""
+    """Run a task on a worker, until it ends or is stopped."""
     token = on_worker.set(True)
     try:
         with abandoned_when(stop_file.exists if stop_file else _dask_cancellation()):
@@ -105,7 +105,10 @@ def run_task(function: Callable[[], Value], stop_file: Path | None) -> Value:
 
 
 def _dask_cancellation() -> Callable[[], bool]:
-    """Dask cannot stop a thread. It marks the task, when the client cancels it or goes away."""
+    """A function that says whether this task is no longer wanted.
+
+    Dask cannot stop a thread. It marks the task, when the client cancels it or goes away.
+    """
     try:
         worker = sys.modules["distributed"].get_worker()
         task = worker.state.tasks[worker.get_current_task()]
@@ -116,7 +119,10 @@ def _dask_cancellation() -> Callable[[], bool]:
 
 @contextmanager
 def _explained() -> Iterator[None]:
-    """Dask's exceptions go by their names, so that it need not be imported."""
+    """Turn the faults of an executor into our own exceptions.
+
+    Dask's go by their names, so that it need not be imported.
+    """
     try:
         yield
     except HybridError:

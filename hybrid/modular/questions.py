@@ -43,7 +43,7 @@ class Question(Protocol[Answer]):
     points: int
 
     def normalise(self, reduction: Reduction, lanes: list[Lane], relations: list[Relations]) -> Image | Clue | None:
-        """None sets the place aside."""
+        """The image that the relations at one place give, or a clue. None sets the place aside."""
 
     def ambiguity(self, degree: int) -> Clue | None:
         """What it means when two points give different images, or None if they cannot."""
@@ -79,7 +79,10 @@ def lift(session: Session, sampler: Sampler, question: Question[Answer], sightin
 
 
 class RelationImages:
-    """Each image takes the question's eliminations again, at the degree that was sighted."""
+    """Gives images by eliminating.
+
+    Each image takes the question's eliminations again, at the degree that was sighted.
+    """
 
     def __init__(
         self,
@@ -141,7 +144,7 @@ class RelationImages:
         return image
 
     def _lanes_at(self, place: Place, reduction: Reduction | None, label: str) -> list[Lane]:
-        """Those that make one image, or none."""
+        """The lanes that make one image at this place, or none."""
         rng = self._rng(place, label)
         lanes = [reduction.lane(rng) for _ in range(self.question.points)] if reduction else []
         return [lane for lane in lanes if lane] if all(lanes) else []
@@ -158,7 +161,7 @@ class RelationImages:
         return many and isinstance(self.question, InBulk) and self._bulk.is_quicker
 
     def _lanes_in_bulk(self, places: Sequence[Place], label: str) -> list[list[Lane]]:
-        """As `_lanes_at` makes them, where its first points will do."""
+        """The lanes of each place as `_lanes_at` makes them, where its first points will do."""
         (p, root, _), count = places[0], self.question.points
         roots = () if self.field.minimal is None else (root,)
         constants = np.array([(*place.values, *roots) for place in places]).repeat(count, axis=0)
@@ -168,7 +171,7 @@ class RelationImages:
         return [[lane for lane in group if lane] if all(group) else [] for group in groups]
 
     def _normalised_in_bulk(self, p: int, relations: list[list[Relations]]) -> dict[int, Image]:
-        """By the index of the place, where its relations have the usual degree."""
+        """The images by the index of their place, for the places whose relations have the usual degree."""
         assert isinstance(self.question, InBulk)
         usual = [i for i, own in enumerate(relations) if {found.degree for found in own} == {self.degree}]
         if not usual:
@@ -184,7 +187,7 @@ class RelationImages:
             raise Diverted(Counter(self.clues).most_common(1)[0][0])
 
     def check_canonical(self) -> None:
-        """Images that depend on the point would never lift."""
+        """Test that the images do not depend on the point, since they would never lift if they did."""
         clue = self.question.ambiguity(self.system.degree)
         if clue is None:
             return

@@ -78,7 +78,7 @@ def _groups(controller: str) -> Iterator[Path]:
 
 
 def _slurm(name: str) -> int:
-    """Slurm does not always enforce what it has granted. 0 if it says nothing."""
+    """The limit in one of Slurm's variables, or 0 if it says nothing. Slurm does not always enforce what it grants."""
     value = os.environ.get(f"SLURM_{name}", "")
     return int(value) if value.isdecimal() else 0
 

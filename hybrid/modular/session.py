@@ -113,7 +113,7 @@ class Session:
         return [known[i] for i in range(len(lanes))]
 
     def floors(self, probes: Sequence[Probe]) -> list[list[int]]:
-        """As `run_probes` gives them. A checkpoint holds them in the place of a basis."""
+        """The outcome of each probe, as `run_probes` gives it. A checkpoint holds it in the place of a basis."""
         checkpoint, monitor = self.checkpoint, Monitor(self.poll)
         if not checkpoint:
             return self.runner.floors(probes, monitor)
@@ -161,7 +161,7 @@ def random_lane(sampler: Sampler, rng: Random) -> Lane:
 
 @contextmanager
 def open_session(options: Options, problem: Identity) -> Iterator[Session]:
-    """An `Undecided` that passes gains what was proved."""
+    """The session of one call. An `Undecided` that passes through gains what was proved."""
     with ExitStack() as stack:
         checkpoint = None
         if options.checkpoint is not None:

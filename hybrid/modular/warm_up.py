@@ -18,7 +18,10 @@ _SECONDS_BEFORE_COMPILING = 3.0
 
 @cache
 def compiled_backend() -> type["CpuBackend"]:
-    """`check` does without Numba. Neither loading it nor compiling counts against a time limit."""
+    """The class of the compiled back end, imported late so that `check` does without Numba.
+
+    Neither loading it nor compiling counts against a time limit.
+    """
     with clock.stopped():
         from hybrid_kernels.cpu.backend import CpuBackend
         from hybrid_kernels.cpu.jit import while_compiling

@@ -16,7 +16,7 @@ _SECONDS = 10
 
 
 def small_curves(field: Field, D: VectorField) -> list[Poly]:
-    """Those of low degree that are found quickly."""
+    """The invariant curves of low degree that are found quickly."""
     if not 0 < D.degree <= _FIELD_DEGREE:
         return []
     try:

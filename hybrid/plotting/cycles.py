@@ -18,7 +18,7 @@ _LARGEST_BITS = 200
 
 
 def limit_cycles(A: fmpq_mpoly, B: fmpq_mpoly, singular: Sequence[tuple[float, float]]) -> list[list[complex]]:
-    """Each as the points of one turn. A cycle that attracts or repels only weakly is missed."""
+    """The limit cycles, each as the points of one turn. One that attracts or repels only weakly is missed."""
     if any(abs(c.p.bit_length() - c.q.bit_length()) > _LARGEST_BITS for c in (*A.coeffs(), *B.coeffs())):
         return []
     terms = [(int(i), int(j), float(c) * unit) for f, unit in ((A, 1), (B, 1j)) for (i, j), c in f.terms()]
@@ -44,7 +44,7 @@ def _is_saddle(velocity: Velocity, z: complex) -> bool:
 
 
 def _orbit(velocity: Velocity, z: complex, sign: int) -> Iterator[complex]:
-    """By the method of Bogacki and Shampine, until it comes to rest or leaves."""
+    """The points of an orbit by the method of Bogacki and Shampine, until it comes to rest or leaves."""
     step, first = sign * 1e-3, velocity(z)
     for _ in range(_STEPS):
         second = velocity(z + step * first / 2)

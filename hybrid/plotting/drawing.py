@@ -132,7 +132,7 @@ def portrait(
 
 
 def _figure(shown: bool) -> Any:
-    """Only a figure that pyplot knows of appears in a notebook or a window."""
+    """A new figure. Only a figure that pyplot knows of appears in a notebook or a window."""
     if shown:
         from matplotlib import pyplot
 
@@ -143,7 +143,7 @@ def _figure(shown: bool) -> Any:
 
 
 def _window(given: Any, axis: int, points: Sequence[Sequence[float]], on_cycles: Sequence[Sequence[float]]) -> Interval:
-    """By default round the singular points and the cycles."""
+    """The limits of one axis: those that were given, or else round the singular points and the cycles."""
     if given is None:
         coordinates = [point[axis] for point in (*points, *on_cycles)]
         low, high = min(coordinates, default=0.0), max(coordinates, default=0.0)

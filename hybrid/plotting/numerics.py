@@ -26,7 +26,7 @@ _RESULTANT_DEGREE = 24
 
 
 def rounded(space: Space, poly: Poly) -> fmpq_mpoly | None:
-    """Over Q, or None if a coefficient is not real."""
+    """The polynomial with its coefficients rounded to rational numbers, or None if one of them is not real."""
     if space.field.minimal is None and not space.parameters:
         return over_rationals(poly)
     terms = sympy.Poly(space.polynomial(poly), space.x, space.y).terms()

@@ -88,7 +88,7 @@ def _qualifications(result: Absent) -> str:
 
 
 def assumption_about(constants: Constants) -> Assumption | None:
-    """What an absence rests on, if its search took the generators of these constants for free parameters."""
+    """What an absence assumes, if its search took the generators of these constants for free parameters."""
     if constants.independence is Independence.PROVED:
         return None
     return Assumption(INDEPENDENT, tuple(constants.generators))

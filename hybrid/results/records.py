@@ -26,7 +26,7 @@ _hints = cache(get_type_hints)
 
 
 def _number(text: str) -> int | float:
-    """Some tools write 1 as 1.0."""
+    """A JSON decimal, as a whole number if it is one. Some tools write 1 as 1.0."""
     value = float(text)
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 

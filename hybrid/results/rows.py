@@ -13,7 +13,7 @@ _POINTER = "use --output FILE or to_dict() for all of it"
 
 
 class Formula(NamedTuple):
-    """A left side that is a string is words."""
+    """A row that relates two sides. A left side that is a string is words."""
 
     left: Expr | str
     right: Expr

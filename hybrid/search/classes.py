@@ -136,7 +136,7 @@ class WithIntegral:
 
 
 def differentiated_clue(left: Frac, other: Frac, weight: int) -> Clue:
-    """From left·v^weight + other = 0 on the solution (step 7 of IntegratingFactor)."""
+    """The clue from left·v^weight + other = 0 on the solution (step 7 of IntegratingFactor)."""
     return Clue(weight, (left / other).degree) if other and weight else Clue(0, plane_degree(left.num))
 
 

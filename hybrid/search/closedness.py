@@ -33,7 +33,7 @@ def closed_in_extensions(field: Field, F: Frac, rng: Random) -> bool:
 
 
 def _curvature(field: Field, F: Frac, p: int, rng: Random) -> Any:
-    """None at a prime that is of no use."""
+    """The p-curvature at a random place in an extension of F_p, or None at a prime that is of no use."""
     check_deadline()
     minimal = field.minimal or fmpq_poly([0, 1])
     try:

@@ -30,7 +30,7 @@ from hybrid.search.classes import Darbouxian, Rational
 def lift_by_cofactors(
     session: Session, field: Field, sought: Rational | Darbouxian, sighting: Sighting
 ) -> Invariant | None:
-    """As `lift`, which takes over where the relation is not what it seemed, or a kernel is larger than expected."""
+    """The certified answer, or None. `lift` takes over where the relation or a kernel is not what it seemed."""
     sampler = Sampler(field, sought.foliation.F)
     with suppress(Unliftable):
         return _Cofactors(session, field, sought, sighting).lift(sampler)
@@ -117,7 +117,7 @@ class _Cofactors:
             return None
 
     def _with_whole_cofactors(self, p: int, image: Image) -> Invariant | None:
-        """Over Q their coefficients are integers, so one prime is enough if those are below half of it."""
+        """The answer from one prime, which is enough over Q if the cofactors' whole coefficients are below p/2."""
         parts = []
         for vector in image:
             residues = zip(monomials(self.F.degree), vector.tolist(), strict=False)
@@ -125,7 +125,7 @@ class _Cofactors:
         return self.certify(parts, parts[-1])
 
     def _pencil(self, cofactor: Poly, P: Poly, Q: Poly) -> Invariant | None:
-        """No gcd is needed. P and Q are coprime, since the lane has shown that no first integral has a lower degree."""
+        """The certified P/Q. They are coprime with no gcd, since no first integral has a lower degree in the lane."""
         A, B = self.F.den, self.F.num
         if P.is_zero() or Q.is_zero() or plane_degree(P) != self.sighting.relations.degree:
             return None

@@ -36,7 +36,7 @@ _UNUSABLE_PRIMES = 40
 
 
 class Test(NamedTuple):
-    """Enough to repeat one test. `slope` is None at a point."""
+    """What is needed to repeat one test. `slope` is None at a point."""
 
     place: Place
     point: tuple[int, int]
@@ -71,7 +71,7 @@ class CurvatureTests:
         return self.closed_in_a_row >= _CLOSED_PRIMES
 
     def floor(self, integral_class: IntegralClass) -> int:
-        """It is proved that the class has no member of a lower degree."""
+        """The degree below which the class is proved to have no member."""
         return self._floor(integral_class).degree
 
     def points_to(self, integral_class: IntegralClass) -> int | None:
@@ -124,14 +124,17 @@ class CurvatureTests:
         return self.floors.get(integral_class, _Floor())
 
     def _for_any_curvature(self, cap: int, budget: int) -> bool:
-        """Small primes can show that not all are p-closed. The last is past the cap, in case they are special."""
+        """Test at small primes, which can show that not all are p-closed.
+
+        The last is past the cap, in case they are special.
+        """
         left = _CLOSED_PRIMES - self.closed_in_a_row
         if left == 1 and self._at_points(cap, budget, 1):
             return True
         return self._at_points(SMALL_DEGREE, budget, max(left - 1, 1))
 
     def _at_points(self, degree: int, budget: int, count: int) -> bool:
-        """Whether a test was run."""
+        """Test at points if that fits the budget, and say whether a test was run."""
         least = max(degree, SMALL_DEGREE) + 1
         terms, products = (self.F.degree_in(X) + 1) * (self.F.degree_in(Y) + 1), self.F.degree_in(Y) + 8
         if least * (2 * terms + 40 * least.bit_length() * products) > budget:
@@ -148,7 +151,7 @@ class CurvatureTests:
         return self._run(places, probes, f"p-curvature, degree {degree}")
 
     def _on_line(self, degree: int, classes: Sequence[IntegralClass], budget: int) -> bool:
-        """Whether a test was run."""
+        """Test on a line if that fits the budget, and say whether a test was run."""
         # At a small prime ψ has a low degree, and so a relation of its own.
         retries = max(len(self._floor(integral_class).relations) for integral_class in classes)
         least = least_line_prime(degree) * (3 + retries) // 3
@@ -162,7 +165,7 @@ class CurvatureTests:
         return False
 
     def _places(self, least: int) -> Iterator[Place]:
-        """Over the least primes that are new, and have an image of the number field."""
+        """Places over the least primes that are new, and have an image of the number field."""
         tried = 0
         for p, roots in primes_with_roots(self.field.minimal, range(least, MAX_LENGTH + 1)):
             if p not in self.used_primes:

@@ -41,7 +41,7 @@ def compact_fibres(R: Frac) -> tuple[Product, Product]:
 
 
 def _likely_terms(fibre: Poly) -> int:
-    """Of its squarefree parts, judged by their degrees on two lines."""
+    """The likely number of terms in the squarefree parts of a fibre, judged by their degrees on two lines."""
     sizes: dict[int, int] = defaultdict(lambda: 1)
     for var in (X, Y):
         for part, power in fibre.subs({1 - var: _LINE}).factor_squarefree()[1]:

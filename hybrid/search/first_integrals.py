@@ -52,9 +52,7 @@ class Caps:
     widens: bool = False
 
     def of(self, classes: Iterable[IntegralClass]) -> dict[IntegralClass, int]:
-        return {
-            integral_class: self.rational if integral_class == RATIONAL else self.others for integral_class in classes
-        }
+        return {each: self.rational if each == RATIONAL else self.others for each in classes}
 
 
 def caps_for(degree: int | None, max_k: int = DEFAULT_MAX_K) -> Caps:
@@ -85,7 +83,7 @@ class Searcher:
         wider = classes_within("liouvillian" if kind == "darbouxian" else kind, caps.max_k)
         found = self._within_caps(kind, wider, caps)
         if caps.widens and (found is None or found.kind == "riccati"):
-            classes = [integral_class for integral_class in wider if not found or integral_class.kind != "riccati"]
+            classes = [each for each in wider if not found or each.kind != "riccati"]
             found = _if_within(kind, self._past_caps(classes, caps)) or found
         return found
 
@@ -101,12 +99,10 @@ class Searcher:
         return max(caps.others, self._widened_to)
 
     def absence(self, classes: Sequence[IntegralClass], caps: Caps) -> Absence:
-        """After a search of these classes that found nothing."""
+        """What is proved after a search of these classes has found nothing."""
         sought = Caps(WIDE_RATIONAL_DEGREE, WIDE_DEGREE, caps.max_k) if caps.widens else caps
         self.tests.ask(sought.of(classes), sought.of(classes), _WIDE_TEST_WORK)
-        least = min(
-            (self.tests.floor(integral_class) for integral_class in classes if integral_class != RATIONAL), default=0
-        )
+        least = min((self.tests.floor(each) for each in classes if each != RATIONAL), default=0)
         proved = Caps(
             rational=max(caps.rational, min(sought.rational, self.tests.floor(RATIONAL) - 1)),
             others=max(caps.others, min(sought.others, least - 1)),
@@ -143,9 +139,7 @@ class Searcher:
                 systems[integral_class] = System(class_of(self.foliation, integral_class).series, degree)
         embeddings = 1 if self.field.minimal is None else self.field.minimal.degree()
         affordable = _WIDE_LANE_WORK // (embeddings * _LANES_PER_PARAMETER**self.field.parameters)
-        for integral_class in sorted(
-            systems, key=lambda integral_class: (integral_class.kind == "riccati", systems[integral_class].work)
-        ):
+        for integral_class in sorted(systems, key=lambda each: (each.kind == "riccati", systems[each].work)):
             degree = systems[integral_class].degree
             if systems[integral_class].work > affordable:
                 self.hints = self.hints or [

@@ -31,10 +31,10 @@ class Guide(Protocol):
         """Try to spare these eliminations."""
 
     def reach(self, position: int) -> int:
-        """No higher degree can be excluded."""
+        """The highest degree that could be excluded without eliminating."""
 
     def floor(self, position: int) -> int:
-        """It is proved that no answer has a lower degree."""
+        """The degree below which the question is proved to have no answer."""
 
     def suggests(self, position: int) -> bool:
         """Whether there is reason to expect an answer at the floor."""
@@ -103,7 +103,7 @@ class _Scan:
 
     @cached_property
     def lane(self) -> Lane:
-        """Not before it is needed, for in a large number field its prime is hard to find."""
+        """The lane, made only when it is needed, since in a large number field its prime is hard to find."""
         return random_lane(self.sampler, Random(f"{self.session.seed} scan {self.attempt}"))
 
     def run(self, any_will_do: bool) -> _Winner | None:
@@ -131,7 +131,7 @@ class _Scan:
         self._require_caps(self._open_at(stage))
 
     def _require_caps(self, systems: dict[int, System]) -> None:
-        """These questions need the elimination, up to their caps unless an answer comes first."""
+        """Refuse the questions that need an elimination up to their caps, where that cannot fit."""
         for i, system in systems.items():
             if system.work > WORK_BEFORE_REFUSAL:
                 self.session.require(system._replace(degree=self.caps[i]))

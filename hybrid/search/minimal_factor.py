@@ -24,7 +24,7 @@ def simplest_factor(foliation: Foliation, factor: Invariant) -> Invariant:
 
 
 def least_root(factor: Invariant) -> Invariant:
-    """Lower k where R is a perfect power, up to a constant."""
+    """The factor with a lower k, where R is a perfect power up to a constant."""
     if not factor.k or factor.k == 1:
         return factor
     powers = [*plane_factors(factor.R.num), *((p, -n) for p, n in plane_factors(factor.R.den))]
@@ -36,7 +36,7 @@ def least_root(factor: Invariant) -> Invariant:
 
 
 def _algebraic(kappa: Form) -> Invariant | None:
-    """Step 8: U is algebraic when dU/U is a sum of rational multiples of dp/p."""
+    """The algebraic factor, if dU/U is a sum of rational multiples of dp/p. This is the paper's step 8."""
     powers = []
     for p, e in exponents(kappa):
         value = as_rational(e)
@@ -55,6 +55,6 @@ def _algebraic(kappa: Form) -> Invariant | None:
 
 
 def _rational(foliation: Foliation, kappa: Form) -> Invariant | None:
-    """Step 9: if the first integral is U·φ with φ rational, its logarithm has the integrating factor 1/φ."""
+    """The rational factor 1/φ, if the first integral is U·φ with φ rational. This is the paper's step 9."""
     phi = rational_solution(foliation.form, kappa)
     return None if phi is None else Invariant("darbouxian", 1, without_constant(phi**-1))

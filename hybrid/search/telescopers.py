@@ -105,7 +105,9 @@ class _Order:
 
 
 def _without_multiple(H: Frac, other: Frac) -> Frac:
-    """H − c·other, where c clears from H the leading monomial of the other, over their common denominator."""
+    """The difference H − c·other, where c clears from H the leading monomial of the other, over their common
+    denominator.
+    """
     common = Frac(common_multiple([H.den, other.den]))
     top, bottom = (H * common).num, (other * common).num
     return H - other * dict(top.terms()).get(bottom.monoms()[0], 0) / bottom.leading_coefficient()

@@ -24,7 +24,7 @@ class Conditions(NamedTuple):
 
 
 def conditions_of(space: Space, symbols: set[Symbol], fractions: Iterable[Frac], exprs: Iterable[Expr]) -> Conditions:
-    """For an answer in these parameters, made of these rational functions and closed forms.
+    """The conditions of an answer in these parameters, made of these rational functions and closed forms.
 
     It was found with the constants as parameters. Raises `Undecided` if it may break at their true values.
     """

@@ -23,13 +23,13 @@ HYPERBOLIC = (sympy.sinh, sympy.cosh, sympy.tanh, sympy.coth, sympy.sech, sympy.
 
 
 def from_sine_and_cosine(function: type, sine: Expr, cosine: Expr) -> Expr:
-    """The value of one of the twelve functions."""
+    """The value of one of the twelve trigonometric and hyperbolic functions, from the sine and the cosine."""
     values = sine, cosine, sine / cosine, cosine / sine, 1 / cosine, 1 / sine
     return values[(*TRIGONOMETRIC, *HYPERBOLIC).index(function) % len(values)]
 
 
 class Tangent(Generator):
-    """`doubled` asks for functions of 2h, where the user wrote none of h."""
+    """The tangent of an angle h as a generator. `doubled` asks for functions of 2h, where the user wrote none of h."""
 
     def __init__(self, angle: Expr, doubled: bool, hyperbolic: bool = False, symbol: Symbol | None = None) -> None:
         self.sin, self.cos, tan = (HYPERBOLIC if hyperbolic else TRIGONOMETRIC)[:3]
@@ -55,7 +55,7 @@ class Tangent(Generator):
         return shortest(*forms)
 
     def _factors(self, f: Frac) -> tuple[Frac, list[tuple[Poly, int]]]:
-        """A constant, and powers of polynomials in t, with none for 1 ± t²."""
+        """The factors of f: a constant, and powers of polynomials in t, with none for 1 ± t²."""
         t, powers = generator(f.num, X), []
         for part, sign in ((f.num, 1), (f.den, -1)):
             powers += [(p, sign * int(n)) for p, n in over_rationals(part).factor()[1] if degree_in(p, X)]
@@ -74,7 +74,7 @@ class Tangent(Generator):
         return sympy.Mul(masked.factored(constant), *factors, self.cos(self.angle) ** -growth(f, X))
 
     def _single(self, masked: Masked, p: Poly) -> Expr:
-        """P(sin h, cos h)."""
+        """The form P(sin h, cos h) of a polynomial in t."""
         sine, cosine, degree = generator(p, X), generator(p, Y), degree_in(p, X)
         whole = sum((c * sine**j * cosine ** (degree - j) for j, c in enumerate(coefficients_in(p, X))), p * 0)
         return self._reduced(masked, Frac(whole), self.angle)
@@ -97,7 +97,7 @@ class Tangent(Generator):
         return sympy.Mul(masked.factored(constant), *even, top, 1 / bottom)
 
     def _double(self, masked: Masked, p: Poly, degree: int) -> Expr:
-        """P(sin h, cos h) in this even degree, by the functions of 2h."""
+        """The form P(sin h, cos h) in this even degree, by the functions of 2h."""
         sine, cosine = Frac(generator(p, X)), Frac(generator(p, Y))
         squares = (1 - cosine) * self.sign / 2, (1 + cosine) / 2
         total = sine * 0
@@ -131,7 +131,7 @@ class Tangent(Generator):
         return sympy.Add(*terms, 0 if masked.expr(constant).is_number else sympy.log(masked.factored(constant)))
 
     def _logarithm(self, masked: Masked, p: Poly, degree: int) -> Expr:
-        """log P(sin h, cos h), up to a constant, and real near h = 0 if possible."""
+        """The logarithm log P(sin h, cos h), up to a constant, and real near h = 0 if possible."""
         t = generator(p, X)
         if self.sign < 0 and p in (t + 1, t - 1):
             return self.angle if p == t + 1 else -self.angle
@@ -146,7 +146,7 @@ class Tangent(Generator):
         return self.rational(expr) ** exponent
 
     def arctangent(self, expr: Expr) -> Expr:
-        """With no jump where t is infinite, if the sign of the leading coefficient is known."""
+        """The arctangent with no jump where t is infinite, if the sign of the leading coefficient is known."""
         masked = Masked([expr], [self.symbol])
         (f,) = masked.fractions
         if self.sign < 0 or growth(f, X) <= 0 or growth(f, X) % 2 == 0:
@@ -170,7 +170,7 @@ class Tangent(Generator):
 
 
 class _Sine(Generator):
-    """Or a cosine. `partner` is the other of the two."""
+    """A sine or a cosine as a generator. `partner` is the other of the two."""
 
     def __init__(self, function: Expr, partner: Expr) -> None:
         super().__init__(function)
@@ -204,7 +204,7 @@ def in_terms_of(expr: Expr, t: Symbol, symbol: Symbol, value: Expr) -> Expr | No
 
 
 def _logarithm_of_positive(expr: Expr, angle: Expr) -> Expr:
-    """Without constant factors, and with each sum turned so that it is positive at the angle 0."""
+    """The logarithm without constant factors, and with each sum turned so that it is positive at the angle 0."""
     at_zero = {
         f: f.func(0) for f in expr.atoms(sympy.sin, sympy.cos, sympy.sinh, sympy.cosh) if f.has(*angle.free_symbols)
     }

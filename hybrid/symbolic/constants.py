@@ -37,7 +37,10 @@ class Independence(Enum):
 
 
 def is_constant(node: Expr, variables: Iterable[str]) -> bool:
-    """A number, or an exponential or a logarithm of parameters. A root of a parameter is no generator."""
+    """Whether this is a number, or an exponential or a logarithm of parameters.
+
+    A root of a parameter is no generator.
+    """
     if node.has(AppliedUndef, *UNDEFINED) or {str(symbol) for symbol in node.free_symbols} & set(variables):
         return False
     return bool(node.is_number or isinstance(node, sympy.exp | sympy.log) or (node.is_Pow and not node.exp.is_Rational))
@@ -64,7 +67,10 @@ def _expanded(exponent: Expr) -> Expr:
 
 
 class Constants:
-    """`rewritten` gives a constant in algebraic numbers, parameters and the symbols of `generators`."""
+    """The transcendental constants of a problem.
+
+    `rewritten` gives a constant in algebraic numbers, parameters and the symbols of `generators`.
+    """
 
     def __init__(self, constants: Iterable[Expr]) -> None:
         self.given = tuple(sympy.ordered(constants))
@@ -88,7 +94,7 @@ class Constants:
         self.generators = {g: self._symbols[g] for g in sympy.ordered(self._symbols) if self._symbols[g] in used}
 
     def rewritten(self, constant: Expr) -> Expr | None:
-        """None if the generators do not give it."""
+        """A constant written in the generators, or None if they do not give it."""
         try:
             return self._rewrite(constant).xreplace(self._eliminated)
         except KeyError:
@@ -107,7 +113,10 @@ class Constants:
         return Independence.UNKNOWN
 
     def _learn(self) -> None:
-        """Each pass may meet a new logarithm or need a finer unit, which changes what came before."""
+        """Find the generators.
+
+        Each pass may meet a new logarithm or need a finer unit, which changes what came before.
+        """
         while True:
             arguments, units = set(self._arguments), dict(self._units)
             self._symbols.clear()
@@ -138,7 +147,7 @@ class Constants:
         return self._symbols[generator]
 
     def _normal(self, node: Expr) -> Expr:
-        """With every logarithm in the basis."""
+        """The constant with every logarithm in the basis."""
         if isinstance(node, sympy.log):
             return self.logarithm(node.args[0])
         if not node.has(sympy.log) or not (is_arithmetic(node) or _is_exponential(node)):
@@ -146,7 +155,7 @@ class Constants:
         return node.func(*map(self._normal, node.args))
 
     def logarithm(self, argument: Expr) -> Expr:
-        """Positive factors are split off, which holds on the principal branch."""
+        """The logarithm in the basis. Positive factors are split off, which holds on the principal branch."""
         if is_algebraic(argument):
             if argument == 1:
                 return sympy.S.Zero
@@ -170,7 +179,7 @@ class Constants:
         return total + sympy.log(number * rest)
 
     def _exponential(self, multiple: Expr, term: Expr) -> Expr:
-        """exp(multiple·term), for a rational multiple."""
+        """The constant exp(multiple·term) in the generators, for a rational multiple."""
         if multiple == 0:
             return sympy.S.One
         if term == _HALF_TURN:
@@ -218,7 +227,7 @@ def constants_of(given: frozenset[Expr]) -> Constants:
 
 
 def _generator(unit: Expr, term: Expr) -> Expr:
-    """exp(unit·term), as a power where the term has a logarithm."""
+    """The constant exp(unit·term), as a power where the term has a logarithm."""
     for factor in sympy.Mul.make_args(term):
         if isinstance(factor, sympy.log):
             return factor.args[0] ** (unit * term / factor)

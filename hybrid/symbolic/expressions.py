@@ -15,12 +15,12 @@ _HIGH_POWER = 128
 
 
 def is_arithmetic(node: Expr) -> bool:
-    """Whether it is a sum, a product or a whole power."""
+    """Whether the node is a sum, a product or a whole power."""
     return bool(node.is_Add or node.is_Mul or (node.is_Pow and node.exp.is_Integer))
 
 
 def is_high_power(node: Expr) -> bool:
-    """Whether it is a power that is better left whole, where the aim is only a shorter or a factored form."""
+    """Whether the node is a power that is better left whole, where the aim is only a shorter or a factored form."""
     return bool(node.is_Pow and node.exp.is_Rational and abs(node.exp.p) > _HIGH_POWER * node.exp.q)
 
 
@@ -29,7 +29,7 @@ def is_undefined(expr: Expr) -> bool:
 
 
 def distinct_nodes(expr: Basic) -> list[Basic]:
-    """Each after its arguments. SymPy's own traversals visit a shared part as often as it occurs."""
+    """The different nodes, each after its arguments. SymPy's traversals visit a shared part as often as it occurs."""
     nodes: dict[Basic, None] = {}
 
     def visit(node: Basic) -> None:
@@ -43,12 +43,15 @@ def distinct_nodes(expr: Basic) -> list[Basic]:
 
 
 def polylog(order: int | Expr, z: Expr) -> Expr:
-    """SymPy's constructor runs `simplify` on z, to see whether it is 1."""
+    """The polylogarithm, without SymPy's constructor, which runs `simplify` on z to see whether it is 1."""
     return -sympy.log(1 - z) if order == 1 else sympy.polylog(order, z, evaluate=False)
 
 
 def root_sum(polynomial: Expr, root: Symbol, body: Expr) -> Expr:
-    """SymPy's constructor factors the polynomial again, and expands a rational body by symmetric functions."""
+    """A sum over roots.
+
+    SymPy's constructor factors the polynomial again, and expands a rational body by symmetric functions.
+    """
     polynomial_class, shared = _root_sum_model()
     variable = root if shared is None or body.has(sympy.RootSum) else shared
     function = sympy.Lambda(variable, body if variable == root else substitute(body, {root: variable}))
@@ -74,7 +77,7 @@ def root_sum_parts(expr: Expr) -> tuple[Expr, Symbol, Expr]:
 
 
 def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Expr:
-    """`xreplace`, by way of the constructors above. Raises `TooLarge` in place of making a huge number."""
+    """Replace as `xreplace` does, by the quick constructors. Raises `TooLarge` in place of making a huge number."""
     if expr in values:
         return values[expr]
     if not expr.args or isinstance(expr, sympy.CRootOf):
@@ -95,7 +98,7 @@ def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Expr:
 
 
 def raw_sum(*terms: Expr) -> Expr:
-    """This and the next two are for the zero test, which has no need of SymPy's slow normal form."""
+    """A sum that is not evaluated. The zero test has no need of SymPy's slow normal form, here and in the next two."""
     return sympy.Add(*(term for term in terms if term is not sympy.S.Zero), evaluate=False)
 
 
@@ -106,7 +109,7 @@ def raw_product(*factors: Expr) -> Expr:
 
 
 def plugged_in(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
-    """As `substitute`, but only the arguments of functions are evaluated."""
+    """Replace as `substitute` does, but evaluate only the arguments of functions."""
     if not is_arithmetic(expr) or expr.is_number:
         return substitute(expr, values)
     args = [plugged_in(arg, values) for arg in expr.args]
@@ -116,7 +119,7 @@ def plugged_in(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
 
 
 def masked_rational(expr: Expr, kept: Callable[[Expr], bool] = lambda node: False) -> tuple[Expr, dict[Expr, Expr]]:
-    """With a new symbol for each high power and each part that is not rational over Q or `kept`, and their meanings."""
+    """The expression with new symbols for high powers and parts not rational over Q or `kept`, and their meanings."""
     names: dict[Expr, Expr] = {}
 
     def mask(node: Expr) -> Expr:
@@ -128,7 +131,7 @@ def masked_rational(expr: Expr, kept: Callable[[Expr], bool] = lambda node: Fals
 
 
 def fresh_symbol(name: str, *exprs: Basic) -> Symbol:
-    """name, or name2, name3, …: the first that none of the expressions uses, even as a bound variable."""
+    """The first of name, name2, name3, … that none of the expressions uses, even as a bound variable."""
     taken = {symbol.name for expr in exprs for symbol in expr.atoms(Symbol)}
     return Symbol(next(n for n in chain([name], (f"{name}{i}" for i in count(2))) if n not in taken))
 
@@ -160,7 +163,7 @@ def functions_in(expr: Basic, *symbols: Symbol) -> list[Expr]:
 
 
 def exponential_of(exponent: Expr) -> Expr:
-    """exp(c·log b + r) as b^c·exp(r)."""
+    """The exponential, with exp(c·log b + r) written as b^c·exp(r)."""
     powers, rest = [], []
     for term in sympy.Add.make_args(exponent):
         logarithms, others = sympy.sift(sympy.Mul.make_args(term), lambda f: isinstance(f, sympy.log), binary=True)

@@ -25,7 +25,10 @@ Gradient = tuple[Expr, ...]
 
 
 class Exponential(Generator):
-    """exp(exponent), which may be a power. If the user wrote only hyperbolic functions of it, so does this."""
+    """The generator exp(exponent), which may be a power.
+
+    If the user wrote only hyperbolic functions of it, so does this.
+    """
 
     def __init__(self, exponent: Expr, hyperbolic: bool = False, symbol: Symbol | None = None) -> None:
         super().__init__(exponential_of(exponent), symbol)
@@ -67,7 +70,9 @@ class Exponential(Generator):
 
 
 class Generators:
-    """`exprs` are the expressions in the `symbols`, as far as they could be rewritten.
+    """Some expressions, made rational by new symbols.
+
+    `exprs` are the expressions in the `symbols`, as far as they could be rewritten.
 
     With `with_gradients`, each symbol has its derivatives by the variables in `gradients`, rewritten likewise.
     """
@@ -96,17 +101,17 @@ class Generators:
 
     @property
     def functions(self) -> list[Expr]:
-        """What could not be rewritten."""
+        """The functions that could not be rewritten."""
         return functions_in(sympy.Tuple(*self.exprs, *self.gradients.values()), *self.symbols)
 
     def written(self, expr: Expr) -> Expr:
-        """In the variables again."""
+        """An expression in the symbols, written in the variables again, in the best form that each generator knows."""
         for generator in reversed(self.generators):
             expr = generator.written(expr)
         return expr
 
     def meaning(self, expr: Expr) -> Expr:
-        """The same with no rewriting, so that it is exactly equal."""
+        """An expression in the symbols, with their functions put in and no rewriting, so that it is exactly equal."""
         for generator in reversed(self.generators):
             expr = generator.plain(expr)
         return expr
@@ -151,7 +156,7 @@ class Generators:
         return False
 
     def _gradient_of_root(self, root: Root) -> Gradient:
-        """From that of the symbol which it replaces."""
+        """The gradient of a root, from that of the symbol which it replaces."""
         return self._gradient(root.replaced - root.value, 1 / root.value.diff(root.symbol))
 
     def _add_angles(self, ready: list[Expr]) -> bool:
@@ -233,14 +238,14 @@ class Generators:
 
 
 def _ratio(first: Expr, second: Expr) -> Expr | None:
-    """If it is a rational number."""
+    """The ratio of two expressions if it is a rational number, and otherwise None."""
     ratio = first / second
     ratio = ratio if ratio.is_Rational or first.free_symbols != second.free_symbols else factored(ratio)
     return ratio if ratio.is_Rational else None
 
 
 def _units(pieces: list[Expr]) -> list[Expr]:
-    """Each piece is a whole multiple of one of them."""
+    """Units, of one of which each piece is a whole multiple."""
     units: list[Expr] = []
     for piece in pieces:
         for index, unit in enumerate(units):

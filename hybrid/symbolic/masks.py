@@ -13,7 +13,9 @@ from hybrid.symbolic.space import Space
 
 
 class Masked:
-    """`fractions` are the expressions in `space`, whose x and y are the `variables`, if any are given.
+    """Expressions as rational functions, with a symbol for each other part.
+
+    `fractions` are the expressions in `space`, whose x and y are the `variables`, if any are given.
 
     A high power that is free of the variables is named too, and not expanded. Relations among the functions are not
     known here, nor those among algebraic numbers, unless `exact_numbers`.
@@ -50,7 +52,7 @@ class Masked:
 
 
 def factored(expr: Expr) -> Expr:
-    """In lowest terms, as a product. What passes a limit on size is left as it is."""
+    """The expression in lowest terms, as a product. What passes a limit on size is left as it is."""
     try:
         masked = Masked([expr])
     except Unable:
@@ -59,10 +61,10 @@ def factored(expr: Expr) -> Expr:
 
 
 def shortest(*forms: Expr) -> Expr:
-    """The first of those with the fewest operations."""
+    """The first of the expressions with the fewest operations."""
     return min(forms, key=size_of)
 
 
 def size_of(expr: Expr) -> int:
-    """Far quicker than `count_ops`."""
+    """A measure of the length of an expression, which is far quicker than `count_ops`."""
     return 1 + sum(map(size_of, expr.args))

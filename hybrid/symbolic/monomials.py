@@ -18,7 +18,7 @@ _canonical = cmp_to_key(Basic.compare)
 
 
 def sum_of(monomials: Iterable[Monomial]) -> Expr:
-    """What SymPy would make of them. No coefficient is zero, and no two have the same powers."""
+    """The sum that SymPy would make of these monomials. No coefficient is zero, and no two have the same powers."""
     power, key_of = cache(pow), cache(_sort_key)
     constants, terms = [], []
     for coefficient, powers in monomials:
@@ -34,7 +34,7 @@ def sum_of(monomials: Iterable[Monomial]) -> Expr:
 
 
 def _sort_key(factor: Expr) -> tuple[Any, ...]:
-    """Orders numbers, symbols and their powers as SymPy does."""
+    """The key that orders numbers, symbols and their powers as SymPy does."""
     if factor.is_Rational:
         return 0, _NUMBER_RANKS[type(factor)], factor.p, factor.q
     if factor.is_Pow:

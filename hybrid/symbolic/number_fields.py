@@ -32,7 +32,7 @@ _RADICAL_DEGREE = 4
 
 
 def is_algebraic(expr: Expr) -> bool:
-    """Whether it is visibly built from rationals, I, CRootOf and radicals."""
+    """Whether a number is visibly built from rationals, I, CRootOf and radicals."""
     if expr.is_Rational or expr in (sympy.I, sympy.GoldenRatio) or isinstance(expr, sympy.CRootOf):
         return True
     if expr.is_Pow:
@@ -57,7 +57,7 @@ class _NotInField(Exception):
 
 @dataclass
 class NumberField:
-    """Elements are polynomials in α, of lower degree than the `modulus`. For Q, α is 0."""
+    """The field Q(α). Its elements are polynomials in α, of lower degree than the `modulus`. For Q, α is 0."""
 
     modulus: fmpq_poly
     alpha: Expr
@@ -75,7 +75,10 @@ class NumberField:
         return self.modulus if self.degree > 1 else None
 
     def element(self, number: Expr) -> fmpq_poly | None:
-        """None for an algebraic number outside the field. Raises ZeroDivisionError for a zero denominator."""
+        """An algebraic number as an element, or None if it is outside.
+
+        Raises ZeroDivisionError for a zero denominator.
+        """
         try:
             return self._element(number)
         except (_NotInField, Unable):
@@ -99,13 +102,13 @@ class NumberField:
         return square * element % self.modulus if n % 2 else square
 
     def written(self, element: Sequence[fmpq]) -> list[tuple[fmpq, Expr]]:
-        """From all the coefficients of an element, its terms in the products of the constants."""
+        """The terms of an element in the products of the constants, from all its coefficients."""
         weights = (self._to_products * fmpq_mat(self.degree, 1, list(element))).entries()
         return [(weight, product) for weight, product in zip(weights, self._products, strict=True) if weight]
 
     @cached_property
     def _products(self) -> dict[Expr, fmpq_poly]:
-        """A basis over Q."""
+        """The products of the constants that are a basis of the field over Q."""
         basis = {sympy.S.One: fmpq_poly([1])}
         for constant, degree in self.tower.items():
             powers = [(constant**j, self.power(self.known[constant], j)) for j in range(degree)]
@@ -209,7 +212,10 @@ class NumberField:
 
 @lru_cache(maxsize=256)
 def number_field(constants: frozenset[Expr], first: tuple[Expr, ...] = ()) -> NumberField:
-    """`first` are adjoined before the others, in their order. Given the tower of a field, that makes the same α."""
+    """The field of these constants.
+
+    `first` are adjoined before the others, in their order. Given the tower of a field, that makes the same α.
+    """
     field = NumberField(_T, sympy.S.Zero, {}, {})
     for constant in (*first, *sorted(sympy.ordered(constants), key=_turn)):
         try:
@@ -220,7 +226,7 @@ def number_field(constants: frozenset[Expr], first: tuple[Expr, ...] = ()) -> Nu
 
 
 def exact_roots(irreducible: fmpz_poly) -> list[Expr]:
-    """In radicals where those generate a small field, and else as `CRootOf`."""
+    """The roots of an irreducible polynomial: in radicals where those generate a small field, and else as `CRootOf`."""
     poly = sympy.Poly([int(c) for c in reversed(irreducible.coeffs())], sympy.Symbol("x"))
     # Unlike `all_roots`, this does not isolate them.
     indexed = [sympy.CRootOf(poly, index, radicals=False) for index in range(poly.degree())]
@@ -254,7 +260,10 @@ def _is_simple(root: Expr) -> bool:
 
 
 def _turn(constant: Expr) -> int:
-    """Real roots come first, by falling index, since later ones are often powers of earlier ones. Then comes I."""
+    """The key by which constants are adjoined.
+
+    Real roots come first, by falling index, since later ones are often powers of earlier ones. Then comes I.
+    """
     if constant.is_Pow and constant.base.is_Rational and constant.base > 0:
         return -int(constant.exp.q)
     return 0 if constant is sympy.I else 1

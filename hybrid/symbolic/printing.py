@@ -31,7 +31,7 @@ _COMMANDS = {
 
 
 def _digits(n: int) -> str:
-    """Python's own `str` refuses more than 4,300 digits."""
+    """The digits of a whole number. Python's own `str` refuses more than 4,300."""
     return str(fmpz(n))
 
 
@@ -41,7 +41,10 @@ class _Printed(sympy.Symbol):
 
 class _Text(StrPrinter):
     def _as_ordered_terms(self, expr: Any, order: Any = None) -> Any:
-        """SymPy's own order of terms is slow, and evaluates each `CRootOf`. Such sums go by their exponents alone."""
+        """The terms of a sum.
+
+        SymPy's own order of terms is slow, and evaluates each `CRootOf`. Such sums go by their exponents alone.
+        """
         if len(expr.args) <= LONG_SUM and not expr.has(sympy.CRootOf):
             return super()._as_ordered_terms(expr, order)
         symbols = sorted(expr.free_symbols, key=str)
@@ -53,7 +56,7 @@ class _Text(StrPrinter):
         return sorted(expr.args, key=exponents)
 
     def _print_Mul(self, expr: Any) -> str:
-        """To order the factors, SymPy would sort the terms of each."""
+        """Print a product. To order the factors, SymPy would sort the terms of each."""
         powers = [factor.as_base_exp() for factor in expr.args]
         slow = [base for base, _ in powers if len(base.args) > _HUGE_SUM or (base.is_Add and base.has(sympy.CRootOf))]
         if slow:
@@ -121,23 +124,23 @@ class _Latex(LatexPrinter):
 
 
 def _is_mathematics(name: str) -> bool:
-    """Whether it is a letter with an accent and indices. Any other command in a name stays text."""
+    """Whether a name is a letter with an accent and indices. Any other command in a name stays text."""
     match = _TYPESET_NAME.fullmatch(name)
     return bool(match) and set(re.findall(r"\\([A-Za-z]+)", name)) <= _COMMANDS
 
 
 def text(expr: Any) -> str:
-    """For people."""
+    """The text of an expression, for people."""
     return str(_Text().doprint(expr))
 
 
 def stored(expr: Any) -> str:
-    """For records. A name that SymPy would read as something else is written Symbol('name')."""
+    """The text of an expression in a record. A name that SymPy would misread is written Symbol('name')."""
     return str(_Stored().doprint(expr))
 
 
 def brief(value: Any, width: int = 80) -> str:
-    """For error messages."""
+    """The text of any value, shortened for an error message."""
     whole = text(value) if isinstance(value, sympy.Basic) else repr(value)
     return whole if len(whole) <= width else whole[: width - 3] + "..."
 

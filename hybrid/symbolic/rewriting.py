@@ -10,7 +10,7 @@ _LARGEST_POWER = 8
 
 
 class Generator:
-    """`symbol` stands for `function`. A subclass knows better forms for some functions of it.
+    """A `symbol` that stands for a `function`. A subclass knows better forms for some functions of it.
 
     Logarithms and arctangents may change by a constant, and roots by a constant factor, so results need verifying.
     """
@@ -23,7 +23,10 @@ class Generator:
         return substitute(expr, {self.symbol: self.function})
 
     def rational(self, expr: Expr) -> Expr:
-        """This and the next three are for an `expr` that is rational in the symbol."""
+        """An expression that is rational in the symbol, written in the function.
+
+        The next three methods take such too.
+        """
         return self.plain(expr)
 
     def logarithm(self, expr: Expr) -> Expr:
@@ -83,7 +86,7 @@ class Generator:
 
 
 def with_logarithms_joined(total: Expr, t: Symbol) -> Expr:
-    """The logarithms of rational functions of t alone, with rational weights, as one."""
+    """The sum with the logarithms of rational functions of t alone, with rational weights, joined into one."""
     logarithms, others = {}, []
     for term in sympy.Add.make_args(total):
         weight, function = term.as_coeff_Mul()

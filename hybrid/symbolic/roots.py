@@ -20,7 +20,10 @@ from hybrid.symbolic.rewriting import Generator
 
 
 class Root(Generator):
-    """In terms of t, the symbol `replaced` is `value`, and the root of `radicand` is `radical`."""
+    """A generator t that makes a root rational.
+
+    In terms of t, the symbol `replaced` is `value`, and the root of `radicand` is `radical`.
+    """
 
     def __init__(self, function: Expr, symbol: Symbol, radicand: Expr, replaced: Symbol, value: Expr) -> None:
         super().__init__(function, symbol)
@@ -44,7 +47,7 @@ class _ConicRoot(Root):
         self.radical = radical
 
     def rational(self, expr: Expr) -> Expr:
-        """As a + b·w, where that is shorter."""
+        """A rational function of t, written as a + b·w where that is shorter."""
         exprs = [expr.xreplace({self.symbol: self.slope}), self.w**2 - self.radicand]
         masked = Masked(exprs, [self.w], exact_numbers=True)
         f, conic = masked.fractions
@@ -53,14 +56,14 @@ class _ConicRoot(Root):
         return shortest(linear, self.plain(expr))
 
     def arctangent(self, expr: Expr) -> Expr:
-        """Half an arcsine, if the root is the cosine that goes with it."""
+        """An arctangent, written as half an arcsine if the root is the cosine that goes with it."""
         sine = self.rational(2 * expr / (1 + expr**2))
         is_cosine = not (expr / self.symbol).has(self.symbol) and factored(self.radicand / (1 - sine**2)).is_Rational
         return sympy.asin(sine) / 2 if is_cosine else super().arctangent(expr)
 
 
 def exact_root(f: Frac, index: int) -> tuple[Expr, Frac] | None:
-    """(c, g) with f = c·g^index, for a rational number c."""
+    """The pair (c, g) with f = c·g^index, for a rational number c. None if there is none."""
     content, factors = over_rationals(f.num * f.den ** (index - 1)).factor()
     if any(n % index for _, n in factors):
         return None
@@ -69,7 +72,7 @@ def exact_root(f: Frac, index: int) -> tuple[Expr, Frac] | None:
 
 
 def rationalising_root(radicand: Expr, index: int, symbols: Sequence[Symbol]) -> Root | None:
-    """It replaces the earliest of the symbols that will do."""
+    """The generator that makes this root rational, or None. It replaces the earliest of the symbols that will do."""
     t = sympy.Dummy()
     for z in (symbol for symbol in symbols if radicand.has(symbol)):
         masked = Masked([radicand], [z, t])
@@ -85,7 +88,7 @@ def rationalising_root(radicand: Expr, index: int, symbols: Sequence[Symbol]) ->
 
 
 def _parametrisations(masked: Masked, quadratic: Frac, w: Symbol) -> Iterator[tuple[Expr, Expr, Expr]]:
-    """t in z and w, and then z and w in t. Those with no new irrational number come first."""
+    """Triples of t in z and w, and then z and w in t. Those with no new irrational number come first."""
     z, t = masked.space.x, masked.space.y
     constant, linear, top = coefficients(quadratic, X)
     a, b = masked.expr(top), masked.expr(linear)

@@ -16,7 +16,7 @@ _DIGITS = 30
 
 
 def _sample(symbol: Symbol) -> Expr:
-    """Positive, unless the user says otherwise."""
+    """The value at which a symbol is sampled. It is positive, unless the user says otherwise."""
     size = sympy.Rational(1009 + crc32(symbol.name.encode()) % 997, 1499)
     return -size if symbol.is_nonpositive else size
 
@@ -26,7 +26,7 @@ def sample_values(symbols: Iterable[Symbol], digits: int) -> dict[Symbol, Expr]:
 
 
 def approximate(expr: Expr, point: Near) -> complex | None:
-    """None where it is undefined, or too large."""
+    """The value in floating point, at the point and the sample values. None where it is undefined, or too large."""
     try:
         value = _at_samples(substitute(expr, point), {})
         return None if is_undefined(value) else complex(value.evalf(20, maxn=40))
@@ -35,7 +35,9 @@ def approximate(expr: Expr, point: Near) -> complex | None:
 
 
 def _at_samples(node: Expr, known: dict[Expr, Expr]) -> Expr:
-    """Sums and products stay exact, so that a zero shows. Each function and root is evaluated once, in floating point.
+    """The value at the samples.
+
+    Sums and products stay exact, so that a zero shows. Each function and root is evaluated once, in floating point.
 
     SymPy would factor the base of an exact power, and raise the precision of a sum that is zero again and again.
     """
@@ -65,7 +67,7 @@ def _evaluated(node: Expr, known: dict[Expr, Expr]) -> Expr:
 
 
 def real_value(expr: Expr, point: Near) -> float | None:
-    """None where it is undefined or not real."""
+    """The value in floating point, as `approximate` gives it, or None where it is undefined or not real."""
     value = approximate(expr, point)
     return value.real if value is not None and abs(value.imag) <= _ROUNDING * abs(value.real) else None
 

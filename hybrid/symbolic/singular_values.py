@@ -63,7 +63,7 @@ class SingularValues:
             self.add_formula(arg)
 
     def add_nonzero(self, part: Expr) -> None:
-        """For something that must not vanish identically."""
+        """Add the conditions under which this part does not vanish identically."""
         if part.is_Mul:
             for factor in part.args:
                 self.add_nonzero(factor)
@@ -116,7 +116,7 @@ class SingularValues:
             self.add_nonzero(next(sympy.ordered(numbers or cofactors)))
 
     def _add_coincidences(self, part: Expr, functions: list[Expr]) -> None:
-        """Functions that differ in general may meet, as exp(a·x) and 1 do at a = 0."""
+        """Add the values at which functions that differ in general meet, as exp(a·x) and 1 do at a = 0."""
         exponents = [f.as_base_exp()[1] for f in functions if f.is_Pow or isinstance(f, sympy.exp)]
         exponents += [
             f.exp * sympy.log(f.base) for f in functions if f.is_Pow and not f.exp.free_symbols <= self.parameters
@@ -144,7 +144,7 @@ class SingularValues:
 
 
 def critical_parts(node: Expr) -> Iterator[Expr]:
-    """What must not be zero for this one operation to make sense."""
+    """The expressions that must not be zero for this one operation to make sense."""
     if node.is_Pow and not (node.exp.is_Integer and node.exp > 0):
         yield node.base
     elif isinstance(node, sympy.log | sympy.Ei | sympy.Ci | sympy.cot | sympy.csc | sympy.coth | sympy.csch):
@@ -158,7 +158,7 @@ def critical_parts(node: Expr) -> Iterator[Expr]:
 
 
 def _solved(factor: Expr) -> dict[Symbol, Expr]:
-    """The value of a parameter that makes it zero, if it is linear in one."""
+    """The value of a parameter that makes the factor zero, if it is linear in one."""
     for symbol in sympy.ordered(factor.free_symbols):
         poly = factor.as_poly(symbol)
         if poly is not None and poly.degree() == 1:

@@ -27,7 +27,7 @@ _FACTORED_ALGEBRAIC_TERMS = 12
 
 
 def exact(expr: Expr) -> Expr:
-    """Each float becomes the decimal that it shows."""
+    """The expression with each float replaced by the decimal that it shows."""
     floats = expr.atoms(sympy.Float)
     if any(abs(f._mpf_[2]) > limits.NUMBER_BITS for f in floats):
         raise TooLarge(f"numbers are limited to {limits.NUMBER_BITS:,} bits")
@@ -147,7 +147,7 @@ class Space:
         return value
 
     def _from_monomials(self, node: Expr) -> Frac | None:
-        """The short way for a long polynomial in the symbols."""
+        """A long polynomial in the symbols, converted term by term, which is quicker. None for anything else."""
         positions = {symbol: var for var, symbol in enumerate(self.symbols)}
         terms: dict[Exponents, fmpq] = defaultdict(fmpq)
         for c, powers in monomials_of(node) or ():
@@ -199,19 +199,22 @@ class Space:
             yield from ((exponents, c, number) for c, number in self.numbers.written(element))
 
     def expr(self, f: Frac) -> Expr:
-        """With the numerator and the denominator expanded."""
+        """A rational function as an expression, with the numerator and the denominator expanded."""
         if f.den.is_one():
             return self.polynomial(f.num)
         den = integral(f.den)
         return self.polynomial(f.num * (den / f.den)) / self.polynomial(den)
 
     def product(self, powers: Sequence[tuple[Poly, int]]) -> Expr:
-        """Each factor is written as `factored` would write it, and no power is expanded."""
+        """A product of powers as an expression. Each factor is written as by `factored`, and no power is expanded."""
         factors = (factor**n for poly, n in powers for factor in sympy.Mul.make_args(self.factored(Frac(poly))))
         return sympy.Mul(*factors)
 
     def factored(self, f: Frac, times: Expr = sympy.S.One) -> Expr:
-        """As a product of powers, as far as that is quick. A further factor joins before SymPy can expand 2·(x + 1)."""
+        """A rational function as a product of powers, as far as that is quick.
+
+        A further factor joins before SymPy can expand 2·(x + 1).
+        """
         constant, factors = f.constant(1), []
         for whole, sign in ((f.num, 1), (f.den, -1)):
             over_field = (
@@ -231,7 +234,7 @@ class Space:
 
 
 def _natural(name: str) -> tuple[str, int]:
-    """By name, and nameless symbols by age, so that an answer does not depend on how many were made before."""
+    """The key that sorts symbols by name, and nameless ones by age, so that no answer depends on earlier calls."""
     prefix, _, number = name.rpartition("_")
     return (prefix, int(number)) if prefix == "_Dummy" and number.isdigit() else (name, 0)
 

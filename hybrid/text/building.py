@@ -14,7 +14,7 @@ from hybrid.symbolic.magnitudes import check_evaluable
 
 
 class Refused(Exception):
-    """The parser adds the place."""
+    """A constructor refuses its arguments. The parser adds the place in the text."""
 
 
 _ELEMENTARY = "exp log sqrt cbrt sin cos tan cot sec csc sinh cosh tanh coth sech csch erf erfi erfc Ei LambertW Abs"
@@ -41,7 +41,7 @@ def _numbers(product: Expr) -> list[Expr]:
 
 
 class Builder:
-    """Counts the bits of the numbers that one text has made by powers.
+    """Builds the expressions of one text, and counts the bits of the numbers that it has made by powers.
 
     A record may hold larger radicands than a problem may, and any exponent that makes no large number.
     """
@@ -71,7 +71,7 @@ class Builder:
         return int(size)
 
     def _guard_exponential(self, argument: Expr) -> None:
-        """exp(n·log b) evaluates to b^n."""
+        """Refuse an exponential that would make a huge number, since exp(n·log b) evaluates to b^n."""
         for term in sympy.Add.make_args(argument):
             logarithms = [factor for factor in sympy.Mul.make_args(term) if isinstance(factor, sympy.log)]
             if any(_numbers(logarithm.args[0]) for logarithm in logarithms):
@@ -151,7 +151,7 @@ def _lambert(z: Expr, branch: Expr = sympy.S.Zero) -> Expr:
 
 
 def _gamma(z: Expr) -> Expr:
-    """It is met in the values of Airy's functions at zero."""
+    """The gamma function, which is met in the values of Airy's functions at zero."""
     _require(z.is_Rational and 0 < z < 1, "gamma of a fraction between 0 and 1")
     return sympy.gamma(z)
 

@@ -29,7 +29,7 @@ class _Match(NamedTuple):
 
 
 def _is_letter(name: str) -> bool:
-    """A Latin or Greek one, with any index."""
+    """Whether the name is a Latin or a Greek letter, with any index."""
     stem = re.sub(r"[0-9_].*", "", name)
     return len(stem) == 1 or stem.lower() in GREEK
 
@@ -41,7 +41,10 @@ def too_many_variables(names: Sequence[str]) -> InputError:
 
 
 class Derivatives:
-    """`names` are the variables, if the caller knows them. In a `system` there are two functions of time."""
+    """Finds and marks the derivatives among some tokens.
+
+    `names` are the variables, if the caller knows them. In a `system` there are two functions of time.
+    """
 
     def __init__(self, source: str, tokens: list[Token], names: Sequence[str] | None, system: bool) -> None:
         self.source = source
@@ -61,12 +64,12 @@ class Derivatives:
         return shape(self.tokens, index, count)
 
     def _is_product(self, word: str) -> bool:
-        """Whether it is a product of the variables, such as xy, and so no name of one."""
+        """Whether the word is a product of the variables, such as xy, and so no name of one."""
         letters = {"x", "y", *(self.names or ())} if self.system else {"x", "y", "t", *(self.names or ())}
         return len(word) > 1 and word not in (self.names or ()) and (set(word) <= letters or len(set(word)) == 1)
 
     def _split_products(self) -> None:
-        """The x of xy' and of xdy is a factor."""
+        """Split the factor x from words such as xy' and xdy."""
         alone = {token.text for token in self.tokens if token.kind == "name" and len(token.text) == 1}
         tokens = []
         for index, token in enumerate(self.tokens):
@@ -84,7 +87,7 @@ class Derivatives:
         self.tokens = tokens
 
     def _differential(self, index: int) -> _Match | None:
-        """dx, d x or d(x)."""
+        """The differential dx, d x or d(x) that starts at this token, or None."""
         if self._shape(index, 1) != "n":
             return None
         word = self.tokens[index].text
@@ -97,14 +100,14 @@ class Derivatives:
         return None
 
     def _bracketed(self, index: int) -> _Match | None:
-        """(y) or (y(x))."""
+        """The name in the (y) or (y(x)) that starts at this token, or None."""
         if self._shape(index, 2) != "(n":
             return None
         end = self._past_argument(index + 2)
         return _Match(self.tokens[index + 1].text, end + 1) if self._shape(end, 1) == ")" else None
 
     def _past_argument(self, index: int, argument: str | None = None) -> int:
-        """Past the (x) of y(x), which SymPy's LaTeX puts in braces."""
+        """The index after the (x) of y(x), if that stands here. SymPy's LaTeX puts it in braces."""
         for pattern in ("(n)", "((n))"):
             if self._shape(index, len(pattern)) == pattern:
                 name = self.tokens[index + pattern.index("n")].text

@@ -37,7 +37,7 @@ class FunctionReader(Parser):
         return shape(self.tokens, index, count)
 
     def is_command(self, token: Token) -> bool:
-        """Whether it was typed as a command of LaTeX."""
+        """Whether the token was typed as a command of LaTeX."""
         return self.source[token.position : token.position + 1] == "\\"
 
     def function(self, token: Token) -> Expr:

@@ -16,7 +16,7 @@ _LABEL = re.compile(
 
 
 def labels_in(source: str) -> Iterator[re.Match[str]]:
-    """Each has the group "label"."""
+    """The labels of exercises in a text, as matches with the group "label"."""
     for match in _LABEL.finditer(source):
         before = source[: match.start()]
         is_continued = before.count("(") > before.count(")") or before.rstrip()[-1:] in tuple("+-*/^=")
@@ -27,7 +27,7 @@ def labels_in(source: str) -> Iterator[re.Match[str]]:
 
 
 def without_labels(source: str) -> str:
-    """With blanks in their place, so that every position stays as it is."""
+    """The text with blanks for its labels, so that every position stays as it is."""
     for match in labels_in(source):
         start, end = match.span("label")
         source = source[:start] + " " * (end - start) + source[end:]

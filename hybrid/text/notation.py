@@ -29,7 +29,9 @@ def rate(name: str) -> Symbol:
 
 
 class TypedParser(FunctionReader):
-    """`names` are the variables, if the caller knows them. `system` makes every primed name a function of time.
+    """The parser of text as people type it.
+
+    `names` are the variables, if the caller knows them. `system` makes every primed name a function of time.
 
     Derivatives up to `order` are read.
     """
@@ -69,7 +71,7 @@ class TypedParser(FunctionReader):
                 return found
 
     def _starts_statement(self) -> bool:
-        """At a new line that holds an equation of its own."""
+        """Whether the next token is on a new line that holds an equation of its own."""
         return self._starts_line() and "=" in self.source[self.next.position :].partition("\n")[0]
 
     def juxtaposed(self, after_division: bool) -> bool:
@@ -94,7 +96,7 @@ class TypedParser(FunctionReader):
         return sympy.Mul(*factors)
 
     def signed(self) -> Expr:
-        """With the argument that may follow the power of a function, as in y²(x)."""
+        """A signed factor, with the argument that may follow the power of a function, as in y²(x)."""
         first = self.next
         is_power = self._shape(self.index, 2) == "n^"
         if is_power and first.text in self.unknowns and self.dependents and self._is_order(self.index + 2):
@@ -177,7 +179,7 @@ class TypedParser(FunctionReader):
         return Symbol(name)
 
     def _check_bracket_after_parameter(self, token: Token, is_power: bool = False) -> None:
-        """A parameter, or its power, that a bracket follows may be a function."""
+        """Warn of or refuse a bracket after a parameter or its power, since that may be meant as a function."""
         name = token.text
         is_typeset_call = self._is_typeset_argument()
         if self.next.kind not in ("(", "[") and not is_typeset_call:

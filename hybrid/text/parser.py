@@ -54,7 +54,7 @@ class Parser:
 
     @contextmanager
     def building(self, token: Token) -> Iterator[None]:
-        """Whatever a constructor objects to becomes an error at this place."""
+        """Within this, whatever a constructor objects to becomes an error at this token."""
         try:
             yield
         except (Refused, TooLarge) as refusal:
@@ -88,7 +88,10 @@ class Parser:
         return self.multiplied([factor for factor in factors if factor is not sympy.S.One])
 
     def multiplied(self, factors: list[Expr]) -> Expr:
-        """SymPy would expand the 2*(x + 1) of y/(2*(x + 1)), and a result would not equal its own record."""
+        """The product of some factors.
+
+        SymPy would expand the 2*(x + 1) of y/(2*(x + 1)), and a result would not equal its own record.
+        """
         kept = len(factors) == 2 and factors[0].is_Integer and factors[0] > 1 and factors[1].is_Add
         return sympy.Mul(*factors, evaluate=not kept)
 

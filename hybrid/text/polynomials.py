@@ -27,7 +27,7 @@ def read_polynomial(tokens: list[Token], start: int) -> tuple[Expr, int] | None:
 
 
 def _monomial(tokens: list[Token], index: int) -> tuple[Monomial, int] | None:
-    """One such as -3*x**2*y/4."""
+    """The monomial such as -3*x**2*y/4 that starts here, and the index after it, or None."""
     numerator = -1 if tokens[index].kind == "-" else 1
     if tokens[index].kind in ("+", "-"):
         index += 1

@@ -33,7 +33,7 @@ _CONDITION = re.compile(
 
 
 class Condition(NamedTuple):
-    """name(at) = value, where the name of a derivative ends in a prime."""
+    """The condition name(at) = value, where the name of a derivative ends in a prime."""
 
     name: str
     at: str
@@ -41,7 +41,10 @@ class Condition(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """`equations` is the text itself, unless something had to be taken out or respelt."""
+    """A text, split into its equations and the rest.
+
+    `equations` is the text itself, unless something had to be taken out or respelt.
+    """
 
     equations: str
     conditions: tuple[Condition, ...] = ()
@@ -71,7 +74,7 @@ def read_statement(text: str) -> Statement:
 
 
 def _named_variables(unknowns: list[re.Match[str]], equations: int) -> tuple[str, str] | None:
-    """From the last arguments of a call, which are y(x), or y and x."""
+    """The variables that the last arguments of a call name, which are y(x), or y and x."""
     words = [word for match in unknowns for word in re.findall(r"\w+", match[0])]
     names = [tokenize(word)[0].text for word in dict.fromkeys(words)]
     return (names[1], names[0]) if len(names) == 2 and equations == 1 else None
@@ -88,7 +91,7 @@ def _respelt(text: str) -> str:
 
 
 def split(text: str) -> list[str]:
-    """At the separators outside all brackets."""
+    """The pieces of a text between the separators that stand outside all brackets."""
     pieces, depth, start = [], 0, 0
     for match in re.finditer(rf"[(\[{{]|[)\]}}]|{_SEPARATOR.pattern}", text):
         if match[0] in "([{":
@@ -112,7 +115,7 @@ def _is_bracketed(text: str) -> bool:
 
 
 def _items(piece: str, depth: int = 0) -> list[str]:
-    """What a list holds, with Eq(a, b) as a = b."""
+    """The items of a list in brackets, or else the piece itself, with Eq(a, b) as a = b."""
     piece = re.sub(r"^ics\s*=\s*", "", piece)
     if depth < 3 and _is_bracketed(piece):
         return [item for inner in split(piece[1:-1]) for item in _items(inner, depth + 1)]
@@ -132,6 +135,6 @@ def read_condition(piece: str) -> Condition | None:
 
 
 def conditions_in(text: str) -> list[Condition] | None:
-    """None unless it holds nothing else."""
+    """The initial conditions in a text, or None if it holds anything else."""
     conditions = [read_condition(item) for piece in split(text) for item in _items(piece)]
     return list(filter(None, conditions)) if all(conditions) else None

@@ -12,7 +12,9 @@ from hybrid.text.building import FUNCTIONS
 
 
 class Token(NamedTuple):
-    """`kind` is "number", "name", "symbol" (a name taken as it is), "undefined" (a function), "end", or the operator.
+    """One token of a text.
+
+    `kind` is "number", "name", "symbol" (a name taken as it is), "undefined" (a function), "end", or the operator.
 
     `derivatives` adds the kinds "rate" and "differential".
     """
@@ -103,7 +105,10 @@ def tokens_at(text: str, position: int) -> list[Token]:
 
 
 def _with_plain_function_names(source: str) -> str:
-    """Word processors write cos in italic letters, each of which would be a factor. The length stays the same."""
+    """The text with the names of functions in plain letters.
+
+    Word processors write cos in italic letters, each of which would be a factor. The length stays the same.
+    """
 
     def plain(word: re.Match[str]) -> str:
         letters = unicodedata.normalize("NFKC", word[0])
@@ -125,7 +130,10 @@ def _is_superscript(character: str) -> bool:
 
 
 def _from_superscript(raised: str, source: str, position: int) -> Iterator[tuple[str, str]]:
-    """The whole run is the exponent, in braces as LaTeX would have it. Each letter is a factor."""
+    """The tokens of a run of superscripts.
+
+    The whole run is the exponent, in braces as LaTeX would have it. Each letter is a factor.
+    """
     plain = unicodedata.normalize("NFKC", raised)
     if source.startswith("√", position + len(raised)) and source[position - 1 : position].isspace():
         raise InputError(point_at(source, position, "write this root as a power, such as x^(1/3)"))
@@ -143,13 +151,19 @@ def _operators(*signs: str) -> list[tuple[str, str]]:
 
 
 def _plain_name(spelling: str) -> str:
-    """An index of small digits is joined to its name, and one with a small letter as with an underscore."""
+    """A name in plain characters.
+
+    An index of small digits is joined to its name, and one with a small letter as with an underscore.
+    """
     spelling = re.sub(f"(?=[₀-₉]*[ₐ-ₜᵢ-ᵥⱼ])[{_SUBSCRIPTS}]+", r"_\g<0>", spelling)
     return re.sub(r"[\\%{}\s]", "", unicodedata.normalize("NFKC", spelling))
 
 
 def _known_name(spelling: str, source: str, position: int) -> str:
-    """Refuses a command of LaTeX or a constant of Maxima that is neither a letter nor the start of a function."""
+    """The name of a word.
+
+    This refuses a command of LaTeX or a constant of Maxima that is neither a letter nor the start of a function.
+    """
     name = _MAXIMA_CONSTANTS.get(spelling) or _plain_name(spelling)
     for command in re.findall(r"\\([A-Za-z]+)", spelling):
         if command not in LETTERS and not command.lower().startswith(tuple(FUNCTIONS)):

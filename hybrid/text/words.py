@@ -15,7 +15,10 @@ _WITH_BASE = re.compile(r"(?P<before>[a-z]?)(?P<function>log)_(?P<base>[0-9]+|[a
 
 
 def with_functions_apart(source: str, tokens: Sequence[Token], names: Collection[str]) -> list[Token]:
-    """cos3t as cos, 3 and t, and log_2 as log and a token of the kind "base". The name of a variable stays whole."""
+    """The tokens with cos3t as cos, 3 and t, and log_2 as log and a token of the kind "base".
+
+    The name of a variable stays whole.
+    """
     words = {token.text for token in tokens}
     variables = {*names, *(token.text for token, after in pairwise(tokens) if after.kind == "'")}
     apart = []
@@ -51,7 +54,7 @@ class Reading(NamedTuple):
 
 
 def reading_of(word: str, variables: Collection[str], before_bracket: bool) -> Reading:
-    """For a word that is no variable, function or constant."""
+    """How to read a word that is no variable, function or constant."""
     if word == "i":
         return Reading(warning="i is read as a parameter; write I for the imaginary unit")
     longest_first = "|".join(map(re.escape, sorted(variables, key=len, reverse=True)))

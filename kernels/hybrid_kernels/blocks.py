@@ -54,19 +54,19 @@ def is_regular(degrees: Array, width: int, least: int) -> bool:
 
 
 def degrees_after(width: int, degree: int, steps: int, taken: int) -> Array:
-    """Of the rows of a block that has taken some of its steps."""
+    """The degrees of the rows of a block that has taken some of its steps."""
     return np.maximum(np.arange(width * (degree + steps + 1)) // width, degree + taken)
 
 
 def orders_cleared(width: int, degree: int, steps: int) -> int:
-    """By regular steps from this degree on."""
+    """The number of orders that so many regular steps clear, from this degree on."""
     return width * (monomial_count(degree + steps - 1) - monomial_count(degree - 1))
 
 
 def transition_of(
     arithmetic: Arithmetic[Matrix], residuals: Matrix, width: int, degree: int, steps: int
 ) -> Transition[Matrix] | None:
-    """For as many of these steps as are regular, or None if the first is not."""
+    """The transition of as many of these steps as are regular, or None if the first is not."""
     if steps == 1:
         matrix = arithmetic.step(residuals, width * (degree + 1))
         return None if matrix is None else Transition(matrix, 1)
@@ -105,7 +105,7 @@ def block_steps(width: int, degree: int, bound: int, orders: int) -> int:
 
 
 def _transition_cost(steps: int, rows: int) -> int:
-    """Beside the panels, which plain steps have too."""
+    """The cost of finding a transition, beside that of the panels, which plain steps have too."""
     if steps <= _SINGLE_STEPS:
         return (steps - 1) * (_CALL_COST + steps * rows**2 * (rows + _PASS_COST))
     half = steps // 2
@@ -145,13 +145,16 @@ def product_tables(p: int, first_degree: int, second_degree: int) -> Tables:
 
 @lru_cache(maxsize=64)
 def middle_product_tables(p: int, degree: int, chunk: int, x0: int = 0) -> Tables:
-    """From degree + chunk terms of f, the last `chunk` terms of f(x)·g(x − x0). This is the transpose of a product."""
+    """The tables that give the last `chunk` terms of f(x)·g(x − x0), from degree + chunk terms of f.
+
+    This is the transpose of a product.
+    """
     powers, inverse = _vandermonde(p, degree + chunk)
     return _tables(p, inverse.T, powers[:, degree::-1] @ shift_table(p, degree, -x0), powers[:, :chunk].T)
 
 
 def shift_table(p: int, degree: int, offset: int) -> Array:
-    """Takes the coefficients of g(x) to those of g(x + offset), in [0, p)."""
+    """The matrix that takes the coefficients of g(x) to those of g(x + offset), in [0, p)."""
     table = np.zeros((degree + 1, degree + 1), np.int64)
     table[0, 0] = 1
     for k in range(degree):

@@ -30,7 +30,7 @@ MAX_LINE_WIDTH = 3
 
 
 class Lane(NamedTuple):
-    """`fractions` holds (numerator, denominator) of F, then of each integrand g.
+    """An equation mod p at a point. `fractions` holds (numerator, denominator) of F, then of each integrand g.
 
     Entry [j, i] of each array is the coefficient of u^j t^i, in [0, p). Every denominator is non-zero at [0, 0], and
     the prime lies between the series length and PRIME_LIMIT.
@@ -42,7 +42,7 @@ class Lane(NamedTuple):
 
 
 class Series(NamedTuple):
-    """v^power, or ∫ g v^power dt where g is `Lane.fractions[integrand]`."""
+    """The series v^power, or ∫ g v^power dt where g is `Lane.fractions[integrand]`."""
 
     power: int
     integrand: int | None = None
@@ -127,7 +127,7 @@ class Backend(Protocol):
         """How many lanes of this size keep the hardware busy."""
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
-        """Shape (lanes, 1 + len(wanted), length), in [0, p): u, then each wanted series."""
+        """The series u and then each wanted one, with the shape (lanes, 1 + len(wanted), length), in [0, p)."""
 
     def relations(
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
@@ -164,7 +164,7 @@ def exponent_arrays(degree: int) -> tuple[Array, Array]:
 
 
 def resized(series: Array, length: int) -> Array:
-    """Truncated, or padded with zeros."""
+    """The series cut to this length, or padded with zeros."""
     return series[:length] if len(series) >= length else np.append(series, np.zeros(length - len(series), series.dtype))
 
 
@@ -196,7 +196,7 @@ def centred(integers: Array, p: int) -> Array:
 
 
 def reduced_basis(basis: Array, p: int) -> Array:
-    """Clears each leading term from the later relations, so that a basis does not depend on how it was found."""
+    """The basis with each leading term cleared from the later relations, and so the same however it was found."""
     by_terms = basis.transpose(0, 2, 1).reshape(len(basis), -1).copy()
     for i, relation in enumerate(by_terms[:-1]):
         by_terms[i + 1 :] = (by_terms[i + 1 :] - by_terms[i + 1 :, np.flatnonzero(relation)[-1], None] * relation) % p
@@ -204,6 +204,9 @@ def reduced_basis(basis: Array, p: int) -> Array:
 
 
 def fft_size(length: int) -> int:
-    """For a product of series of this length, which is at least 2. It has small prime factors, and is at most 2^20."""
+    """The size of the transform for a product of series of this length, which is at least 2.
+
+    It has small prime factors, and is at most 2^20.
+    """
     unit = 1 << (length.bit_length() - 2)
     return next(unit * k for k in (4, 5, 6, 8) if unit * k >= 2 * length)

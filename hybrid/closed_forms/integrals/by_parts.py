@@ -26,7 +26,10 @@ def is_linear(foliation: Foliation) -> bool:
 
 
 def reduce_polynomial(G: Frac, foliation: Foliation) -> tuple[Frac, dict[int, Frac]]:
-    """(r, remainders) with G = D r + Σ remainders[j]·y^j, where the remainders are Hermite-reduced functions of x."""
+    """The pair (r, remainders) with G = D r + Σ remainders[j]·y^j.
+
+    The remainders are Hermite-reduced functions of x.
+    """
     y, a, r, remainders = G.variable(Y), foliation.F_y, G * 0, {}
     # With a = 0, the part of b that has simple poles is the derivative of y up to a rational function.
     drift, simple = hermite(foliation.F, X) if not a else (G * 0, G * 0)
@@ -53,7 +56,10 @@ def integrate_polynomial(space: Space, G: Frac, foliation: Foliation) -> Expr:
 
 
 def _monomial(space: Space, f: Frac, j: int, foliation: Foliation) -> Expr:
-    """∫f(x)·y^j dx. With a particular solution u, y − u is a multiple of exp ∫a, and the power is expanded in it."""
+    """The integral ∫f(x)·y^j dx.
+
+    With a particular solution u, y − u is a multiple of exp ∫a, and the power is expanded in it.
+    """
     a = foliation.F_y
     b = foliation.F - a * a.variable(Y)
     dilogarithms = _dilogarithms(space, f, b) if j == 1 and not a else None
@@ -80,7 +86,10 @@ def _monomial(space: Space, f: Frac, j: int, foliation: Foliation) -> Expr:
 
 
 def _dilogarithms(space: Space, f: Frac, F: Frac) -> Expr | None:
-    """∫f·y dx, where f and y' = F have simple poles only. It is y·∫f less the integrals of log(x − ρ)/(x − σ)."""
+    """The integral ∫f·y dx, where f and y' = F have simple poles only.
+
+    It is y·∫f less the integrals of log(x − ρ)/(x − σ).
+    """
     if hermite(F, X)[0]:
         return None
     if any(degree_in(p, X) > 2 for p, _ in plane_factors(f.den.gcd(F.den))):
@@ -99,7 +108,7 @@ def _dilogarithms(space: Space, f: Frac, F: Frac) -> Expr | None:
 
 
 def _error_function_integral(space: Space, f: Frac, a: Frac, b: Frac) -> Expr | None:
-    """∫f·u dx in ₂F₂, where u' = 2cx·u + b with u(0) = 0, and f is a combination of 1 and 1/x."""
+    """The integral ∫f·u dx in ₂F₂, where u' = 2cx·u + b with u(0) = 0, and f is a combination of 1 and 1/x."""
     x = f.variable(X)
     weights = combination(f, [x**0, x**-1], X)
     if weights is None or not (a / x).is_constant() or not b.is_constant():

@@ -20,14 +20,14 @@ from hybrid.symbolic.space import Space
 
 
 class NoTelescoper(Exception):
-    """The residue on the curve `pole` = 0, in the caller's variables, rules one out."""
+    """There is no telescoper, by the residue on the curve `pole` = 0, which is in the caller's variables."""
 
     def __init__(self, pole: Expr) -> None:
         self.pole = pole
 
 
 class LogIntegral(NamedTuple):
-    """elementary + special(X, Y), where `special` is written in the symbols x and y but means the new variables."""
+    """The sum elementary + special(X, Y). `special` is written in the symbols x and y, but means the new variables."""
 
     elementary: Expr
     special: Expr
@@ -51,7 +51,7 @@ class Chart:
 
 
 def _mobius_chart(space: Space, slope: Frac, var: int, G: Frac) -> Chart | None:
-    """For d(other)/d(var) = slope = k·M'/M, with M of degree 1: X = M and Y = other/k."""
+    """The chart X = M and Y = other/k, where d(other)/d(var) = slope = k·M'/M for an M of degree 1."""
     if slope.degree_in(1 - var) or degree_in(slope.num, var) or not 1 <= degree_in(slope.den, var) <= 2:
         return None
     factors = [Frac(primitive(p)) for p, _ in plane_factors(slope.den)]
@@ -115,7 +115,7 @@ def _birational_chart(space: Space, F: Frac, G: Frac) -> Chart | None:
 
 
 def integrate_in_chart(space: Space, chart: Chart, F: Frac, G: Frac) -> LogIntegral:
-    """Raises `NoTelescoper`."""
+    """The integral of G along the solutions, by way of the logarithm. Raises `NoTelescoper` if it has none."""
     larger = chart.space
     if larger is not space:
         F, G = larger.adopt(F, space), larger.adopt(G, space)

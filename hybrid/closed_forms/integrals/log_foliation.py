@@ -36,7 +36,7 @@ class Obstruction(Exception):
 
 @dataclass
 class Decomposition:
-    """∫G dx = rational + ∫logarithms + Σ_k J_k + Σ_j ∫polylogarithms[j]·y^j dx.
+    """The parts of ∫G dx = rational + ∫logarithms + Σ_k J_k + Σ_j ∫polylogarithms[j]·y^j dx.
 
     J_k has D J_k = exponentials[k]·x^(k−1) and (∂y + k) J_k = exponentials[k]·x^k.
     """
@@ -63,7 +63,7 @@ class Decomposition:
         )
 
     def telescoper(self) -> Relation:
-        """The least one, ∂y^m·∏(∂y + k), with the certificate that it makes of the integral."""
+        """The least telescoper, ∂y^m·∏(∂y + k), with the certificate that it makes of the integral."""
         s = self.rational.variable(Y)
         L = s ** max([1 if self.logarithms else 0, *(j + 1 for j in self.polylogarithms)])
         for k in self.exponentials:
@@ -82,13 +82,13 @@ def _apply(operator: Frac, f: Frac) -> Frac:
 
 
 def _log_form(p: Poly, residue: Frac) -> Form:
-    """Σ residue·dlog(y − root) over the roots of p."""
+    """The form Σ residue·dlog(y − root) over the roots of p."""
     monic = Frac(p) / leading(Frac(p), Y)
     return Form(*(divide(residue * monic.derivative(v), monic, Y)[1] / monic for v in (X, Y)))
 
 
 def decompose(G: Frac) -> Decomposition:
-    """Raises `Obstruction` if there is no telescoper."""
+    """The parts of ∫G(x, log x) dx. Raises `Obstruction` if there is no telescoper."""
     x, zero = G.variable(X), G * 0
     foliation = Foliation(x**-1)
     r, rest = lower_poles(G, foliation.derive, zero, Y)

@@ -25,7 +25,7 @@ def may_jump(expr: Expr, function: Expr | None) -> bool:
 
 
 def in_users_functions(expr: Expr, f: Expr, function: Expr | None, x: Symbol) -> Written:
-    """`expr` is an antiderivative of f, in x and `function`."""
+    """An antiderivative of f, which is given in x and `function`, written in the functions that f has."""
     expr = without_root_sums(expr, (x,))
     generator = _generator_for(f, function, x)
     if generator is None:
@@ -68,7 +68,7 @@ def _generator_for(f: Expr, function: Expr | None, x: Symbol) -> Generator | Non
 
 
 def _named(term: Expr, generator: Generator) -> Expr:
-    """With the symbol for the function, and for its powers."""
+    """The term with the symbol of the generator for its function, and for the powers of that."""
     values = {generator.function: generator.symbol}
     if isinstance(generator, Exponential):
         multiples = {power: sympy.cancel(power.exp / generator.exponent) for power in term.atoms(sympy.exp)}

@@ -12,7 +12,7 @@ from hybrid.symbolic.masks import factored, shortest
 
 
 def with_sine_integrals(antiderivative: Expr, x: Symbol) -> Expr:
-    """For an antiderivative, which may change by a constant."""
+    """An antiderivative with Si, Ci and Shi for pairs of Ei. It may change by a constant."""
     if not antiderivative.has(sympy.Ei):
         return antiderivative
     return _with_real_logarithms(_hyperbolic(_circular(antiderivative, x), x), x)
@@ -35,7 +35,7 @@ def _without(total: Expr, kind: type, arguments: list[Expr], x: Symbol) -> Expr:
 
 
 def _circular(total: Expr, x: Symbol) -> Expr:
-    """c·Ei(iu) + d·Ei(−iu) as (c + d)·Ci(u) + i·(c − d)·Si(u)."""
+    """The sum with c·Ei(iu) + d·Ei(−iu) as (c + d)·Ci(u) + i·(c − d)·Si(u)."""
     weights = _weights(total, sympy.Ei, x)
     for argument, c in weights.items():
         u, opposite = sympy.expand_mul(argument / sympy.I), sympy.expand_mul(-argument)
@@ -47,7 +47,7 @@ def _circular(total: Expr, x: Symbol) -> Expr:
 
 
 def _in_sines(constant: Expr) -> Expr:
-    """With cos a + i·sin a for each exp(ia)."""
+    """The constant with cos a + i·sin a for each exp(ia)."""
     angles = {power: sympy.expand_mul(power.exp / sympy.I) for power in constant.atoms(sympy.exp)}
     waves = {power: sympy.cos(a) + sympy.I * sympy.sin(a) for power, a in angles.items() if not a.has(sympy.I)}
     expanded = sympy.expand_mul(substitute(constant, waves))
@@ -55,7 +55,7 @@ def _in_sines(constant: Expr) -> Expr:
 
 
 def _hyperbolic(total: Expr, x: Symbol) -> Expr:
-    """c·Ei(u) − c·Ei(−u) as 2c·Shi(u), which is defined at u = 0 too."""
+    """The sum with c·Ei(u) − c·Ei(−u) as 2c·Shi(u), which is defined at u = 0 too."""
     weights = _weights(total, sympy.Ei, x)
     for u, c in weights.items():
         opposite = sympy.expand_mul(-u)
@@ -65,7 +65,7 @@ def _hyperbolic(total: Expr, x: Symbol) -> Expr:
 
 
 def _with_real_logarithms(total: Expr, x: Symbol) -> Expr:
-    """With log(v²)/2 for a log(v) whose singularity cancels those of some Ei(c·v), as in Ei(x) − log(x)."""
+    """The sum with log(v²)/2 for a log(v) whose singularity cancels those of some Ei(c·v), as in Ei(x) − log(x)."""
     integrals = _weights(total, sympy.Ei, x)
     for v, weight in _weights(total, sympy.log, x).items():
         ratios = {u: factored(u / v) for u in integrals}

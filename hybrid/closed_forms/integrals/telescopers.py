@@ -42,7 +42,7 @@ def solve_telescoper(paths: Paths, integrand: Integrand, relation: Relation) -> 
 
 
 class _Solver:
-    """Operators are polynomials in the variable X, which stands for D_h."""
+    """Solves a telescoper for the integral. Operators are polynomials in the variable X, which stands for D_h."""
 
     def __init__(self, paths: Paths, space: Space, integrand: Integrand, relation: Relation) -> None:
         assert integrand.factor is not None
@@ -59,7 +59,7 @@ class _Solver:
 
     @property
     def level(self) -> Expr:
-        """𝓕."""
+        """The first integral 𝓕 whose derivative by y is U."""
         if self._level is None:
             self._level = first_integral_expr(self.paths, self.foliation, self.factor)
         return self._level
@@ -115,7 +115,7 @@ class _Solver:
         return total
 
     def _partial_fractions(self, root: Frac, m: int) -> tuple[list[Frac], list[Frac]]:
-        """L/(s − λ)^j and c_j, for j = 1 to m."""
+        """The operators L/(s − λ)^j and c_j, for j = 1 to m."""
         operators = [divide(self.L, (self.s - root) ** j, X)[0] for j in range(1, m + 1)]
         series = modulo(operators[-1].substitute({X: self.s + root}) ** -1, (self.s**m).num, X)
         return operators, [*coefficients(series, X), *[root * 0] * m][m - 1 :: -1]
@@ -145,7 +145,7 @@ class _Solver:
         return total
 
     def _quadratures(self, root: Frac, operators: list[Frac], weights: list[Frac], previous: Expr) -> Expr:
-        """Σ c_j J_j for the remaining j, given the J that precedes them.
+        """The sum Σ c_j J_j for the remaining j, given the J that precedes them.
 
         With ω_j = exp(−λ𝓕)·G_j dx, and d𝓕·exp(−λ𝓕)·previous added to the first, the forms dZ_i = Σ (−𝓕)^n/n!·ω_(i−n)
         are closed, and J_j = exp(λ𝓕)·Σ 𝓕^(j−i)/(j−i)!·Z_i.

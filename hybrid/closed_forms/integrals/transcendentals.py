@@ -19,7 +19,10 @@ _TRIAL_POINTS = [sign * sympy.Rational(n, 7) for sign in (1, -1) for n in (14, 3
 
 @dataclass
 class Recognised:
-    """f = G(x, function), where function' = F(x, function). `constants` names locally constant differences of logs."""
+    """An integrand as f = G(x, function), where function' = F(x, function).
+
+    `constants` names the differences of logarithms that are locally constant.
+    """
 
     G: Expr
     F: Expr
@@ -45,7 +48,7 @@ def _independent(first: Expr, second: Expr) -> Unsupported:
 
 
 def _multiples(parts: list[Expr], angles: list[Expr], x: Symbol, y: Symbol) -> tuple[Expr, list[int]]:
-    """(unit, n) such that each angle is n·unit times the first, plus a constant."""
+    """The pair (unit, n) such that each angle is n·unit times the first, plus a constant."""
     slopes = [angle.diff(x) for angle in angles]
     space = Space((x, y), slopes)
     first, ratios = space.fraction(slopes[0]), []
@@ -62,7 +65,7 @@ def _multiples(parts: list[Expr], angles: list[Expr], x: Symbol, y: Symbol) -> t
 
 
 def without_false_arguments(f: Expr, x: Symbol) -> Expr:
-    """With constants such as exp((2x + 2)/(x + 1)) written as constants."""
+    """The integrand with constants such as exp((2x + 2)/(x + 1)) written as constants."""
     arguments = {
         arg for part in _transcendentals(f, x) for arg in part.args if arg.has(x) and not _transcendentals(arg, x)
     }
@@ -71,7 +74,7 @@ def without_false_arguments(f: Expr, x: Symbol) -> Expr:
 
 
 def recognise(f: Expr, x: Symbol, y: Symbol) -> Recognised | None:
-    """None if f is rational."""
+    """The integrand as a rational function of x and one transcendental, or None if it is rational in x."""
     parts = _transcendentals(f, x)
     if not parts:
         return None
@@ -127,7 +130,7 @@ def _exponentials(f: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognise
 
 
 def _simplified(expr: Expr, x: Symbol, y: Symbol) -> Expr:
-    """By the relations among its constants too, if it is rational."""
+    """The expression in lowest terms if it is rational, with the relations among its constants applied."""
     try:
         space = Space((x, y), [expr])
         return sympy.cancel(space.expr(space.fraction(expr)))
@@ -146,7 +149,7 @@ def principal_values(known: Recognised, x: Symbol, y: Symbol) -> tuple[Expr, dic
 
 
 def _in_exponential(part: Expr, power: Expr) -> Expr:
-    """exp or a hyperbolic function of u, where exp(u) = power."""
+    """The exponential or a hyperbolic function of u, written in power = exp(u)."""
     z = sympy.Dummy()
     return part.func(z).rewrite(sympy.exp).xreplace({sympy.exp(z): power, sympy.exp(-z): 1 / power})
 
@@ -184,7 +187,7 @@ def _logarithms(f: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognised:
 
 
 def _error_function(f: Expr, error: Expr, parts: list[Expr], x: Symbol, y: Symbol) -> Recognised:
-    """y = √π·exp(u²)·erf(u), or the like for erfi and erfc."""
+    """The integrand in y = √π·exp(u²)·erf(u), or the like for erfi and erfc."""
     u = error.args[0]
     exponent, power = -(u**2) if isinstance(error, sympy.erfi) else u**2, sympy.Dummy()
     values = {error: y / (sympy.sqrt(sympy.pi) * power)}
@@ -204,7 +207,7 @@ def _error_function(f: Expr, error: Expr, parts: list[Expr], x: Symbol, y: Symbo
 
 
 def chart_on_solution(new: tuple[Expr, Expr], function: Expr, x: Symbol, y: Symbol) -> tuple[Expr, Expr]:
-    """For y = tan u or tanh u, the new variable X is an exponential, and reads better as one."""
+    """The new variables on one solution. For y = tan u or tanh u, X is an exponential, and reads better as one."""
     X, Y = new
     if isinstance(function, sympy.tan | sympy.tanh) and not Y.has(y):
         X = sympy.exp(sympy.expand_mul(function.args[0] * sympy.cancel(Y.diff(x) / function.args[0].diff(x))))

@@ -10,7 +10,7 @@ from hybrid.closed_forms.quadratures import Paths
 
 
 def first_integral_expr(paths: Paths, foliation: Foliation, factor: Invariant) -> Expr:
-    """Its derivative in y is exactly `factor_expr`."""
+    """The first integral in closed form. Its derivative in y is exactly `factor_expr`."""
     space = paths.space
     if factor.k == 1:
         return integrate_rational(space, foliation.form * factor.R).expr(space)

@@ -18,7 +18,7 @@ def exponential(space: Space, kappa: Form) -> Expr:
 
 
 def _with_radicals(space: Space, kappa: Form) -> tuple[Expr, list[tuple[Frac, Expr]]]:
-    """The expression, and the bases and exponents of its powers. No power is expanded, since it may be huge."""
+    """The expression of exp ∫κ, and the bases and exponents of its powers. None is expanded, since it may be huge."""
     # Factors whose exponents have one fractional part share a radical: √(1 − x²) is real where √(x − 1) is not.
     radicands: dict[Expr, Frac] = defaultdict(lambda: kappa.dx.constant(1))
     powers = []
@@ -38,7 +38,7 @@ def _with_radicals(space: Space, kappa: Form) -> tuple[Expr, list[tuple[Frac, Ex
 
 
 def factor_expr(space: Space, foliation: Foliation, factor: Invariant) -> Expr:
-    """U. For a k-Darbouxian factor its constant is such that U^k = R."""
+    """The integrating factor U in closed form. For a k-Darbouxian factor its constant is such that U^k = R."""
     if factor.k == 1:
         return space.factored(factor.R)
     U, powers = _with_radicals(space, factor.log_form(foliation))

@@ -21,7 +21,7 @@ def _exponents(kappa: Frac, var: int) -> list[tuple[Poly, Frac]]:
 
 
 def _normal(kappa: Frac, var: int) -> tuple[Frac, Frac]:
-    """(W, κ − W'/W), where the rational W brings rational exponents into (−1, 0], unless they are huge."""
+    """The pair (W, κ − W'/W), where the rational W brings rational exponents into (−1, 0], unless they are huge."""
     powers = [(p, as_rational(e)) for p, e in _exponents(kappa, var)]
     W = handy_product(kappa, [(p, int(e.ceil())) for p, e in powers if e is not None])
     return W, kappa - W.derivative(var) / W
@@ -37,7 +37,10 @@ def _match(f: Frac, kappa: Frac, var: int, entries: Iterable[Entry]) -> Sum | No
 
 
 def elementary(space: Space, kappa: Frac, var: int, sign: int = 1) -> Sum | None:
-    """For a square root, the result is real where the radicand with this leading sign is positive."""
+    """The integral in elementary functions, or None.
+
+    For a square root, the result is real where the radicand with this leading sign is positive.
+    """
     W, reduced = _normal(kappa, var)
     found = _match(W, reduced, var, Tables(space, reduced, W, var).square_root_of_quadratic(sign))
     if found:
@@ -81,7 +84,10 @@ def special(space: Space, kappa: Frac, var: int) -> Sum | None:
 
 
 def _has_whole_exponent(normal: Frac, var: int) -> bool:
-    """Only a huge one is left in a normal form. The functions of the tables have poles there."""
+    """Whether a normal form has a whole exponent, which can only be a huge one.
+
+    The tables' functions have poles there.
+    """
     return any(integer_value(e) for _, e in _exponents(normal, var))
 
 
@@ -105,7 +111,7 @@ def _charts(kappa: Frac, var: int) -> Iterator[Frac]:
 
 
 def hermite_remainder(f: Frac, kappa: Frac, var: int) -> tuple[Frac, Frac]:
-    """(r, f − r' − κr), where the second has low poles and a low degree, and is zero if it can be."""
+    """The pair (r, f − r' − κr), where the second has low poles and a low degree, and is zero if it can be."""
     z, radical = f.variable(var), prod((Frac(p) for p, _ in plane_factors(f.den)), start=f.constant(1))
     count = degree_in(radical.num, var) + kappa.degree_in(var) + 1
     spare = [*(z**j for j in range(kappa.degree_in(var))), *(z**j / radical for j in range(count)), f]

@@ -18,13 +18,13 @@ _MAX_INDEX = 6
 
 
 def rational_exponential(kappa: Form) -> Frac | None:
-    """exp ∫κ, if it is rational and not huge."""
+    """The function exp ∫κ if it is rational and not huge, and otherwise None."""
     E = handy_product(kappa.dx, [(p, integer_value(e) or 0) for p, e in exponents(kappa)])
     return None if kappa - Form.logarithmic(E) else E
 
 
 def by_substitution(space: Space, omega: Form, kappa: Form) -> Sum | None:
-    """For E = W·M^(m/n), with W rational and M of degree 1 in a variable, which is then replaced by M^(1/n)."""
+    """The integral for E = W·M^(m/n), with W rational and M of degree 1 in a variable, which M^(1/n) then replaces."""
     values = [(Frac(primitive(p)), as_rational(e)) for p, e in exponents(kappa)]
     roots = [(p, e - e.floor()) for p, e in values if e is not None and e.q > 1]
     if not roots or roots[0][1].q > _MAX_INDEX:

@@ -73,7 +73,10 @@ def _integrate_in(space: Space, f: Frac, var: int) -> tuple[Sum, list[_Conjugate
 
 
 def conjugate_factors(f: Frac, p: Poly, var: int) -> _Conjugates:
-    """Newton's interpolation in the other variable. Times the leading coefficient of p, S has at most p's degree."""
+    """The factors of p that have one residue of f each, by Newton's interpolation in the other variable.
+
+    Times the leading coefficient of p, S has at most p's degree.
+    """
     other, zero = f.variable(1 - var), f * 0
     parts, basis = list[Frac](), zero + 1
     for value, (mean, minimal, on_line) in islice(_on_lines(f, p, var), degree_in(p, 1 - var) + 1):  # noqa: B007
@@ -87,7 +90,7 @@ def conjugate_factors(f: Frac, p: Poly, var: int) -> _Conjugates:
 
 
 def _on_lines(f: Frac, p: Poly, var: int) -> Iterator[tuple[int, _Conjugates]]:
-    """For each whole value of the other variable at which the roots of p stay finite, simple and apart from others."""
+    """The factors on each line where the other variable is whole, and the roots of p stay finite, simple and apart."""
     z, n = f.variable(var), degree_in(p, var)
     for value in count():
         num, den, pole = (poly.subs({1 - var: value}) for poly in (f.num, f.den, p))
@@ -135,7 +138,7 @@ def _parameter_root(constant: Frac) -> Frac:
 
 
 def _quadratic_logs(space: Space, ratio: Frac, square: Frac, var: int) -> Expr:
-    """δ·log((ratio + δ)/(ratio − δ)) where δ² = square, up to a constant."""
+    """The term δ·log((ratio + δ)/(ratio − δ)) where δ² = square, up to a constant."""
     sign = -1 if looks_negative(space, ratio) else 1
     A, B = Frac(ratio.num) * sign, Frac(ratio.den) * sign
     if not looks_negative(space, square):

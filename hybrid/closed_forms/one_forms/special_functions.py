@@ -24,7 +24,7 @@ Entry = tuple[Frac, Callable[[], Expr]]
 
 
 class _Split(NamedTuple):
-    """zκ = e + h with h(0) = 0, so that E = z^e times a function that is regular at 0."""
+    """The split zκ = e + h with h(0) = 0, so that E = z^e times a function that is regular at 0."""
 
     e: Frac
     h: Frac
@@ -40,12 +40,12 @@ class Tables:
         self.poles = [p for p, _ in plane_factors(f.den) if not pole_order(kappa, p)]
 
     def _over_poles(self, at: Callable[[Expr], Expr]) -> Iterator[Entry]:
-        """From the φ for f = 1/(z − root), those for z^j/p."""
+        """The entries for f = z^j/p, from the φ for f = 1/(z − root)."""
         for f in (self.z**j / Frac(p) for p in self.poles for j in range(degree_in(p, self.var))):
             yield f, partial(sum_over_poles, self.space, f, self.var, at)
 
     def square_root_of_quadratic(self, sign: int) -> Iterator[Entry]:
-        """E = 1/√q, where q has this sign at infinity: logarithms and arctangents."""
+        """The table for E = 1/√q, where q has this sign at infinity: logarithms and arctangents."""
         space, var, q = self.space, self.var, Frac(self.kappa.den) * sign
         if degree_in(q.num, var) != 2 or self.kappa != -q.derivative(var) / (q * 2):
             return
@@ -70,7 +70,7 @@ class Tables:
         yield from self._over_poles(at)
 
     def exponential_integrals(self) -> Iterator[Entry]:
-        """E = exp ρ: Ei(ρ − c), where ρ = c holds on a pole or at infinity."""
+        """The table for E = exp ρ, which has Ei(ρ − c), where ρ = c holds on a pole or at infinity."""
         rho, logarithmic = hermite(self.kappa, self.var)
         if logarithmic:
             return
@@ -94,7 +94,7 @@ class Tables:
         return n if (h / self.z**n).is_constant() else None
 
     def power_times_exponential(self) -> Iterator[Entry]:
-        """E = z^e·exp(c·z^n): Ei, erf and ₁F₁."""
+        """The table for E = z^e·exp(c·z^n), which has Ei, erf and ₁F₁."""
         split = self._split()
         n = self._monomial(split.h) if split and split.h else None
         if not split or not n:
@@ -117,14 +117,14 @@ class Tables:
             yield from self._over_poles(lambda t: _scaled_ei(sympy.expand_mul(space.expr(c) * (z - t))))
 
     def power(self) -> Iterator[Entry]:
-        """E = z^e: Lerch's Φ."""
+        """The table for E = z^e, which has Lerch's Φ."""
         split = self._split()
         if split and not split.h:
             a, z = self.space.expr(split.e + 1), self.symbol
             yield from self._over_poles(lambda t: -z / t * sympy.lerchphi(z / t, 1, a))
 
     def binomial(self) -> Iterator[Entry]:
-        """E = z^e·(1 − c·z^n)^b: ₂F₁."""
+        """The table for E = z^e·(1 − c·z^n)^b, which has ₂F₁."""
         split = self._split()
         if not split or not split.h or growth(split.h, self.var):
             return

@@ -24,7 +24,7 @@ _SMALL_POWERS = (0, 1, -1, 2, -2, 3, -3)
 
 
 def integrate_twisted(space: Space, omega: Form, kappa: Form) -> Sum | None:
-    """φ, with at worst an integral in one variable, or None if no coordinates were found."""
+    """The φ with d(E·φ) = E·ω, with at worst an integral in one variable. None if no coordinates were found."""
     if not omega:
         return Sum(omega.dx)
     E = rational_exponential(kappa)

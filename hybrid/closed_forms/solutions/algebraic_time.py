@@ -32,14 +32,16 @@ class AlgebraicTime(NamedTuple):
 
 
 def _coordinates(x: Frac, y: Frac) -> Iterator[tuple[int, Frac]]:
-    """(var, z): z replaces that variable and is integrated over. The other one is found from the level."""
+    """Pairs (var, z), where z replaces that variable and is integrated over. The other is found from the level."""
     yield from ((X, x), (Y, y))
     for z in (y / x, x * y, x + y, x - y):
         yield from ((Y, z), (X, z))
 
 
 def time_by_radicals(space: Space, A: Frac, B: Frac, R: Frac, point: Near) -> AlgebraicTime | None:
-    """If, in some simple coordinates, the rate of one depends on it alone, or a single root gives the other.
+    """The time as an integral in one variable, or None.
+
+    There is one if, in some simple coordinates, the rate of one depends on it alone, or a single root gives the other.
 
     A quadrature starts at the point, if there is one.
     """
@@ -67,7 +69,10 @@ def time_by_radicals(space: Space, A: Frac, B: Frac, R: Frac, point: Near) -> Al
 
 
 def _integral_on_curve(space: Space, f: Frac, curve: Frac, var: int, c: Expr, start: Expr | None) -> AlgebraicTime:
-    """With the other variable shifted to w, the curve is w^n = radicand, and f is a polynomial in w."""
+    """The integral of f along a curve that a single root gives.
+
+    With the other variable shifted to w, the curve is w^n = radicand, and f is a polynomial in w.
+    """
     other = 1 - var
     if not f.degree_in(other):
         return AlgebraicTime(integrate_rational(space, Form.along(f, var)).expr(space))
@@ -119,14 +124,14 @@ def _with_rational_roots(space: Space, time: Expr) -> Expr:
 
 
 def time_as_quadrature(space: Space, A: Frac, level: Expr, point: Near) -> Expr:
-    """∫ds/A(s, Y(s, c)), where Y(s, c) is the branch of the curve R = c that passes through (x, y)."""
+    """The time as ∫ds/A(s, Y(s, c)), where Y(s, c) is the branch of the curve R = c that passes through (x, y)."""
     s = fresh_symbol("s", *space.symbols)
     integrand = substitute(space.factored(A**-1), {space.x: s, space.y: LEVEL_CURVE(s, level)})
     return sympy.Integral(integrand, (s, point.get(space.x, base_value([A**-1, A], X)), space.x))
 
 
 def time_on_branch(level: Expr, rates: Mapping[Symbol, Expr], point: Near) -> Expr | None:
-    """For any system whose level gives y, perhaps up to a sign. It needs verifying."""
+    """The time of any system whose level gives y, perhaps up to a sign, and otherwise None. It needs verifying."""
     (x, y), A, c = rates, next(iter(rates.values())), sympy.Dummy()
     branches = isolate(level, c, y)
     if not branches or A == 0:

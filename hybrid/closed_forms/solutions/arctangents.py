@@ -21,13 +21,19 @@ def jumping_factors(branch: Expr, x: Symbol) -> list[Expr]:
 
 
 def _vanishing(product: Expr, x: Symbol, point: Sequence[Expr] | None) -> list[Expr]:
-    """With no point there is a constant of integration, which cannot count as positive as the parameters do."""
+    """The factors of a product that have x and may vanish.
+
+    With no point there is a constant of integration, which cannot count as positive as the parameters do.
+    """
     signless = [x] if point else product.free_symbols
     return [factor for factor in vanishing_factors(product, *signless) if factor.has(x)]
 
 
 def without_jumps(branch: Expr, x: Symbol, point: Sequence[Expr] | None) -> Expr:
-    """The same function near the point (x0, y0). With no point, an arctangent may change by a multiple of π."""
+    """The branch with arctangents that do not jump, which is the same function near the point (x0, y0).
+
+    With no point, an arctangent may change by a multiple of π.
+    """
     for node in sympy.ordered(branch.atoms(sympy.atan)):
         turned = _turned(node.args[0], x, point) if node.has(x) else None
         if turned is None:

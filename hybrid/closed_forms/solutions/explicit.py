@@ -45,14 +45,14 @@ def spread(factor: Expr, total: Expr) -> Expr:
 
 
 def with_positive_roots(expr: Expr) -> Expr:
-    """With a positive symbol for each square root, so that SymPy can tell the sign of the whole."""
+    """The expression with a positive symbol for each square root, so that SymPy can tell the sign of the whole."""
     return expr.xreplace(
         {p: sympy.Dummy(positive=True) for p in expr.atoms(sympy.Pow) if p.exp == sympy.S.Half and not p.is_number}
     )
 
 
 def _with_radicand_cancelled(term: Expr) -> Expr:
-    """√b/b as 1/√b, however the b below is written."""
+    """The term with √b/b as 1/√b, however the b below is written."""
     for root in term.args if term.is_Mul else ():
         if root.is_Pow and root.exp == sympy.S.Half and root.base.is_Add and not root.is_number:
             return shortest(term, factored(term / root * root.base) / root)
@@ -134,7 +134,10 @@ class _Isolation:
         return [value**power]
 
     def _roots(self, left: Expr, right: Expr, unknown: Symbol, meaning: Expr) -> list[Expr]:
-        """For a rational equation that is linear or quadratic in a power of the unknown, which stands for `meaning`."""
+        """The roots of a rational equation that is linear or quadratic in a power of the unknown.
+
+        The unknown stands for `meaning`.
+        """
         masked = Masked([left, right], [unknown])
         f, value = masked.fractions
         if degree_in(f.num, X) == 1 and degree_in(f.den, X) == 0:
@@ -191,7 +194,7 @@ class _Isolation:
         return self._solve_each(generator.function, values)
 
     def _through_lambert(self, left: Expr, right: Expr) -> list[Expr]:
-        """For M^n·exp(r), where r = k·M + h for a k and an h that are free of y."""
+        """The branches by Lambert's W, for M^n·exp(r), where r = k·M + h with a k and an h that are free of y."""
         y = self.y
         exponentials, others = sympy.sift(sympy.Mul.make_args(left), lambda f: isinstance(f, sympy.exp), binary=True)
         if not exponentials or not others:
@@ -227,14 +230,14 @@ class _Isolation:
 
 
 def _expanded(masked: Masked, f: Frac) -> Expr:
-    """Term by term, if the denominator is a single term."""
+    """A function as an expression, term by term if its denominator is a single term."""
     if len(f.den) > 1:
         return masked.factored(f)
     return spread(masked.expr(Frac(f.den) ** -1), masked.expr(Frac(f.num)))
 
 
 def _multiplied_out(value: Expr, t: Symbol, root: Expr) -> Expr:
-    """value at t = root, with the powers of the root kept whole, so that they can be recognised."""
+    """The value at t = root, with the powers of the root kept whole, so that they can be recognised."""
     return sympy.Add(*(merge_powers(term.xreplace({t: root})) for term in sympy.Add.make_args(sympy.expand_mul(value))))
 
 

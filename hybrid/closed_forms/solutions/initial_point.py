@@ -7,7 +7,9 @@ from hybrid.symbolic.expressions import is_undefined, substitute
 
 
 def defined_at(level: Expr, point: dict[Symbol, Expr], restart: bool = True) -> Expr:
-    """An arctangent of infinity becomes one of zero. With `restart`, integrals in one variable start at the point.
+    """A form of the level that is defined at the point.
+
+    An arctangent of infinity becomes one of zero. With `restart`, integrals in one variable start at the point.
 
     Each of these stands in a first integral with a constant coefficient. The caller verifies the result.
     """

@@ -31,7 +31,7 @@ _SECONDS = 5.0
 
 
 def interval_notes(formulas: Mapping[Symbol, Expr], rates: Mapping[Symbol, Expr], t: Symbol, t0: Expr) -> list[str]:
-    """For the unknowns as `formulas` in t, which solve the equations with these `rates` near t0."""
+    """Notes on where `formulas` in t stop being the solution. Near t0 they solve the equations with these `rates`."""
     if any(formula.has(AppliedUndef) for formula in formulas.values()):
         return []
     notes = _if_computable(lambda: _notes_by_sampling(formulas, rates, t, t0))
@@ -78,7 +78,7 @@ def jumps_across_cuts(antiderivative: Expr, f: Expr, t: Symbol) -> list[Expr]:
 
 
 def _if_computable(function: Callable[[], Value]) -> Value | None:
-    """None if it is slow, if mpmath lacks a function that it needs, or if floating point does not suffice."""
+    """The value of a numerical step, or None if it is slow, mpmath lacks a function, or floating point fails."""
     try:
         return as_extra(_SECONDS, function)
     except (NotImplementedError, ArithmeticError, np.linalg.LinAlgError, mpmath.libmp.NoConvergence):
@@ -91,7 +91,7 @@ def _note_by_switches(switches: Sequence[Expr], t: Symbol) -> str:
 
 
 def _written(end: Zero, t: Symbol) -> str:
-    """Exactly if it is a simple fraction or such a multiple of π."""
+    """The end of an interval as text, exactly if it is a simple fraction or such a multiple of π."""
     for unit in (sympy.S.One, sympy.pi):
         guess = sympy.Rational(end.place / float(unit)).limit_denominator(1000) * unit
         if abs(float(guess) - end.place) < STEP / 10 and substitute(end.switch, {t: guess}) == 0:
@@ -100,7 +100,7 @@ def _written(end: Zero, t: Symbol) -> str:
 
 
 class _Formula:
-    """With the parameters at their sample values."""
+    """An explicit solution and its equations as numerical functions, with the parameters at their sample values."""
 
     def __init__(self, formulas: Mapping[Symbol, Expr], rates: Mapping[Symbol, Expr], t: Symbol, t0: Expr) -> None:
         self.t = t

@@ -20,14 +20,17 @@ _LARGEST_POWER = 60
 
 
 class Level(NamedTuple):
-    """expr = constant, which has these branches of y. They are not verified."""
+    """The curves expr = constant, with their branches of y, which are not verified."""
 
     expr: Expr
     branches: list[Expr]
 
 
 def natural_level(integral: Expr, variables: tuple[Symbol, Symbol], constant: Symbol, near: Near) -> Level:
-    """`near` is a point at which it must be defined and real, if it can be, or else empty."""
+    """The function of a first integral that absorbs the constant best.
+
+    `near` is a point at which it must be defined and real, if it can be, or else empty.
+    """
     y = variables[1]
     product = _exponentiated(integral, variables, whole=False)
     solved = []
@@ -46,7 +49,7 @@ def _cost(branch: Expr, constant: Symbol) -> tuple[int, int]:
 
 
 def _exponentiated(integral: Expr, variables: tuple[Symbol, Symbol], whole: bool) -> Expr | None:
-    """exp(integral/c), where the logarithms of y become whole powers. With `whole`, no branch cut may be left."""
+    """The level exp(integral/c), where the logarithms of y become whole powers. With `whole`, no cut may be left."""
     logarithms, rest = [], []
     for term in sympy.Add.make_args(integral):
         multiple, function = term.as_independent(*variables, as_Add=False)
@@ -74,7 +77,7 @@ def _quotient(top: Expr, bottom: Expr) -> Expr:
 
 
 def _has_cut(term: Expr, variables: tuple[Symbol, Symbol]) -> bool:
-    """Whether it has one, though exp(term) would gain nothing by that."""
+    """Whether the term has a branch cut, though exp(term) would gain nothing by that."""
     functions = term.atoms(sympy.log, sympy.atan, sympy.atanh, sympy.asin, sympy.RootSum, sympy.Integral)
     return any(function.has(*variables) for function in functions)
 
@@ -101,7 +104,7 @@ def _orientations(level: Expr, y: Symbol) -> list[Expr]:
 
 
 def _with_bare_constant(level: Level, variables: tuple[Symbol, Symbol], constant: Symbol) -> Level:
-    """A factor of the constant that is free of the variables is absorbed, if the solution is then shorter."""
+    """The level with a factor of the constant absorbed, if that is free of the variables and shortens the solution."""
     first = level.branches[0]
     products = (node for node in first.atoms(sympy.Mul) if constant in node.args)
     multiples = {node.as_independent(*variables, constant, as_Add=False)[0] for node in products}
@@ -119,7 +122,7 @@ def _with_bare_constant(level: Level, variables: tuple[Symbol, Symbol], constant
 
 
 def _scaled(level: Expr, multiple: Expr) -> Expr:
-    """A sign goes into a sum, if there is one."""
+    """A multiple of the level. A sign goes into a sum, if there is one."""
     sums = [factor for factor in level.args if factor.is_Add] if level.is_Mul else []
     if sums and multiple.could_extract_minus_sign():
         return sympy.Mul(-multiple, *(-factor if factor is sums[0] else factor for factor in level.args))

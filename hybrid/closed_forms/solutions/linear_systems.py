@@ -30,7 +30,10 @@ def is_affine(f: Frac) -> bool:
 def linear_motion(
     space: Space, A: Frac, B: Frac, elapsed: Expr, t: Symbol, constants: Sequence[Expr], is_start: bool
 ) -> tuple[Expr, Expr]:
-    """The `constants` are arbitrary ones, or else the values of x and y where `elapsed` is zero."""
+    """The x(t) and y(t) of a linear system.
+
+    The `constants` are arbitrary ones, or else the values of x and y where `elapsed` is zero.
+    """
     if not A.degree_in(Y) and not B.degree_in(X):
         x, y = (_alone(space, f, var, elapsed, constants[var], is_start) for var, f in enumerate((A, B)))
         return x, y
@@ -92,7 +95,7 @@ def _modes(space: Space, mean: Frac, det: Frac, elapsed: Expr) -> _Modes:
 
 
 def _weights(modes: _Modes, value: Expr, slope: Expr) -> sympy.Matrix:
-    """Of the combination with this value and slope at the start."""
+    """The weights of the combination of the modes that has this value and slope at the start."""
     (first, _), (lift, second) = modes.rates.tolist()
     if lift == 0:
         gap = _simple(first - second)

@@ -11,7 +11,7 @@ from hybrid.symbolic.roots import exact_root
 
 
 def as_hyperbolic_tangent(branch: Expr, x: Symbol) -> Expr:
-    """K·(E − c)/(E + c) as K·tanh(log(E/c)/2), for an exponential E and a c that is one too."""
+    """The branch with K·(E − c)/(E + c) as K·tanh(log(E/c)/2), for an exponential E and a c that is one too."""
     exponentials = [power for power in branch.atoms(sympy.exp) if power.has(x)]
     name = sympy.Dummy()
     named = substitute(branch, dict.fromkeys(exponentials[:1], name))
@@ -30,7 +30,7 @@ def as_hyperbolic_tangent(branch: Expr, x: Symbol) -> Expr:
 
 
 def as_bessel_quotient(branch: Expr) -> Expr:
-    """₀F₁(b + 1; ∓w²/4)/₀F₁(b; ∓w²/4) as (2b/w)·J_b(w)/J_(b−1)(w), or with I, if w is rational."""
+    """The branch with ₀F₁(b + 1; ∓w²/4)/₀F₁(b; ∓w²/4) as (2b/w)·J_b(w)/J_(b−1)(w), or with I, if w is rational."""
     series = sorted(branch.atoms(sympy.hyper), key=lambda f: f.bq[0].as_coeff_Add()[0] if f.bq else 0)
     if len(series) != 2 or any(f.ap for f in series) or series[1].bq[0] - series[0].bq[0] != 1:
         return branch

@@ -18,7 +18,10 @@ _TOLERANCE = 1e-8
 
 
 def may_have_points(curve: Expr, variables: Sequence[Symbol]) -> bool:
-    """False if it is algebraic, and every point that is tried lies on another branch. This proves nothing."""
+    """Whether a curve may have points on the principal branch of its roots.
+
+    It is false if the curve is algebraic, and every point that is tried lies on another branch. This proves nothing.
+    """
     rewriting = Generators([curve, *variables], variables)
     is_algebraic = not rewriting.functions and all(isinstance(own, Root) for own in rewriting.generators)
     if not rewriting.generators or not is_algebraic or curve.free_symbols - set(variables):
@@ -46,7 +49,7 @@ def _points(polynomial: Expr, symbols: Sequence[Symbol]) -> Iterator[dict[Symbol
 
 
 def _rounded(value: complex) -> Expr:
-    """A value that is real but for rounding must not fall on the wrong side of a cut."""
+    """The value without an imaginary part that comes from rounding, which could put it on the wrong side of a cut."""
     return sympy.Float(value.real) + (sympy.I * value.imag if abs(value.imag) > _TOLERANCE * abs(value) else 0)
 
 

@@ -29,7 +29,7 @@ class Zero(NamedTuple):
 
 
 def with_roots_listed(formula: Expr) -> Expr:
-    """With numbers for the roots of polynomials, at the sample values, and each sum over roots written out."""
+    """The formula with numbers for the roots of polynomials, at the sample values, and sums over roots written out."""
     values = {root: root.eval_approx(DIGITS) for root in formula.atoms(sympy.CRootOf)}
     for node in formula.atoms(sympy.RootSum):
         polynomial, root, _ = root_sum_parts(node)
@@ -39,7 +39,7 @@ def with_roots_listed(formula: Expr) -> Expr:
 
 
 def complex_roots(polynomial: Expr, variable: Symbol) -> list[complex]:
-    """In floating point, at the sample values. Raises `OverflowError` if a coefficient does not fit."""
+    """The roots in floating point, at the sample values. Raises `OverflowError` if a coefficient does not fit."""
     coefficients = [approximate(c, {}) or 0 for c in sympy.Poly(polynomial, variable).all_coeffs()]
     if not np.isfinite(coefficients).all():
         raise OverflowError

@@ -39,7 +39,7 @@ class RiccatiSolutions(NamedTuple):
         return below / (self.offset * below + self.factor * above)
 
     def level(self, y: Expr) -> Expr:
-        """C, in x and y."""
+        """The constant C as a function of x and y, which is a first integral."""
         weights = (1 - self.offset * y, self.factor * y) if self.is_reciprocal else (y - self.offset, self.factor)
         first, second = (weights[0] * f - weights[1] * g for f, g in zip(self.bottom, self.top, strict=True))
         return -first / second
@@ -49,7 +49,10 @@ class RiccatiSolutions(NamedTuple):
 
 
 def riccati_solutions(space: Space, F: Frac, near: Near) -> Iterator[RiccatiSolutions]:
-    """They are not verified. `near` is where they should be defined and real, or is empty."""
+    """The solutions of a Riccati equation in special functions, not yet verified.
+
+    `near` is where they should be defined and real, or is empty.
+    """
     if F.degree_in(Y) != 2 or degree_in(F.den, Y):
         return
     c, b, a = coefficients(F, Y)
@@ -70,7 +73,7 @@ def _solutions_from(space: Space, basis: Basis, a: Frac, drift: Frac, is_recipro
 
 
 def _bases(space: Space, r: Frac, near: Near) -> Iterator[Basis]:
-    """Of w'' = r·w."""
+    """Bases of the solutions of w'' = r·w."""
     x = r.variable(X)
     for chart in _charts(r):
         back = invert_mobius(chart, X)

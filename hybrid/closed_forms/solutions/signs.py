@@ -43,7 +43,7 @@ def on_side_of(equation: Problem) -> OneSide:
 
 
 def _exact_square_root(radicand: Expr) -> Expr | None:
-    """For a radicand that is a square times a positive number."""
+    """The square root of a radicand that is a square times a positive number, and otherwise None."""
     try:
         masked = Masked([radicand])
     except Unable:

@@ -26,7 +26,10 @@ _Pair = tuple[Expr, Expr]
 
 
 class Basis(NamedTuple):
-    """Each w is a shared factor times one of `functions`, and w'/w = shared_slope + factor·slope/function."""
+    """Two solutions w of the linear equation.
+
+    Each w is a shared factor times one of `functions`, and w'/w = shared_slope + factor·slope/function.
+    """
 
     functions: _Pair
     slopes: _Pair
@@ -60,12 +63,12 @@ class _Tables:
         self.near = near
 
     def _root(self, f: Frac) -> Expr:
-        """With no minus sign in front."""
+        """A square root of f, with no minus sign in front."""
         root = factored(square_root(self.space, f)) if f else sympy.S.Zero
         return -root if root.could_extract_minus_sign() else root
 
     def _basis(self, z: Expr, shared: Expr, functions: _Pair, slopes: _Pair, factor: Expr = sympy.S.One) -> Basis:
-        """For w = P(z)·f(z)/√z', where f' = factor·slope + h·f, and `shared` is P'/P + h."""
+        """The basis for w = P(z)·f(z)/√z', where f' = factor·slope + h·f, and `shared` is P'/P + h."""
         speed = factored(z.diff(self.x))
         return Basis(functions, slopes, shared * speed - speed.diff(self.x) / (2 * speed), factor * speed)
 
@@ -88,7 +91,7 @@ class _Tables:
         return self._basis(z, sympy.S.Zero, (sympy.airyai(z), sympy.airybi(z)), _airy_slopes(z))
 
     def _bessel(self, square: Frac, B: Frac, s: Expr, k: int) -> Iterator[Basis]:
-        """By both formulas for the derivative, the one with the shorter remainder first."""
+        """Bases of Bessel functions, by both formulas for the derivative, the one with the shorter remainder first."""
         if self.near and is_negative_at(s, self.near):
             s, B = -s, B * (-1) ** k
         oscillates = looks_negative(self.space, B)
@@ -103,7 +106,10 @@ class _Tables:
         yield from sorted(options, key=lambda basis: size_of(factored(basis.shared_slope)))
 
     def _entire_bessel(self, square: Frac, B: Frac, s: Expr, k: int) -> Basis:
-        """As series in s, which pass through s = 0. Bessel's functions of a power of s would change sheets there."""
+        """A basis of series in s, which pass through s = 0.
+
+        Bessel's functions of a power of s would change sheets there.
+        """
         order, z = self._root(square), self.space.factored(B) * s**k
         return self._series_pair(
             z, s, k, (_HALF - order) / z, [([], [1 - 2 * order]), ([], [1 + 2 * order])], 2 * order
@@ -127,12 +133,12 @@ class _Tables:
     def _series_pair(
         self, z: Expr, s: Expr, k: int, shared: Expr, parameters: list[tuple[list[Expr], list[Expr]]], gap: Expr
     ) -> Basis:
-        """The second has the factor z^gap, which is written as a power of s."""
+        """A basis of two series, of which the second has the factor z^gap, written as a power of s."""
         first, second = _Series(*parameters[0], z), _Series(*parameters[1], z, gap * k)
         return self._with_series(z, shared, first, second, s)
 
     def _with_series(self, z: Expr, shared: Expr, first: "_Series", second: "_Series", base: Expr) -> Basis:
-        """The powers in front of the series are those of `base`."""
+        """A basis of these two series. The powers in front of them are those of `base`."""
         if self.near and is_negative_at(base, self.near) and not second.power.is_Integer:
             base = -base
         speed = factored(z.diff(self.x))
@@ -140,7 +146,7 @@ class _Tables:
         return Basis((f, g), (df, dg), shared * speed - speed.diff(self.x) / (2 * speed), sympy.S.One)
 
     def gauss(self, Q: Frac, s: Expr, k: int) -> Iterator[Basis]:
-        """In the best orders of the singular points.
+        """Bases of hypergeometric functions, for the best orders of the singular points.
 
         If the solutions are analytic at s = 0, that point goes to z = 0, where the series are. Otherwise the initial
         point should lie between 0 and 1.
@@ -178,7 +184,10 @@ class _Tables:
         return points
 
     def _gauss(self, z: Expr, differences: Sequence[Expr], centre: tuple[Expr, int] | None) -> Basis:
-        """For these differences of the exponents. With a `centre` (s, k), z vanishes as sᵏ does."""
+        """The hypergeometric basis for these differences of the exponents.
+
+        With a `centre` (s, k), z vanishes as sᵏ does.
+        """
         at_zero, at_one, at_infinity = differences
         if not at_zero.is_Integer:
             at_zero = -at_zero
@@ -201,7 +210,7 @@ class _Tables:
 
 
 class _Series(NamedTuple):
-    """base^power·pFq(upper; lower; argument)."""
+    """The function base^power·pFq(upper; lower; argument)."""
 
     upper: list[Expr]
     lower: list[Expr]
@@ -225,7 +234,7 @@ def _is_regular(difference: Expr, k: int) -> bool:
 
 
 def _by_vanishing_factor(z: Expr, series: _Series, near: Near) -> tuple[Expr, _Series]:
-    """z as a power of a base with a simple zero."""
+    """A base with a simple zero of which z is a power, and the series with that base."""
     powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(z) if factor.has(*near)]
     k = next(n for base, n in powers if substitute(base, near) == 0)
     turned = [(-base if is_negative_at(base, near) else base, n) for base, n in powers]

@@ -26,7 +26,7 @@ def switches_of(formula: Expr, t: Symbol) -> Iterator[Expr]:
 
 
 def _cut_crossings(node: Expr) -> Iterator[Expr]:
-    """What is zero where a complex argument of this function meets the axis on which its cut lies."""
+    """The functions that are zero where a complex argument of this function meets the axis on which its cut lies."""
     axis = sympy.re if isinstance(node, sympy.atan | sympy.asinh) else sympy.im
     for z in node.args:
         if isinstance(z, Expr) and z.free_symbols and z.has(sympy.I) and not z.has(sympy.Integral):
@@ -34,7 +34,7 @@ def _cut_crossings(node: Expr) -> Iterator[Expr]:
 
 
 def _branch_points(node: Expr) -> list[Expr]:
-    """What is zero or infinite where this one function is not analytic in its argument."""
+    """The functions that are zero or infinite where this one function is not analytic in its argument."""
     z = node.args[0]
     if (node.is_Pow and not node.exp.is_Integer) or isinstance(
         node, sympy.log | sympy.Ei | sympy.Ci | sympy.Abs | sympy.sign
@@ -59,7 +59,7 @@ def _branch_points(node: Expr) -> list[Expr]:
 
 
 def _factors(part: Expr, t: Symbol) -> Iterator[Expr]:
-    """Those above and below the bar. A quadrature is too slow to sample, and is left out."""
+    """The factors above and below the bar. A quadrature is too slow to sample, and is left out."""
     for factor in sympy.Mul.make_args(factored(part)) if part.has(t) else ():
         base, exponent = factor.as_base_exp()
         if not base.has(t) or exponent.has(t) or base.has(sympy.Integral):

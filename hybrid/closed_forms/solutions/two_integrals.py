@@ -79,7 +79,7 @@ def _by_powers(F: Expr, y: Symbol) -> dict[Expr, Expr] | None:
 
 
 def _bernoulli(powers: dict[Expr, Expr], variables: Variables, integrate: Integrate) -> Quadratures:
-    """y' = a·y + b·y^n is linear in y^(1 − n)."""
+    """The first integral of y' = a·y + b·y^n, which is linear in y^(1 − n)."""
     x, y = variables
     a = powers.get(sympy.S.One, sympy.S.Zero)
     n, b = next(((n, b) for n, b in powers.items() if n != 1), (sympy.S.Zero, sympy.S.Zero))

@@ -16,7 +16,10 @@ from hybrid.symbolic.space import Space
 
 
 def start_in_well(space: Space, radicand: Frac, var: int, level: Expr) -> Expr | None:
-    """A step function of the variable, or None if there is none or radicals do not give it."""
+    """The bottom of the well that holds the variable, as a step function.
+
+    None if there is none, or radicals do not give it.
+    """
     slope = radicand.derivative(var)
     if not slope or degree_in(slope.den, var) or space.expr(slope).has(level) or growth(slope, var) % 2 == 0:
         return None

@@ -28,7 +28,7 @@ class SpecialLine(Exception):
 
 
 class ModularCurve(NamedTuple):
-    """Irreducible over F_p, with at most so many components over its algebraic closure."""
+    """A curve that is irreducible over F_p, with at most so many components over its algebraic closure."""
 
     polynomial: Poly
     cofactor: Poly
@@ -45,7 +45,7 @@ def last_terms(D: VectorField, line: Line, report: Callable[[float], None] = lam
 
 
 class Divisor:
-    """`last` are the `last_terms` of the field on the line, if they are known."""
+    """The p-divisor Δ of a field on one line. `last` are the `last_terms` of the field there, if they are known."""
 
     def __init__(self, D: VectorField, line: Line, last: Sequence[nmod_poly] = ()) -> None:
         self.D = D
@@ -121,7 +121,7 @@ class Divisor:
 
 
 def _order(poly: nmod_poly, squarefree: nmod_poly) -> int:
-    """The highest multiplicity in the first of a root of the second."""
+    """The highest multiplicity that a root of the squarefree polynomial has in the other."""
     order = 0
     while (common := poly.gcd(squarefree)).degree() > 0:
         poly, order = poly // common, order + 1
@@ -165,7 +165,7 @@ class _Flow:
                     power.append(self._next_term(lower, first))
 
     def last(self, i: int, j: int) -> nmod_poly:
-        """Of x^i·y^j."""
+        """The coefficient of t^(p−1) in x^i·y^j along the flow."""
         check_deadline()
         return self._next_term(self.powers[X][i], self.powers[Y][j])
 

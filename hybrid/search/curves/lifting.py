@@ -23,17 +23,26 @@ from hybrid.modular.hensel import Hensel
 from hybrid.modular.lanes import Place
 from hybrid.search.curves.divisor import ModularCurve
 
-# The points of the parameters are spread over so many multiples of p.
+# The points of the parameters are spread over so many multiples of p. Random points from so wide a range nearly always
+# determine the interpolation, and add only 16 bits to each power of a parameter.
 _SPREAD = 2**16
-# A cofactor with more possible terms in the parameters is not interpolated.
+# A cofactor with more possible terms in the parameters is not interpolated, since each term takes a lift of its own,
+# and the dense system for the terms grows as the cube. Such a curve is missed, and the list stays unproved.
 _MOST_TERMS = 1000
 # Past this degree of the number field the estimate of the digits is mostly far too high, so a share is tried first.
 _SMALL_FIELD = 4
+# The cost grows faster than the digits, so a first try with this share that fails adds less than a third.
 _FIRST_SHARE = 0.3
+# A coefficient of a cofactor is about as large as one of the field, times the degree of the curve. These bits cover
+# that degree, beside two for each degree of the field. Too few can only lose a curve, which the count then shows.
+_DEGREE_BITS = 16
 
 
 def lift_curves(field: Field, D: VectorField, place: Place, curves: Sequence[ModularCurve], rng: Random) -> list[Poly]:
-    """Certified and irreducible. Those that exist only mod p are left out."""
+    """The certified, irreducible curves over K of which these are the images.
+
+    Those that exist only mod p are left out.
+    """
     is_large = field.minimal is not None and field.minimal.degree() > _SMALL_FIELD
     for share in (_FIRST_SHARE, 1.0) if is_large else (1.0,):
         found, is_all = _lifted(field, D, place, curves, rng, share)
@@ -45,7 +54,7 @@ def lift_curves(field: Field, D: VectorField, place: Place, curves: Sequence[Mod
 def _lifted(
     field: Field, D: VectorField, place: Place, curves: Sequence[ModularCurve], rng: Random, share: float
 ) -> tuple[list[Poly], bool]:
-    """With this share of the digits. Also whether each curve that lifts was recognised."""
+    """The curves that this share of the digits gives, and whether each curve that lifts was recognised."""
     support = list(islice(_parameter_terms(field, D), _MOST_TERMS + 1))
     if not curves or len(support) > _MOST_TERMS:
         return [], True
@@ -94,7 +103,8 @@ class _Sample:
         if field.minimal is not None:
             size = field.minimal.degree()
             bits += 2 * size * field.minimal.numer().height_bits()
-        needed = int((size + 1) * (bits + 2 * D.degree + 16))
+        # Lattice reduction reads back a denominator and one numerator for each power of α.
+        needed = int((size + 1) * (bits + 2 * D.degree + _DEGREE_BITS))
         self.digits = (int(share * needed) + SLACK_BITS) // (place.prime.bit_length() - 1) + 1
         self.modulus = place.prime**self.digits
         roots = [] if field.minimal is None else [lifted_root(field.minimal, place.root, self.modulus)]
@@ -119,7 +129,10 @@ class _Sample:
 
 
 def _parameter_terms(field: Field, D: VectorField) -> Iterator[Exponents]:
-    """Those that a cofactor may have. In each parameter, and in all together, it has at most the field's degree."""
+    """The monomials in the parameters that a cofactor may have.
+
+    In each parameter, and in all together, it has at most the field's degree.
+    """
     terms = [tuple(map(int, m[2 : 2 + field.parameters])) for m in (*D.A.monoms(), *D.B.monoms())]
 
     def within(tops: Sequence[int], total: int) -> Iterator[Exponents]:

@@ -26,16 +26,28 @@ from hybrid.search.curves.count import Count, count_at
 from hybrid.search.curves.divisor import Divisor, ModularCurve, SpecialLine, last_terms
 from hybrid.search.curves.lifting import lift_curves
 
+# A field of low degree is searched this far in well under a second, and most curves in the literature are lower.
 DEFAULT_DEGREE = 30
-# After so many p-closed places in a row, the rest are taken to be so too.
+# After so many p-closed places in a row, the rest are taken to be so too. A field that is p-closed at half of the
+# primes gets there once in 2²⁴ searches, and then only loses its proof.
 _CLOSED_PLACES = 24
-# With no proof, the search looks at the first number of places, and at up to the second while that is cheap.
+# With no proof, a curve could hide at one prime of bad reduction, so the search looks at no fewer places than this.
 _LEAST_PLACES = 3
+# It goes on to more while that is cheap. The primes grow at each place, so the last is over ten times the first.
 _MOST_PLACES = 16
-# In units of `_work`, of which a core does about 10^8 a second.
+# Further places are cheap up to this total of `_work`, of which a core does about 10^8 a second.
 _CHEAP_WORK = 3 * 10**8
+# A special line is rare, and each costs a whole divisor, so a prime is given up after so many.
 _LINES = 3
+# A p-curvature that is not zero vanishes at about one point in p, so a few points tell it from one that is.
 _POINTS = 3
+# Most random points and lines are regular. So many are drawn for each that is needed, which ends the search for them
+# at a small prime that has too few.
+_DRAWS = 10
+# Up to this degree a divisor takes a fraction of a second, so the first prime may be well above the degree.
+_CHEAP_DEGREE = 100
+# The curves beside which that prime leaves room have at most this degree.
+_COMPANION_DEGREE = 40
 
 
 @dataclass
@@ -43,7 +55,7 @@ class Survey:
     """What is known of the curves within the bound."""
 
     curves: list[KnownCurve] = default(default_factory=list)
-    # The last that held for these curves.
+    # The last count that held for these curves, and the line on which it was made.
     count: Count | None = None
     test: Test | None = None
     # The primes at which the divisor was read, and those at which it vanished.
@@ -51,18 +63,26 @@ class Survey:
     closed: list[int] = default(default_factory=list)
 
     @property
+    def is_complete(self) -> bool:
+        return self.count is not None and self.count.is_complete
+
+    @property
     def is_mostly_closed(self) -> bool:
-        """With a rational first integral, the divisor vanishes at all but a few primes of bad reduction."""
-        is_complete = self.count is not None and self.count.is_complete
-        return not is_complete and (not self.primes or len(self.closed) > 2 * len(self.primes))
+        """Whether the field seems p-closed at almost every prime.
+
+        With a rational first integral, the divisor vanishes at all but a few primes of bad reduction.
+        """
+        return not self.is_complete and (not self.primes or len(self.closed) > 2 * len(self.primes))
 
 
 def survey_curves(session: Session, field: Field, D: VectorField, degree: int) -> Survey:
-    """For a field with no curve of singular points."""
+    """The curves within the degree of a field with no curve of singular points, with the count that was made."""
     survey, rng = Survey(), Random(f"{session.seed} curves")
     session.runner.used.add("cpu")
-    least, spent, idle = _first_prime(degree), 0, 0
-    while idle < _CLOSED_PLACES and len(survey.primes) < _MOST_PLACES:
+    least = _first_prime(degree)
+    # The work so far, and the number of places since the last divisor.
+    spent = idle = 0
+    while not survey.is_complete and idle < _CLOSED_PLACES and len(survey.primes) < _MOST_PLACES:
         place = next(places_from(field, least, rng))
         p, constants = place.prime, constants_at(field, place)
         if p > limits.CURVE_PRIME or (len(survey.primes) >= _LEAST_PLACES and spent + _work(D, p) > _CHEAP_WORK):
@@ -81,8 +101,9 @@ def survey_curves(session: Session, field: Field, D: VectorField, degree: int) -
             continue
         divisor, small = read
         survey.primes.append(p)
-        # What exists only mod p has a degree that grows with p, so the primes grow too.
-        least, spent, idle = p + p // (6 if p < 100 else 3), spent + _work(D, p), 0
+        least = _next_prime(p)
+        spent += _work(D, p)
+        idle = 0
         session.announce(f"lifting curves from {p}")
         _add_lifts(survey, field, D, degree, place, small, rng)
         if survey.curves:
@@ -91,17 +112,32 @@ def survey_curves(session: Session, field: Field, D: VectorField, degree: int) -
         if counted:
             survey.count = counted
             survey.test = Test(place, (divisor.line.x0, divisor.line.y0), divisor.line.slope)
-            if counted.is_complete:
-                break
     return survey
 
 
 def _first_prime(degree: int) -> int:
-    """Beside a curve of degree n there is often one of degree p − n. A prime that clears it is taken if it is cheap."""
-    return max(degree, LEAST_ORDER) + min(degree, 40) + 8 if degree <= 100 else degree + 16
+    """The least prime at which to look.
+
+    A count needs a prime above the order of the poles, which is the degree and that of the known exponents on top of
+    it. The last terms here leave room for those. Beside a curve of degree n there is often one of degree p − n, which
+    exists only mod p and spoils the count. A prime that puts it past the bound is taken if that is cheap.
+    """
+    if degree > _CHEAP_DEGREE:
+        return degree + 16
+    return max(degree, LEAST_ORDER) + min(degree, _COMPANION_DEGREE) + 8
+
+
+def _next_prime(p: int) -> int:
+    """The least prime at which to look after p, where the count did not succeed.
+
+    What exists only mod p has a degree that grows with p, so the primes grow too. Small ones are cheap, and grow by a
+    sixth. Larger ones grow by a third, so that each divisor costs more than all those before it.
+    """
+    return p + p // (6 if p < 100 else 3)
 
 
 def _work(D: VectorField, p: int) -> int:
+    """The cost of a divisor: p² products for each power of y, with p·(d − 1) terms and a fixed cost of about 100."""
     return p * p * (p * max(D.degree - 1, 1) + 100) * max(D.degree, 1)
 
 
@@ -120,7 +156,7 @@ def seems_closed(D: VectorField, rng: Random) -> bool:
     p = D.prime
     A, B = cast(nmod_mpoly, D.A), cast(nmod_mpoly, D.B)
     t, y = A.context().gens()
-    points = (random_point(rng, p, 2) for _ in range(10 * _POINTS))
+    points = (random_point(rng, p, 2) for _ in range(_DRAWS * _POINTS))
     for x0, y0 in islice((point for point in points if A(*point)), _POINTS):
         num, den = (by_powers(part.compose(t + x0, y), Y) for part in (B, A))
         if curvature_at_point(num, den, nmod_poly([y0], p), p):
@@ -131,8 +167,11 @@ def seems_closed(D: VectorField, rng: Random) -> bool:
 def read_divisor(
     D: VectorField, degree: int, rng: Random, report: Callable[[float], None], checkpoint: Checkpoint | None = None
 ) -> tuple[Divisor, list[ModularCurve]] | None:
-    """With its curves within the degree. None if it vanishes, or the lines are all special."""
-    lines = (Line.random(D.prime, rng) for _ in range(10 * _LINES))
+    """The divisor on a random line, with its curves within the degree.
+
+    None if it vanishes, or all lines are special.
+    """
+    lines = (Line.random(D.prime, rng) for _ in range(_DRAWS * _LINES))
     for line in islice((line for line in lines if _misses_singular_points(D, line)), _LINES):
         divisor = Divisor(D, line, _last_terms(D, line, report, checkpoint))
         if divisor.delta:
@@ -153,7 +192,7 @@ def _last_terms(
 
 
 def _misses_singular_points(D: VectorField, line: Line) -> bool:
-    """At infinity too, where they lower the degree of the tangency x·B − y·A."""
+    """Whether the line meets no singular point, even at infinity, where one lowers the degree of x·B − y·A."""
     ring = D.A.context()
     tangency = ring.gen(X) * D.B - ring.gen(Y) * D.A
     generic_end = line.restrict(tangency).degree() == plane_degree(tangency)

@@ -12,7 +12,7 @@ from hybrid.search.special.family import PARAMETER, Family, irreducible_factors
 
 
 def degenerate_values(family: Family) -> list[fmpz_poly]:
-    """All of them, and perhaps some more."""
+    """The values at which the field loses degree or gains a common factor, and perhaps some more."""
     field, D = family.field, family.D
     top = [
         c
@@ -30,7 +30,7 @@ def degenerate_values(family: Family) -> list[fmpz_poly]:
 
 
 def _common_zeros(field: Field, coefficients: Iterable[Poly]) -> fmpq_poly:
-    """Of polynomials in the parameter, with their conjugates."""
+    """The polynomial of the common zeros of some polynomials in the parameter, with their conjugates."""
     return reduce(fmpq_poly.gcd, (_norm(field, c) for c in coefficients), fmpq_poly([])) or fmpq_poly([1])
 
 

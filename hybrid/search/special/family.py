@@ -19,7 +19,7 @@ PARAMETER = 2
 
 
 class Family:
-    """`D` has no curve of singular points, and the `curves` are its own."""
+    """A field `D` with one parameter and no curve of singular points, with the `curves` of its generic member."""
 
     def __init__(self, field: Field, D: VectorField, curves: list[KnownCurve]) -> None:
         self.field = field
@@ -45,7 +45,7 @@ class Family:
         return any(candidate(value) % p == 0 for candidate in self.tried)
 
     def is_generic(self, curve: ModularCurve, place: Place) -> bool:
-        """Whether it is the image of a generic curve, and no mere part of one."""
+        """Whether a curve mod p is the image of a generic curve, and no mere part of one."""
         degree = plane_degree(curve.polynomial) // curve.components
         whole: list[Poly] = [known.polynomial for known in self.curves if known.is_within(degree)]
         return divides_one_of(curve.polynomial, whole, self.field, place)

@@ -23,7 +23,7 @@ class Singular(Exception):
 
 
 def lift_value(family: Family, place: Place, curve: ModularCurve) -> fmpz_poly | None:
-    """None if the curve exists only mod p."""
+    """The minimal polynomial of the value at which the curve lifts, or None if the curve exists only mod p."""
     p, (start,) = place.prime, place.values
     lifter = Hensel(_field(family, place, p), curve.polynomial, curve.cofactor, family.D.degree - 1, start)
     if not lifter.is_liftable:

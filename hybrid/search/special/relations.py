@@ -23,7 +23,7 @@ def values_with_relation(family: Family, rng: Random) -> list[fmpz_poly]:
 
 
 def _columns(family: Family) -> list[Poly]:
-    """Q times the cofactor of each unknown."""
+    """The columns of the linear system: Q times the cofactor of each unknown."""
     D = family.D
     room, poles = _NUMERATOR_DEGREE - _ORDER_AT_INFINITY, []
     for f in [curve.polynomial for curve in family.curves] * _POLE_ORDER:

@@ -58,7 +58,10 @@ class _Anomalies(NamedTuple):
 
 
 def _curves_of_members(p: int, members: Sequence[tuple[int, Terms, Terms]], degree: int, seed: str) -> list[list[Any]]:
-    """One task, in plain numbers: from values with their A and B, to values with the parts of a `ModularCurve`."""
+    """The curves of some members mod p, as one task.
+
+    It takes values with their A and B, and gives values with the parts of a `ModularCurve`, all in plain numbers.
+    """
     rng, found = Random(seed), []
     for value, *parts in members:
         D = VectorField(*(from_plain_terms(part, p) for part in parts))
@@ -71,7 +74,10 @@ def _curves_of_members(p: int, members: Sequence[tuple[int, Terms, Terms]], degr
 
 
 class Scanner:
-    """`classes` are those that are simpler than the generic member's, after the rational one."""
+    """Tries every value mod small primes.
+
+    `classes` are those that are simpler than the generic member's, after the rational one.
+    """
 
     def __init__(self, session: Session, family: Family, degree: int, classes: Sequence[IntegralClass]) -> None:
         self.session = session
@@ -178,7 +184,7 @@ class Scanner:
             yield from self._lifted(place, ModularCurve(f, K, most_components(f)))
 
     def _level_curves(self, sampler: Sampler, places: Sequence[Place], degree: int) -> dict[Place, Poly]:
-        """Through a random point, where that has at most this degree."""
+        """At each place, the algebraic solution through a random point, where that has at most this degree."""
         reductions = {place: sampler.reduce(place) for place in places}
         lanes = {place: lane for place, own in reductions.items() if own and (lane := own.lane(self.rng))}
         curves = self._relations(list(lanes.values()), degree)

@@ -18,7 +18,7 @@ HIGHEST_SPLIT_DEGREE = 16
 
 
 def splitting_values(family: Family, f: Poly, rng: Random) -> list[fmpz_poly]:
-    """For a squarefree polynomial in x, y and the parameter."""
+    """The values at which a squarefree polynomial in x, y and the parameter may gain components."""
     if degree_in(f, PARAMETER) == 0:
         return []
     x, y = generator(f, X), generator(f, Y)

@@ -114,8 +114,7 @@ class _Finder:
             exponents, order = count.exponents, count.order
         else:
             exponents, order = low_exponents(self.job.space.field, self.D, [own.polynomial for own in curves], [])
-        is_complete = count is not None and count.is_complete
-        return Findings(curves, exponents, order, is_complete=is_complete, test=self.survey.test)
+        return Findings(curves, exponents, order, is_complete=self.survey.is_complete, test=self.survey.test)
 
     def _darboux_invariants(self, found: Findings) -> list[Invariant]:
         """The certified R that a relation among the cofactors gives, in a list that is empty if there is none."""

@@ -83,7 +83,7 @@ def _solution_from(source: Source, equation: Problem, caps: Caps) -> Solution | 
 
 
 def new_constants(count: int, *exprs: Expr) -> list[Symbol]:
-    """C1, C2, …, as far as those names are free."""
+    """So many of the symbols C1, C2, …, leaving out the names that the expressions use."""
     taken = {symbol.name for symbol in sympy.Tuple(*exprs).free_symbols}
     return [Symbol(f"C{n}") for n in range(1, len(taken) + count + 1) if f"C{n}" not in taken][:count]
 
@@ -128,7 +128,7 @@ class _Builder:
     def _notes_if_verified(
         self, branch: Expr, level: tuple[Expr, Expr] | None, point: Sequence[Expr] | None
     ) -> list[str] | None:
-        """What to say of where a branch holds, or None if it does not."""
+        """The notes on where a branch holds, or None if it does not."""
         ranges = ranges_of_branch(branch, self.F, self.variables, level, point)
         if ranges is None:
             return None

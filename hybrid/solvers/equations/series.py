@@ -55,7 +55,10 @@ def taylor_coefficients(equation: Problem, length: int, top: int, prime: int | N
 
 
 def _admit_symbolic(length: int, top: int, y: list[Frac]) -> None:
-    """Each time that y has doubled, its growth so far shows whether the whole would pass a limit."""
+    """Refuse a series with parameters that would grow too large.
+
+    Each time that y has doubled, its growth so far shows whether the whole would pass a limit.
+    """
     count = len(y)
     if count < _SETTLED_SYMBOLIC_TERMS or count.bit_count() > 1:
         return
@@ -85,7 +88,7 @@ def _over_rationals(num: Table, den: Table, y0: Frac, length: int, top: int) -> 
     seen = [(0, 0)]
 
     def admit(y: Series) -> None:
-        """Coefficients grow at least as they have so far, which shows early where the series would end."""
+        """Refuse a series that would grow too large. Coefficients grow at least as they have so far."""
         check_deadline()
         (before, earlier_bits), terms = seen[-1], y.length()
         bits = max(y.numer().height_bits(), y.denom().bit_length())

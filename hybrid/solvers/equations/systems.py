@@ -193,7 +193,7 @@ class _Solver:
 
 
 def _constants_at(integral: Expr, time: Expr | None, t0: Expr, point: dict[Symbol, Expr]) -> tuple[Expr, ...]:
-    """c1 and c2, as far as they are defined."""
+    """The values of c1 and c2 at the initial point, as far as they are defined."""
     constants = []
     for value in (substitute(integral, point), *([] if time is None else [time_at(time, point) - t0])):
         if is_undefined(value):

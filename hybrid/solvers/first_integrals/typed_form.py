@@ -27,7 +27,7 @@ class TypedForm(NamedTuple):
         return TypedForm(space, Form(M, N), Foliation(-M / N))
 
     def multiplier(self, factor: Invariant) -> Expr:
-        """U/N, up to a constant, for a factor U of dy − F dx in this space."""
+        """The factor U/N of the typed form, up to a constant, for a factor U of dy − F dx in this space."""
         if factor.k == 1:
             return self.space.factored(without_constant(factor.R / self.form.dy))
         return exponential(self.space, factor.log_form(self.foliation) - Form.logarithmic(self.form.dy))

@@ -101,7 +101,7 @@ def _with_jumps(result: Antiderivative, form: Written, x: Symbol) -> tuple[str, 
 
 
 class _Integrand(NamedTuple):
-    """f = G(x, y) where y' = F. `known` is None if f is rational."""
+    """An integrand as f = G(x, y), where y' = F. `known` is None if f is rational."""
 
     f: Expr
     known: Recognised | None

@@ -60,7 +60,10 @@ class CpuBackend:
                 yield index, solve(lane, Team(lambda share: None))
 
     def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
-        """As `darboux.with_cofactor`. That is little work beside an elimination, and no other back end has it."""
+        """The bases of `darboux.with_cofactor`.
+
+        That is little work beside an elimination, and no other back end has it.
+        """
 
         def solve(lane: Lane, team: Team) -> Array:
             return darboux.with_cofactor(lane, degree, height, team)

@@ -152,7 +152,7 @@ def factors_of(panel: Array, lines: Array, pivots: Array, p: int) -> Array:
 
 @kernel
 def subtract_lines(panel: Array, lines: Array, product: Array) -> None:
-    """From the last columns of these lines."""
+    """Subtract the product from the last columns of these lines."""
     for i in range(len(lines)):
         line, source = panel[lines[i], panel.shape[1] - product.shape[1] :], product[i]
         for j in range(line.size):
@@ -203,7 +203,10 @@ def widen(out: Array, residuals: Array, spawned: Array, p: int, count: int, firs
 
 @kernel
 def open_panel(residuals: Array, spawned: Array, degrees: Array, start: int) -> Array:
-    """Each line holds one order of the rows, of t times the rows, and of `spawned`, which is u times the frontier."""
+    """The panel of one step.
+
+    Each line holds one order of the rows, of t times the rows, and of `spawned`, which is u times the frontier.
+    """
     length, rows = residuals.shape
     width = len(spawned)
     panel = np.zeros((min(rows, length - start, MAX_PANEL), 2 * rows + width))

@@ -26,7 +26,7 @@ def _blas() -> ThreadpoolController:
 
 
 def _with_many_threads() -> _Limits:
-    """As the calling thread sees them."""
+    """The BLAS libraries that have more than one thread, as the calling thread sees them."""
     counts = ((library, library.get_num_threads()) for library in _blas().lib_controllers)
     return [(library, count) for library, count in counts if count is not None and count > 1]
 
@@ -87,7 +87,7 @@ def single_threaded_blas() -> Iterator[None]:
 
 
 class SingleThreadedBlasPool(ThreadPoolExecutor):
-    """Each task runs with BLAS on one thread."""
+    """A pool in which each task runs with BLAS on one thread."""
 
     def submit(self, function: Callable[..., Value], /, *arguments: Any, **keywords: Any) -> Future[Value]:
         return super().submit(single_threaded_blas()(function), *arguments, **keywords)

@@ -9,7 +9,7 @@ from numba.core import caching, serialize
 
 
 class _Checksummed(caching.CompileResultCacheImpl):
-    """Damaged machine code would crash the process, or give wrong residues."""
+    """A cache with checksums, since damaged machine code would crash the process, or give wrong residues."""
 
     def reduce(self, compiled: Any) -> tuple[int, bytes]:
         data = serialize.dumps(super().reduce(compiled))

@@ -21,7 +21,9 @@ _FEW_UNKNOWNS = 8
 
 
 def with_cofactor(lane: Lane, degree: int, height: int, team: Team) -> Array:
-    """Those of at most this degree, and this height in y. K is the numerator of the lane's second fraction.
+    """A basis of the polynomials with the cofactor K, of at most this degree, and this height in y.
+
+    K is the numerator of the lane's second fraction.
 
     The result is a reduced basis (polynomials, monomials), by increasing leading term. Its span holds them all, and
     holds more only by an accident of probability about 1/p.
@@ -63,7 +65,10 @@ class _Recurrence:
         self.end = degree + self.depth
 
     def run(self, values: Array, stop: int, depth: int) -> tuple[Array, Array]:
-        """From the values on t = 0: the last `depth` rows, and the conditions of the rows before `stop`."""
+        """Run the recurrence from the values on t = 0.
+
+        Returns the last `depth` rows, and the conditions of the rows before `stop`.
+        """
         p, unknowns = self.p, values.shape[1]
         rows, conditions = np.zeros((depth, *values.shape)), np.zeros((stop, self.order, unknowns))
         rows[0] = values
@@ -81,7 +86,10 @@ def _product(left: Array, right: Array, p: int) -> Array:
 
 
 def _null_space(conditions: Array, p: int, team: Team) -> Array:
-    """As columns. The elimination ends at the first dependent line, so it takes random combinations of the lines."""
+    """A basis of the null space, as columns.
+
+    The elimination ends at the first dependent line, so it takes random combinations of the lines.
+    """
     unknowns, rng = conditions.shape[1], np.random.default_rng(p)
     panel = np.zeros((unknowns, unknowns))
     for first in range(0, len(conditions), MAX_PANEL):
@@ -96,7 +104,7 @@ def _null_space(conditions: Array, p: int, team: Team) -> Array:
 
 
 def _echelon(vectors: Array, p: int) -> Array:
-    """Reduced, by increasing last term. The vectors are independent."""
+    """The reduced echelon basis of some independent vectors, by increasing last term."""
     for done in range(len(vectors) - 1, -1, -1):
         last = np.flatnonzero(vectors[: done + 1].any(axis=0))[-1]
         pivot = np.flatnonzero(vectors[: done + 1, last])[0]

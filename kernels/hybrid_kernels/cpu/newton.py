@@ -10,7 +10,10 @@ from hybrid_kernels.interface import Array, derivative_in_u, resized
 
 
 class Newton:
-    """reciprocals[n] is 1/n, up to the longest length. `poll` raises to cancel."""
+    """Newton's iteration for the series of one lane. reciprocals[n] is 1/n, up to the longest length.
+
+    `poll` raises to cancel.
+    """
 
     def __init__(self, p: int, reciprocals: Array, poll: Callable[[], None]) -> None:
         self.p = p
@@ -57,14 +60,14 @@ class Newton:
         return v
 
     def _refined_variation(self, v: Array, over_v: Array, F_y: Array, n: int) -> tuple[Array, Array]:
-        """v and 1/v to n terms, from at least half of them. v gains v·∫(F_y − v'/v)."""
+        """The series v and 1/v to n terms, from at least half of them. v gains v·∫(F_y − v'/v)."""
         p = self.p
         error = self._times((self._times(F_y, v, n - 1) - resized(self._derivative(v), n - 1)) % p, over_v, n - 1)
         v = (resized(v, n) + self._times(np.append(0, error * self.reciprocals[1:n] % p), v, n)) % p
         return v, self._refined_inverse(over_v, v, n)
 
     def _refined_inverse(self, inverse: Array, f: Array, n: int) -> Array:
-        """1/f to n terms, from at least half of them."""
+        """The series 1/f to n terms, from at least half of them."""
         excess = self._times(f, inverse, n)[len(inverse) :]
         return np.append(inverse, -self._times(excess, inverse, len(excess)) % self.p) if len(excess) else inverse
 
@@ -87,5 +90,5 @@ class Newton:
 
 
 def _doubling(length: int) -> list[int]:
-    """From 2 up to the length, each at most twice the one before."""
+    """The lengths of Newton's steps, from 2 up to this one, each at most twice the one before."""
     return [*_doubling((length + 1) // 2), length] if length > 1 else []

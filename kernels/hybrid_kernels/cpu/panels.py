@@ -15,7 +15,7 @@ _SLICE_LINES = 64
 
 
 def eliminate(panel: Array, degrees: Array, p: int, team: Team) -> Array:
-    """As `basis_kernels.echelon`, for a panel of at most MAX_PANEL lines."""
+    """Eliminate as `basis_kernels.echelon` does, in a panel of at most MAX_PANEL lines."""
     if len(panel) <= _WHOLE_PANEL:
         return kernels.echelon(panel, degrees, -1, p)
     pivots = np.empty(0, np.int64)

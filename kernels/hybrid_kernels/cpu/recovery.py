@@ -43,7 +43,7 @@ class Recovery:
         self.team = transitions.team
 
     def relation(self, row: int, rows: int) -> Array:
-        """Shape (width, monomials), in [0, p)."""
+        """The relation of one row, with the shape (width, monomials), in [0, p)."""
         combination = np.zeros((1, rows))
         combination[0, row] = 1
         for event in reversed(self.history):
@@ -66,7 +66,10 @@ class Recovery:
         return earlier
 
     def _undo_block(self, block: Block, later: Array) -> Array:
-        """Laid out by powers of x, the multipliers are series with room between them for the product."""
+        """Rewrite a combination of the rows after a block as one of the rows before it.
+
+        Laid out by powers of x, the multipliers are series with room between them for the product.
+        """
         (x0, y0), scratch = self.lane.point, self.transitions.scratch
         steps, rows = len(block.matrix) - 1, later.shape[1]
         places = by_powers_of_x(self.degree - block.least_degree)

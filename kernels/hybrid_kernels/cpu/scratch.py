@@ -13,7 +13,7 @@ class Scratch:
         self.buffers: dict[Hashable, Array] = {}
 
     def array(self, name: Hashable, *shape: int) -> Array:
-        """Of float64. It replaces the last one of this name."""
+        """An array of float64 with this shape. It replaces the last one of this name."""
         size = prod(shape)
         if name not in self.buffers or len(self.buffers[name]) < size:
             self.buffers.pop(name, None)

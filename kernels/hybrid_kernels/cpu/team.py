@@ -31,7 +31,7 @@ class Team:
                 helper.result()
 
     def slices(self, count: int, largest: int) -> range:
-        """Starts of slices of equal size, at most `largest`, whose number is a multiple of the threads."""
+        """The starts of slices of equal size, at most `largest`, whose number is a multiple of the threads."""
         rounds = -(-count // (max(largest, 1) * self.size))
         return range(0, count, max(-(-count // max(rounds * self.size, 1)), 1))
 

@@ -97,7 +97,10 @@ class Transitions:
         return out
 
     def _multiply(self, tables: Tables, source: Source, matrix: Array, out: Array, by_powers: bool) -> None:
-        """`out` is (series, terms, rows), or (terms, series, rows) if it goes by powers."""
+        """Multiply some series by a matrix of polynomials.
+
+        `out` is (series, terms, rows), or (terms, series, rows) if it goes by powers.
+        """
         points, rows = len(tables.forward), matrix.shape[1]
         count = out.shape[1 if by_powers else 0]
         evaluated = self.scratch.array("matrix", points, rows, rows)

@@ -145,7 +145,7 @@ class CudaBackend:
                 task.cancelled.set()
 
     def _outcome(self, task: _Task, count: int, sizes: dict[int, int]) -> list[Relations | None] | None:
-        """None if the batch must run again, with the sizes as they are then. Raises if no device is left."""
+        """The relations of a batch, or None if it must run again with the new sizes. Raises if no device is left."""
         try:
             return list(task.result())
         except MemoryError:
@@ -188,7 +188,7 @@ class CudaBackend:
                 task.cancelled.set()
 
     def _drop(self, device: int, error: DeviceError) -> None:
-        """Raises the error if this is the last device."""
+        """Stop using a device. Raises the error if it is the last one."""
         if self.devices == [device]:
             raise error
         self.devices.remove(device)

@@ -15,7 +15,10 @@ _STEPS = 256
 
 
 def at_points(gpu: Launcher, lanes: Sequence[Lane], report: Report) -> Array:
-    """Past its own prime a lane's series is meaningless, but no term depends on a later one."""
+    """The p-curvature at the point of each lane.
+
+    Past its own prime a lane's series is meaningless, but no term depends on a later one.
+    """
     primes = np.array([lane.prime for lane in lanes])
     slopes = gpu.cupy.asnumpy(Expansion(gpu, lanes, int(primes.max()), lambda: report(0.0)).along_solution(0))
     return -slopes[np.arange(len(lanes)), primes - 1].astype(np.int64) % primes

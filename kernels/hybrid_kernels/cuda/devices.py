@@ -35,7 +35,7 @@ def _has_driver() -> bool:
 
 
 def load_cupy() -> Any:
-    """CuPy takes a second to import, so first see that it can be of use."""
+    """The module of CuPy. It takes a second to import, so this first sees that it can be of use."""
     if sys.modules.get("cupy") is None:
         missing = []
         if not find_spec("cupy"):

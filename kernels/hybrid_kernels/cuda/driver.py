@@ -55,6 +55,6 @@ class Arena:
             self.pool.free_all_blocks()
 
     def release(self) -> None:
-        """Once the arrays are gone. Each plan of cuFFT holds one too."""
+        """Give all the memory back, once the arrays are gone. Each plan of cuFFT holds some too."""
         self.cupy.fft.config.get_plan_cache().clear()
         self.pool.free_all_blocks()

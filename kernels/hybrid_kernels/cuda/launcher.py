@@ -39,23 +39,23 @@ class Launcher:
         return self.cupy.asarray(np.ascontiguousarray(values, np.int32))
 
     def empty(self, *shape: int, dtype: Any = np.int32) -> DeviceArray:
-        """With one more axis in front, for the lanes."""
+        """A new array of this shape, with one more axis in front for the lanes."""
         return self.cupy.empty((self.count, *shape), dtype=dtype)
 
     def zeros(self, *shape: int) -> DeviceArray:
         return self.cupy.zeros((self.count, *shape), dtype=np.float64)
 
     def blocks(self, kernel: str, count: int, *arguments: Any, groups: int = 1) -> None:
-        """`count` blocks for each lane and group. CuPy would pass a Python int as a long long."""
+        """Launch `count` blocks for each lane and group. CuPy would pass a Python int as a long long."""
         typed = tuple(np.int32(a) if isinstance(a, int | np.integer) else a for a in arguments)
         _kernel(self.cupy, self.device, *kernel.split("."))((count, self.count, groups), (self.block, 1, 1), typed)
 
     def threads(self, kernel: str, count: int, *arguments: Any, groups: int = 1) -> None:
-        """At least `count` threads for each lane and group."""
+        """Launch at least `count` threads for each lane and group."""
         self.blocks(kernel, max(-(-count // self.block), 1), *arguments, groups=groups)
 
     def multiply(self, a: DeviceArray, b: DeviceArray, length: int) -> DeviceArray:
-        """a is (lanes, terms) or (lanes, groups, terms), and b is (lanes, terms)."""
+        """The truncated products, where a is (lanes, terms) or (lanes, groups, terms), and b is (lanes, terms)."""
         out, groups = self.empty(*a.shape[1:-1], length), a.shape[1] if a.ndim == 3 else 1
         if min(length, a.shape[-1], b.shape[-1]) < _FFT_TILES * self.block:
             sizes = length, a.shape[-1], b.shape[-1]
@@ -76,7 +76,7 @@ class Launcher:
         return self.cupy.ascontiguousarray(self.cupy.fft.rfft(halves))
 
     def matmul(self, a: DeviceArray, b: DeviceArray) -> DeviceArray:
-        """Batched cuBLAS. CuPy may lay out the result as an operand is, and kernels ignore strides."""
+        """The batched product by cuBLAS. CuPy may lay out the result as an operand is, and kernels ignore strides."""
         return self.cupy.ascontiguousarray(self.cupy.matmul(a, b))
 
     def wait(self) -> None:

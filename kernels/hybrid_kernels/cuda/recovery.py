@@ -36,7 +36,10 @@ class Recovery:
         self.points = self.gpu.upload([lane.point for lane in transitions.lanes])
 
     def relations(self, combination: DeviceArray, having: Array) -> Array:
-        """As (lanes, monomials, width), padded to the largest bound. `having` says which lanes have one."""
+        """The relations as (lanes, monomials, width), padded to the largest bound.
+
+        `having` says which lanes have one.
+        """
         for event in reversed(self.history):
             if isinstance(event, Step):
                 combination = self._undo_step(

@@ -35,7 +35,7 @@ _SERIES = Series(0), Series(0, 1)
 
 
 def self_test(cupy: Any, device: int) -> str | None:
-    """What went wrong, or None."""
+    """Test a device, and return what went wrong, or None."""
     backend = CudaBackend(cupy, [device])
     degree = next(n for n in count(5) if System(_SERIES, n).length > 5 * backend.block)
     # y' = n·y/((n − 1)·x) through (1, 1) lies on x^n = y^(n − 1). With u² in the numerator there is no such curve.
@@ -55,7 +55,7 @@ def self_test(cupy: Any, device: int) -> str | None:
 
 
 def _multiplies_matrices(gpu: Launcher) -> bool:
-    """Odd residues of the largest size, over the longest inner dimension: a product that rounds anywhere is caught."""
+    """Whether a product is exact for odd residues of the largest size, over the longest inner dimension."""
     left = (_PRIMES[0] // 2 - 1) - 2 * np.random.default_rng(0).integers(0, 64, (2, 40, MAX_PANEL))
     right = np.ascontiguousarray(left.transpose(0, 2, 1))
     on_device = gpu.matmul(*(gpu.cupy.asarray(part.astype(np.float64)) for part in (left, right)))
@@ -63,7 +63,7 @@ def _multiplies_matrices(gpu: Launcher) -> bool:
 
 
 def _multiplies_series(gpu: Launcher) -> bool:
-    """Directly over three tiles, and by the FFT with both halves of each residue near their largest."""
+    """Whether products are exact: directly over three tiles, and by the FFT with residues near their largest."""
     for length in (3 * gpu.block, 32 * gpu.block):
         f, g = 1023 * 2049 - np.random.default_rng(0).integers(0, 4, (2, len(_PRIMES), length))
         found = gpu.cupy.asnumpy(gpu.multiply(gpu.upload(np.stack([f, g], axis=1)), gpu.upload(g), length))
@@ -75,7 +75,7 @@ def _multiplies_series(gpu: Launcher) -> bool:
 
 
 def _finds_curve(gpu: Launcher, lanes: Sequence[Lane], degree: int, report: Report) -> bool:
-    """By plain steps and blocks in turn."""
+    """Whether a planted curve is found, by plain steps and blocks in turn."""
 
     def block_steps(width: int, least: int, bound: int, orders: int) -> int:
         return min(3, bound - least) if least % 4 == 1 else 0
@@ -93,7 +93,7 @@ def _finds_curve(gpu: Launcher, lanes: Sequence[Lane], degree: int, report: Repo
 
 
 def _finds_combination(gpu: Launcher, lanes: Sequence[Lane], report: Report) -> bool:
-    """Among more random series than a panel has strips, and than a block has threads."""
+    """Whether a planted relation is found among more series than a panel has strips, and than a block has threads."""
     width, rng = max(2 * STRIP, gpu.block) + 3, np.random.default_rng(0)
     series = rng.integers(0, min(_PRIMES), (width, len(lanes), width + MARGIN))
     weights = np.append(rng.integers(0, min(_PRIMES), width - 1), 1)

@@ -50,14 +50,14 @@ class Expansion:
         return self._known[series]
 
     def along_solution(self, fraction: int) -> DeviceArray:
-        """One of `Lane.fractions`."""
+        """The series of one of `Lane.fractions` along the solution."""
         return self._divide(*(self._evaluate(part, self.u) for part in self._fraction(fraction)))
 
     def _fraction(self, index: int) -> list[Polynomial]:
         return [self._upload([lane.fractions[index][side] for lane in self.lanes]) for side in (0, 1)]
 
     def _upload(self, arrays: list[Array]) -> Polynomial:
-        """Lanes may differ in shape, where a leading coefficient vanishes mod p."""
+        """Upload a polynomial for each lane. Lanes may differ in shape, where a leading coefficient vanishes mod p."""
         rows, terms = np.max([array.shape for array in arrays], axis=0)
         padded = np.zeros((rows, len(arrays), terms), np.int32)
         for lane, array in enumerate(arrays):
@@ -76,7 +76,7 @@ class Expansion:
         return out
 
     def _add(self, a: DeviceArray, b: DeviceArray, sign: int = 1) -> DeviceArray:
-        """This and the other operations keep the length of their first operand."""
+        """The sum or the difference. This and the other operations keep the length of their first operand."""
         return self._combine(a, b, sign, a.shape[1])
 
     def _resized(self, a: DeviceArray, length: int) -> DeviceArray:

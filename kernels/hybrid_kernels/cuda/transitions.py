@@ -29,7 +29,7 @@ class Transitions:
         self.lanes = lanes
 
     def step(self, residuals: DeviceArray, pivots: int) -> DeviceArray | None:
-        """None unless the step is regular in every lane."""
+        """The transition of one step, or None unless the step is regular in every lane."""
         gpu, (_, orders, rows) = self.gpu, residuals.shape
         state = np.zeros((gpu.count, STATE_SIZE))
         state[:, LENGTH], state[:, BOUND] = orders, 2
@@ -47,7 +47,7 @@ class Transitions:
     def apply(
         self, residuals: DeviceArray, transition: DeviceArray, first: int, stop: int, in_x: bool = False
     ) -> DeviceArray:
-        """With `in_x`, the variable of the series is x and not t."""
+        """These orders of residuals·transition. With `in_x`, the variable of the series is x and not t."""
         degree, rows = transition.shape[1] - 1, residuals.shape[2]
         chunk = chunk_size(degree, stop - first, rows, min(lane.prime for lane in self.lanes))
         tables = [middle_product_tables(lane.prime, degree, chunk, lane.point[0] if in_x else 0) for lane in self.lanes]
@@ -84,7 +84,7 @@ class Transitions:
         out: DeviceArray,
         target: Layout,
     ) -> None:
-        """So many series of the array, times the matrix of polynomials."""
+        """Multiply so many series of the array by the matrix of polynomials."""
         gpu, lanes, rows = self.gpu, self.gpu.count, matrix.shape[2]
         forward, middle, backward = (gpu.cupy.asarray(np.array(table)) for table in zip(*tables, strict=True))
         _, points, terms = forward.shape

@@ -116,7 +116,7 @@ def _order_basis(
 
 
 def _curvature_on_line(lane: Lane) -> Array:
-    """Front by front, as `transport_terms` describes."""
+    """The p-curvature on the line of a lane, front by front, as `transport_terms` describes."""
     p = lane.prime
     sources, lags, shifts, coefficients = transport_terms(lane).T
     depth, margin = lags.max(initial=1) + 1, shifts.max(initial=0)

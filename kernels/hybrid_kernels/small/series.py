@@ -8,7 +8,7 @@ _FFT_LENGTH = 400
 
 
 def product(f: Array, g: Array, p: int) -> Array:
-    """To the length of f. For the FFT, both are split into halves of 11 bits, so that rounding is exact."""
+    """The product to the length of f. For the FFT, both are split into halves of 11 bits, so that rounding is exact."""
     n = len(f)
     if n < _FFT_LENGTH:
         return np.convolve(f, g[:n])[:n] % p
@@ -20,7 +20,10 @@ def product(f: Array, g: Array, p: int) -> Array:
 
 
 class Expansion:
-    """If u and v are right mod t^n, then u + v·∫(F − u')/v is right mod t^2n, and then so is v + v·∫(F_y − v'/v)."""
+    """The series of one lane, by Newton's iteration.
+
+    If u and v are right mod t^n, then u + v·∫(F − u')/v is right mod t^2n, and then so is v + v·∫(F_y − v'/v).
+    """
 
     def __init__(self, lane: Lane, length: int) -> None:
         self.lane = lane
