@@ -3,7 +3,7 @@ VENV ?= .venv
 CUDA ?= 12
 CUBIC = (17*x^2*y - 17*y^3 - 58*x*y - 17*y)/(17*x^3 - 17*x*y^2 - 58*y^2 - 17*x)
 
-.PHONY: demo test test-slow test-all lint benchmark gpu-report dev
+.PHONY: demo test test-slow test-all lint docs benchmark gpu-report dev
 
 demo: $(VENV)/.installed
 	$(VENV)/bin/hybrid first-integral "$(CUBIC)" --kind rational --degree 96
@@ -21,6 +21,10 @@ lint: dev
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
+
+# The reference finds ruff on the PATH, and lays out its signatures with it.
+docs: dev
+	PATH="$(abspath $(VENV))/bin:$$PATH" NO_MKDOCS_2_WARNING=1 mkdocs build --strict
 
 benchmark: dev
 	$(VENV)/bin/python benchmarks/speed.py

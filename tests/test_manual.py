@@ -1,20 +1,23 @@
 """Every example in the manual and in the docstrings runs, and gives what it shows."""
 
 import doctest
+import inspect
 import json
 import os
 import re
 import subprocess
 import sys
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import pytest
 from term_order import AnyOrderChecker, in_order
 
 import hybrid
+from hybrid import results
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def blocks(page, language):
@@ -38,11 +41,45 @@ def test_command_examples(page, tmp_path):
         assert AnyOrderChecker().check_output(expected, outcome.stdout, doctest.ELLIPSIS), outcome.stdout
 
 
-@pytest.mark.parametrize("name", [name for name in hybrid.__all__ if name.islower() and name != "check_telescoper"])
+PUBLIC = {name: getattr(hybrid, name) for name in hybrid.__all__}
+# The classes that are reached through a result.
+PUBLIC |= {name: getattr(results, name) for name in results.__all__ if name != "FrozenMap"}
+PUBLIC |= {"to_dict": results.Result.to_dict, "plot": results.Result.plot}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
 def test_docstrings(name):
-    (examples,) = doctest.DocTestFinder().find(getattr(hybrid, name), globs={name: getattr(hybrid, name)})
+    (examples,) = doctest.DocTestFinder(recurse=False).find(PUBLIC[name], module=False)
     outcome = doctest.DocTestRunner(AnyOrderChecker()).run(examples)
     assert outcome.attempted and not outcome.failed
+
+
+def section(item, title):
+    """The names that start the entries of one section of a docstring in the NumPy convention."""
+    match = re.search(rf"^{title}\n-+\n(.*?)\n\n", inspect.getdoc(item), re.MULTILINE | re.DOTALL)
+    heads = [line.split(" : ")[0] for line in (match[1] if match else "").splitlines() if not line.startswith(" ")]
+    return [name.lstrip("*") for head in heads for name in head.split(", ")]
+
+
+@pytest.mark.parametrize("name", [name for name in hybrid.__all__ if name.islower()])
+def test_a_function_explains_each_parameter_and_outcome(name):
+    function = PUBLIC[name]
+    assert section(function, "Parameters") == list(inspect.signature(function).parameters)
+    assert section(function, "Returns") and "InputError" in section(function, "Raises")
+
+
+@pytest.mark.parametrize("name", [name for name, item in PUBLIC.items() if is_dataclass(item)])
+def test_a_class_explains_each_attribute_and_is_in_the_reference(name):
+    own = {field.name for field in fields(PUBLIC[name])} - {"witnesses", "form", "general"}
+    assert own <= {*section(PUBLIC[name], "Attributes"), *section(results.Result, "Attributes")}
+    assert re.search(
+        rf"^::: hybrid\.(results\.)?{name}$", (ROOT / "docs/reference/results.md").read_text(), re.MULTILINE
+    )
+
+
+def test_every_function_is_in_the_reference():
+    listed = re.findall(r"^::: hybrid\.(\w+)$", (ROOT / "docs/reference/functions.md").read_text(), re.MULTILINE)
+    assert sorted(listed) == [name for name in hybrid.__all__ if name.islower()]
 
 
 def test_only_the_order_of_terms_is_ignored():
@@ -55,7 +92,7 @@ def test_only_the_order_of_terms_is_ignored():
 def test_links_and_paths_exist(page):
     text = page.read_text()
     targets = [page.parent / link for link in re.findall(r"\]\(([^)#]+)", text)]
-    for path in re.findall(r"`((?:hybrid|hybrid_kernels|kernels|tests)/[\w/.]+)`", text):
+    for path in re.findall(r"`((?:hybrid|hybrid_kernels|kernels|tests|benchmarks)/[\w/.]+)`", text):
         targets.append(ROOT / ("kernels" if path.startswith("hybrid_kernels") else "") / path)
     assert [target for target in targets if not target.exists()] == []
 
