@@ -9,10 +9,10 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from math import inf
-from time import monotonic
+from time import monotonic, sleep
 from traceback import walk_stack
 from types import FrameType
 from typing import TypeVar
@@ -144,8 +144,18 @@ class _Watchdog(threading.Thread):
         with self.lock:
             self.guarded = None
             if self.fired:
-                self._raise_in_target(None)
+                self._absorb()
         self.dismissed.set()
+
+    def _absorb(self) -> None:
+        """Take any exception that has not been raised yet, by raising one in its place.
+
+        To withdraw it would leave Python 3.11 in an endless loop under a profiler or a debugger.
+        """
+        with suppress(_Interrupted):
+            self._raise_in_target()
+            while True:
+                sleep(0)
 
     def _interrupt(self) -> bool:
         """Whether the call is still running."""
@@ -159,9 +169,8 @@ class _Watchdog(threading.Thread):
             importing = any(frame.f_code.co_filename.startswith("<frozen importlib") for frame in inner)
             if not importing and not clock.stops:
                 self.fired = True
-                self._raise_in_target(ctypes.py_object(_Interrupted))
+                self._raise_in_target()
             return True
 
-    def _raise_in_target(self, exception: object) -> None:
-        """Raise an exception in the guarded thread. None withdraws one that has not yet been raised."""
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self.target), exception)
+    def _raise_in_target(self) -> None:
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(self.target), ctypes.py_object(_Interrupted))

@@ -153,6 +153,24 @@ def test_the_limit_covers_reading_and_steps_that_never_look_at_the_clock(monkeyp
         pool.submit(hybrid.integrate, "x", timeout=0.05).result(60)
 
 
+def test_an_interrupted_call_returns_under_a_profiler():
+    script = """
+import cProfile, hybrid
+from hybrid.deadline import run_within
+def spin():
+    while True:
+        pass
+def call():
+    try:
+        run_within(0.01, spin)
+    except hybrid.Undecided as stop:
+        print(stop.reason)
+cProfile.Profile().runcall(call)
+"""
+    outcome = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, timeout=60)
+    assert outcome.stdout == "the time limit was reached\n"
+
+
 def test_nothing_is_interrupted_after_the_call():
     hybrid.integrate("x", timeout=0.2)
     for thread in threading.enumerate():
