@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import lru_cache
 
 import sympy
 from sympy import Expr, Symbol
@@ -137,8 +138,13 @@ def _slope(expr: Expr) -> tuple[Expr, Expr]:
     if isinstance(expr, sympy.LambertW):
         return expr.args[0], expr / (expr.args[0] * (1 + expr))
     if isinstance(expr, sympy.Function) and len(expr.args) == 1 and not isinstance(expr, sympy.Abs):
-        return expr.args[0], expr.func(_ARGUMENT).diff(_ARGUMENT).xreplace({_ARGUMENT: expr.args[0]})
+        return expr.args[0], _derivative_of(expr.func).xreplace({_ARGUMENT: expr.args[0]})
     raise NoExactRule
+
+
+@lru_cache(maxsize=64)
+def _derivative_of(function: type[sympy.Function]) -> Expr:
+    return function(_ARGUMENT).diff(_ARGUMENT)
 
 
 def _without(items: list[Expr], item: Expr) -> list[Expr]:

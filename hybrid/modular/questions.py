@@ -18,6 +18,8 @@ from hybrid.modular.lanes import Place, Reduction, Sampler, primes, random_point
 from hybrid.modular.lifting import BARREN_PRIMES, PATIENCE, Answer, Image, Lifter, Refuted, Unliftable
 from hybrid.modular.session import Session
 
+# Most lifts end within so many places, and then need no test that their images are free of the point.
+_TRUSTED_PLACES = 4
 # Fewer places are quicker one by one.
 _BULK_PLACES = 4
 
@@ -70,7 +72,6 @@ def lift(session: Session, sampler: Sampler, question: Question[Answer], sightin
     """The certified answer, or None if a lane proves that there is no relation of this degree after all."""
     source = RelationImages(session, sampler, question, sighting)
     try:
-        source.check_canonical()
         return Lifter(session, sampler.field, source, question.certify).run()
     except Refuted:
         return None
@@ -102,6 +103,7 @@ class RelationImages:
         self.system = System(question.series, self.degree)
         self.tag = f"{session.seed} lift {self.degree} {sighting.attempt}"
         self.successes = 0
+        self.asked = 0
         self.clues: list[Clue] = []
         # The shapes of the images for which the two ways to normalise have agreed.
         self.usual_shapes: set[tuple[int, ...]] = set()
@@ -109,7 +111,13 @@ class RelationImages:
     def width(self) -> int:
         return 1 if self.one_at_a_time else self.session.width(self.system) // self.question.points
 
-    def images(self, places: Sequence[Place], label: str = "") -> list[Image | None]:
+    def images(self, places: Sequence[Place]) -> list[Image | None]:
+        if self.asked <= _TRUSTED_PLACES < self.asked + len(places):
+            self._check_canonical()
+        self.asked += len(places)
+        return self._images(places, "")
+
+    def _images(self, places: Sequence[Place], label: str) -> list[Image | None]:
         in_bulk = self._go_in_bulk(places)
         prepared = self._lanes_in_bulk(places, label) if in_bulk else [[] for _ in places]
         reductions = {i: self.sampler.reduce(places[i]) for i, lanes in enumerate(prepared) if not lanes}
@@ -186,7 +194,7 @@ class RelationImages:
         if len(self.clues) >= PATIENCE + self.successes:
             raise Diverted(Counter(self.clues).most_common(1)[0][0])
 
-    def check_canonical(self) -> None:
+    def _check_canonical(self) -> None:
         """Test that the images do not depend on the point, since they would never lift if they did."""
         clue = self.question.ambiguity(self.system.degree)
         if clue is None:
@@ -194,7 +202,7 @@ class RelationImages:
         rng, disagreements = Random(self.tag + " canonical"), 0
         for p, roots in islice(primes(self.field, rng), BARREN_PRIMES):
             place = Place(p, roots[0], random_point(rng, p, self.field.parameters))
-            first, second = (self.images([place], label)[0] for label in "ab")
+            first, second = (self._images([place], label)[0] for label in "ab")
             if first is None or second is None:
                 continue
             if all(map(np.array_equal, first, second)):

@@ -1,4 +1,4 @@
-"""Long sums of monomials, into and out of SymPy without its arithmetic, which takes a third of a millisecond a term."""
+"""Sums of monomials, into and out of SymPy without its arithmetic, which takes a third of a millisecond a term."""
 
 from collections.abc import Iterable
 from functools import cache, cmp_to_key
@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 from sympy import Add, Basic, Expr, Mul, Rational, Symbol
 
-# Shorter sums are left to SymPy.
+# A shorter sum is read as quickly by the general way.
 LONG_SUM = 30
 
 # Different symbols, each with a positive exponent.

@@ -17,7 +17,7 @@ from hybrid.deadline import check_deadline
 from hybrid.errors import TooLarge, Unsupported
 from hybrid.symbolic.constants import constants_of, is_constant
 from hybrid.symbolic.expressions import UNDEFINED, is_arithmetic
-from hybrid.symbolic.monomials import LONG_SUM, Powers, monomials_of, sum_of
+from hybrid.symbolic.monomials import Powers, monomials_of, sum_of
 from hybrid.symbolic.number_fields import is_algebraic, number_field
 from hybrid.symbolic.printing import brief, in_words
 
@@ -171,7 +171,7 @@ class Space:
 
     def polynomial(self, poly: Poly) -> Expr:
         check_deadline()
-        if len(poly) > LONG_SUM and all(symbol.is_Symbol for symbol in self.symbols):
+        if all(symbol.is_Symbol for symbol in self.symbols):
             parts = list(self._terms(poly))
             if all(number is sympy.S.One for _, _, number in parts):
                 return sum_of((_rational(c), self._powers(exponents)) for exponents, c, _ in parts)

@@ -81,6 +81,8 @@ class Builder:
     def power(self, base: Expr, exponent: Expr) -> Expr:
         if base is sympy.E:
             return self.function("exp", exponent)
+        if base.is_Symbol and exponent.is_Integer and abs(exponent.p) <= limits.EXPONENT:
+            return base**exponent
         for factor in sympy.Mul.make_args(base):
             if isinstance(factor, sympy.exp):
                 self._guard_exponential(factor.exp * exponent)
