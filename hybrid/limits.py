@@ -34,3 +34,13 @@ ROOT_INDEX = 10_000
 SERIES_TERMS = 100_000
 SYMBOLIC_SERIES_TERMS = 2_000
 SERIES_COEFFICIENTS = 10_000_000
+# Of the resolution of singular points: the degree and the height of the field of one point over the coefficients, the
+# number of blow-ups above one point, and the number of all points. What lies past these gives no equation.
+POINT_DEGREE = 64
+POINT_DEGREE_WITH_PARAMETERS = 9
+POINT_GENERATORS = 4
+RESOLUTION_DEPTH = 128
+RESOLUTION_POINTS = 1_000
+# Of the multiplicity of a saddle-node in it, and of the terms of the field in one of its charts.
+SADDLE_NODE_MULTIPLICITY = 256
+CHART_TERMS = 20_000
