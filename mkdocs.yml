@@ -50,6 +50,8 @@ nav:
       - tasks/equations.md
       - tasks/systems.md
       - tasks/curves.md
+      - tasks/every-degree.md
+      - tasks/points.md
       - tasks/special-values.md
       - tasks/integrals.md
       - tasks/pictures.md

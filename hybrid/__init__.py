@@ -23,6 +23,7 @@ if TYPE_CHECKING:
         invariant_curves,
         plane_dsolve,
         reduce_telescoper,
+        singular_points,
         sol_series,
         special_values,
     )
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
         IntegratingFactor,
         InvariantCurves,
         PlaneSolution,
+        SingularPoints,
         Solution,
         SpecialValues,
         Telescoper,
@@ -49,6 +51,7 @@ __all__ = [
     "IntegratingFactor",
     "InvariantCurves",
     "PlaneSolution",
+    "SingularPoints",
     "Solution",
     "SpecialValues",
     "Telescoper",
@@ -66,6 +69,7 @@ __all__ = [
     "invariant_curves",
     "plane_dsolve",
     "reduce_telescoper",
+    "singular_points",
     "sol_series",
     "special_values",
 ]

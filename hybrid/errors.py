@@ -94,3 +94,7 @@ class TooLarge(Unable, InputError):
 
 class Inconclusive(Unable, Undecided):
     """The method ran, and came to neither an answer nor a proof."""
+
+
+class Uncertified(InputError):
+    """An absence rests on a search alone, so its record holds nothing that `check` could verify."""

@@ -15,7 +15,7 @@ import hybrid
         (
             ["first-integral", "y", "--kind", "rational", "--degree", "5"],
             1,
-            "Absent: no rational first integral of degree at most 5",
+            "Absent: no rational first integral, of any degree",
         ),
         (["integrating-factor", "2xy + 2", "--latex"], 0, "U = e^{- x^{2}}"),
         (["telescoper", "-x^2/y^2", "--ode", "1/x", "--factor", "-1"], 0, "L = D_h - 3"),

@@ -20,6 +20,7 @@ from hybrid.modular.backends import Backends
 from hybrid.modular.curvature import Probe, probe_on_line
 from hybrid.modular.lanes import Place, Sampler, random_point
 from hybrid.search.curvature import CurvatureTests
+from hybrid.solvers.every_degree import classes
 from hybrid.symbolic.space import convert
 
 VAN_DER_POL = "((1 - x^2)*y - x)/y"
@@ -163,7 +164,8 @@ def test_an_equation_too_large_for_a_quick_line_is_still_tested_at_a_point():
     assert (absent.bounds["degree"], absent.bounds["rational_degree"], absent.proof) == (20, 10000, None)
 
 
-def test_bounds_stop_below_an_integral_that_is_too_dear():
+def test_bounds_stop_below_an_integral_that_is_too_dear(monkeypatch):
+    monkeypatch.setattr(classes, "is_quick", lambda *arguments: False)
     absent = hybrid.integrating_factor("2*x*y + y^2 + 196")
     assert absent.bounds["degree"] == 98 and hybrid.check(absent)
     assert "suggests a Liouvillian first integral of degree 99" in absent.notes[0]

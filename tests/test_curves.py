@@ -186,13 +186,13 @@ def test_outcomes_with_no_proof(monkeypatch):
     monkeypatch.setattr(search, "count_at", lambda *arguments: None)
     monkeypatch.setattr(search, "_MOST_PLACES", 2)
     with pytest.raises(hybrid.Undecided, match=r"no proof.*primes 71, 83"):
-        hybrid.invariant_curves(*VAN_DER_POL)
+        hybrid.invariant_curves("y^2 - x^3", "1 - x^2*y")
     result = found_curves(*field_around([x**2 + y**2 - 1], Random(0)), complete=False)
     assert "not proved complete" in result.notes[0]
 
 
 def test_check_rejects_near_misses():
-    record = hybrid.invariant_curves("x*(2 - y)", "y*(x - 3)", 5).to_dict()
+    record = hybrid.invariant_curves("x*(2 - y)", "y*(x - 3)", 5).to_dict() | {"any_degree": [], "degree_proof": None}
     own = record["result"]
     for change in (
         {"curves": own["curves"][:1]},

@@ -124,7 +124,8 @@ def test_a_reason_keeps_its_qualifications():
         (hybrid.first_integral("y^3 + a*x + 1", 8).to_dict(), " (generic)"),
         (hybrid.first_integral("y^3 + exp(x) + 1", 8).to_dict(), ", in the variables"),
         (hybrid.first_integral(WITH_PI_AND_E, 8).to_dict(), ", assuming"),
-        (hybrid.invariant_curves("y", "(1 - x^2)*y - x", 4).to_dict(), " of degree"),
+        (hybrid.invariant_curves("y", "(1 - x^2)*y - x", 4).to_dict(), ", of any degree"),
+        (hybrid.invariant_curves("1", "y^2 + 2*x*y + 20", 4).to_dict(), " of degree"),
     ):
         assert hybrid.check(record)
         assert not hybrid.check(record | {"reason": record["reason"].partition(qualification)[0]})

@@ -11,8 +11,8 @@ import hybrid
 
 ROOT = Path(__file__).parent.parent
 # A part may import only those before it.
-ORDER = """errors limits deadline algebra symbolic text files certify hybrid_kernels modular search closed_forms
-plotting results checking solvers api cli"""
+ORDER = """errors limits deadline algebra symbolic text files certify singularities hybrid_kernels modular search
+closed_forms plotting results checking solvers api cli"""
 
 
 def imports(path):
@@ -34,14 +34,14 @@ def test_imports_run_one_way():
 
 
 def test_checking_imports_no_search_and_no_kernel():
-    finders = {"search", "modular", "solvers", "plotting", "hybrid_kernels", "numba"}
+    finders = {"singularities", "search", "modular", "solvers", "plotting", "hybrid_kernels", "numba"}
     for path in [*(ROOT / "hybrid/checking").rglob("*.py"), *(ROOT / "hybrid/certify").rglob("*.py")]:
         assert not {part for name in imports(path) for part in name[:2]} & finders, path
 
 
 CHECK_WITHOUT_SEARCHES = """
 import sys
-for name in ("hybrid.search", "hybrid.modular", "hybrid.solvers", "hybrid_kernels", "numba"):
+for name in ("hybrid.singularities", "hybrid.search", "hybrid.modular", "hybrid.solvers", "hybrid_kernels", "numba"):
     sys.modules[name] = None
 from hybrid.checking.table import check_result
 from hybrid.results.records import read_record
@@ -84,6 +84,7 @@ def test_the_public_functions_keep_their_arguments():
         "invariant_curves": "A B degree variables keywords",
         "plane_dsolve": "A B degree ics variables keywords",
         "reduce_telescoper": "coefficients certificate G F factor variables",
+        "singular_points": "A B variables keywords",
         "sol_series": "F point order powers modulus variables timeout",
         "special_values": "A B parameter degree variables keywords",
     }

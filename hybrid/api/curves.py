@@ -6,7 +6,6 @@ from hybrid import limits
 from hybrid.api.arguments import time_limited
 from hybrid.modular.options import Keywords, resolve, whole_number
 from hybrid.results import Absent, InvariantCurves, SpecialValues
-from hybrid.search.curves.survey import DEFAULT_DEGREE
 from hybrid.solvers.curves.invariant_curves import all_curves
 from hybrid.solvers.curves.special_values import DEFAULT_SPECIAL_DEGREE, all_special_values
 from hybrid.text.problems import read_field
@@ -28,8 +27,9 @@ def invariant_curves(
         The rate of x. Without `B`, it is the whole system as one text, or an equation y' = F.
     B : str or Expr, optional
         The rate of y.
-    degree : int, default 30
-        The highest degree of a component of a curve, over the algebraic numbers.
+    degree : int, optional
+        The highest degree of a component of a curve, over the algebraic numbers. By default it is 30, or the bound that
+        the singular points put on all curves, if that is higher and takes only seconds.
     variables : pair of str or Symbol, optional
         The names of the variables, where no derivative shows them. The default is x and y.
     **keywords
@@ -41,7 +41,7 @@ def invariant_curves(
     -------
     InvariantCurves or Absent
         The certified curves, where `complete` says whether it is proved that there are no more within the degree. It is
-        a falsy `Absent` if it is proved that there is none.
+        a falsy `Absent` if it is proved that there is none. If `any_degree` has "curves", either holds for all degrees.
 
     Raises
     ------
@@ -59,7 +59,7 @@ def invariant_curves(
     >>> [factor.exponent for factor in found.exponential_factors]
     [x + y]
     """
-    bound = DEFAULT_DEGREE if degree is None else whole_number("degree", degree, 0, limits.CURVE_DEGREE)
+    bound = None if degree is None else whole_number("degree", degree, 0, limits.CURVE_DEGREE)
     return all_curves(read_field(A, B, variables), bound, resolve(keywords))
 
 

@@ -50,6 +50,7 @@ def first_integral(
     -------
     FirstIntegral or Absent
         The certified first integral of the simplest class, or a falsy `Absent` whose `bounds` say what was proved.
+        In both, `any_degree` lists the classes that have no member of any degree.
 
     Raises
     ------

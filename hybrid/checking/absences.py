@@ -2,43 +2,41 @@
 
 from hybrid import limits
 from hybrid.algebra.foliation import KINDS, RATIONAL, IntegralClass, classes_within
-from hybrid.certify.absence import excluded_classes
 from hybrid.checking.curves import no_curve_holds
-from hybrid.checking.proofs import place_of, whole_bound
-from hybrid.errors import InputError
-from hybrid.results import Absent, CurvatureTest
-from hybrid.results.base import in_new_variables, problem_of
+from hybrid.checking.proofs import left_open, whole_bound
+from hybrid.errors import InputError, Uncertified
+from hybrid.results import Absent
+from hybrid.results.base import in_new_variables
 from hybrid.results.reasons import Bounds, stated_bounds
-from hybrid.symbolic.space import Space
+
+_NO_CERTIFICATE = "this absence has no certificate to check; run the search again, with another seed if you wish"
 
 
 def absence_holds(result: Absent) -> bool:
-    if result.proof is None:
-        raise InputError(
-            "this absence has no certificate to check; run the search again, with another seed if you wish"
-        )
+    """Whether the absence holds, given that its `any_degree` does. A `proof` must suffice without that."""
+    if result.proof is None and result.degree_proof is None:
+        raise Uncertified(_NO_CERTIFICATE)
     stated = stated_bounds(result)
     if stated is None or result.pole is not None:
         return False
-    if result.task == "curves":
-        return no_curve_holds(result, stated)
-    return _no_first_integral_holds(in_new_variables(result), stated)
+    if result.task != "curves":
+        return _no_first_integral_holds(in_new_variables(result), stated)
+    return "curves" in result.any_degree if result.proof is None else no_curve_holds(result, stated)
 
 
 def _no_first_integral_holds(result: Absent, stated: Bounds) -> bool:
     """Whether the tests exclude all that the `bounds` claim, and all that the reason has `stated`."""
-    assert result.proof is not None
     claims = claims_of(result.task, result.bounds)
     for integral_class, degree in claims_of(result.task, stated).items():
         claims[integral_class] = max(degree, claims.get(integral_class, 0))
-    if len(result.proof) > limits.PROOF_TESTS:
-        raise InputError(f"the proof has {len(result.proof)} tests, and the limit is {limits.PROOF_TESTS}")
-    for test in result.proof:
-        excluded = _excluded_by(test, result, claims)
-        if excluded is None:
-            return False
-        claims = {integral_class: degree for integral_class, degree in claims.items() if integral_class not in excluded}
-    return not claims
+    if result.proof is not None:
+        return left_open(result.proof, result, claims) == {}
+    assert result.degree_proof is not None
+    bounded = {own: degree for own, degree in claims.items() if own.kind not in result.any_degree}
+    rest = left_open(result.degree_proof.tests, result, bounded)
+    if rest:
+        raise Uncertified(_NO_CERTIFICATE)
+    return rest is not None
 
 
 def claims_of(task: str, bounds: Bounds) -> dict[IntegralClass, int]:
@@ -60,19 +58,3 @@ def claims_of(task: str, bounds: Bounds) -> dict[IntegralClass, int]:
     if task != "integrating-factor":
         claims[RATIONAL] = whole_bound(bounds, "rational_degree", limits.DEGREE_BOUND)
     return claims
-
-
-def _excluded_by(test: CurvatureTest, result: Absent, claims: dict[IntegralClass, int]) -> set[IntegralClass] | None:
-    """The classes that one test excludes, or None if it is no test of this problem."""
-    p = test.prime
-    if p > limits.PROOF_PRIME:
-        raise InputError(f"the primes of a proof are limited to {limits.PROOF_PRIME:,}")
-    space = Space(result.variables, result.problem.values(), adjoined=test.numbers)
-    constants = place_of(test, space, result.assumptions)
-    if constants is None:
-        return None
-    problem = problem_of(result).in_space(space)
-    if not problem.rates[0]:
-        return None
-    slope = None if test.slope is None else test.slope % p
-    return excluded_classes(problem.foliation.F, p, constants, [c % p for c in test.point], slope, claims)

@@ -14,13 +14,14 @@ from hybrid.algebra.linear_equations import Operator, Unknown, solutions
 from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import curves_of_integral
-from hybrid.certify.counting import CountedLine, Exponents, exponents_if_complete
+from hybrid.certify.counting import Exponents
 from hybrid.certify.exponential_factors import all_exponents
 from hybrid.certify.witnesses import least_components
 from hybrid.certify.zero_test import proved_zero
+from hybrid.checking.every_degree import Proved
 from hybrid.checking.identities import are_invariant
-from hybrid.checking.proofs import are_independent, place_of, whole_bound
-from hybrid.errors import InputError, Unable
+from hybrid.checking.proofs import are_independent, counted_exponents, whole_bound
+from hybrid.errors import Unable
 from hybrid.results import Absent, Curve, FirstIntegral, InvariantCurves
 from hybrid.results.base import problem_of
 from hybrid.results.curves import curve_parts
@@ -61,7 +62,7 @@ def no_curve_holds(result: Absent, stated: Bounds) -> bool:
     space = _proof_space(result)
     D = VectorField.of(*problem_of(result).in_space(space).rates)
     degree = max(whole_bound(bounds, "degree", limits.CURVE_DEGREE) for bounds in (result.bounds, stated))
-    return _count(result, space, D, [], degree) is not None and not singular_curves(space.field, D, degree)
+    return _count(result, (), degree) is not None and not singular_curves(space.field, D, degree)
 
 
 def is_integral_of(integral: FirstIntegral, problem: Problem) -> bool:
@@ -93,6 +94,8 @@ def _has_all_exponents(space: Space, result: InvariantCurves, count: Exponents |
     """Whether the exponential factors, which are independent, span all those up to the order in the bounds."""
     D, curves = VectorField.of(*problem_of(result).in_space(space).rates), _polynomials(space, result.curves)
     order = whole_bound(result.bounds, "order", limits.CURVE_PRIME) if "order" in result.bounds else low_order(curves)
+    if count is None and order > low_order(curves) and plane_degree(D.common_factor) == 0:
+        order = min(order, _highest_order(result) or order)
     # A count is of the field without its curves of singular points.
     if count is not None and count.order == order and plane_degree(D.common_factor) == 0:
         every: list[Frac] | None = count.basis
@@ -103,6 +106,14 @@ def _has_all_exponents(space: Space, result: InvariantCurves, count: Exponents |
     exponents = [*(space.fraction(factor.exponent) for factor in result.exponential_factors), *every]
     cofactors = [Frac(D.A) * E.derivative(X) + Frac(D.B) * E.derivative(Y) for E in exponents]
     return not every or len(_relations(space, cofactors)) == len(every)
+
+
+def _highest_order(result: InvariantCurves) -> int | None:
+    """An order that no pole of an exponent passes, if the proof for every degree shows one."""
+    if "curves" not in result.any_degree or result.degree_proof is None:
+        return None
+    poles = Proved(result).poles
+    return None if poles is None else max(poles.highest, 1)
 
 
 def _relations(space: Space, polynomials: Sequence[Frac]) -> list[list[Poly]]:
@@ -122,9 +133,10 @@ def _is_complete(result: InvariantCurves) -> bool:
     if any(f not in listed for f in singular_curves(field, D, degree)):
         return False
     if result.proof is not None:
-        known = [f for f in listed if D.reduced.cofactor(f) is not None]
-        count = _count(result, space, D, known, degree)
+        count = _count(result, result.curves, degree)
         return count is not None and _has_all_exponents(space, result, count)
+    if "curves" in result.any_degree:
+        return _has_all_exponents(space, result, None)
     integral = result.first_integral
     if integral is None or integral.k != 1 or integral.variables != result.variables or not _is_in(space, integral.R):
         return False
@@ -153,21 +165,8 @@ def _proof_space(result: InvariantCurves | Absent) -> Space:
     return Space(result.variables, result.problem.values(), adjoined=result.proof[0].numbers if result.proof else ())
 
 
-def _count(
-    result: InvariantCurves | Absent, space: Space, D: VectorField, known: Sequence[Poly], degree: int
-) -> Exponents | None:
+def _count(result: InvariantCurves | Absent, curves: Sequence[Curve], degree: int) -> Exponents | None:
     """The exponents that the count of the proof gives, or None if it does not show that there is no further curve."""
     if result.proof is None or len(result.proof) != 1:
         return None
-    (test,) = result.proof
-    if test.prime > limits.CURVE_PRIME or D.degree > limits.CURVE_FIELD_DEGREE:
-        raise InputError(
-            f"a proof about curves is limited to the prime {limits.CURVE_PRIME:,} and fields of degree "
-            f"{limits.CURVE_FIELD_DEGREE}"
-        )
-    constants = place_of(test, space, result.assumptions if isinstance(result, Absent) else ())
-    if constants is None or test.slope is None or D.reduced.degree < 1:
-        return None
-    x0, y0, slope = (n % test.prime for n in (*test.point, test.slope))
-    line = CountedLine(test.prime, constants, x0, y0, slope)
-    return exponents_if_complete(space.field, D.reduced, known, degree, line)
+    return counted_exponents(result.proof[0], result, [curve.polynomial for curve in curves], degree)

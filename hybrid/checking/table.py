@@ -12,8 +12,10 @@ from hybrid.checking.absences import absence_holds
 from hybrid.checking.changes import change_holds
 from hybrid.checking.conditions import conditions_hold
 from hybrid.checking.curves import curves_hold
+from hybrid.checking.every_degree import every_degree_holds
 from hybrid.checking.first_integrals import class_holds, first_integral_holds, integrating_factor_holds
 from hybrid.checking.integrals import antiderivative_holds, function_and_telescoper_hold, telescoper_holds
+from hybrid.checking.points import points_hold
 from hybrid.checking.solutions import integral_and_curves_hold, solution_holds
 from hybrid.checking.special_values import special_values_hold
 from hybrid.checking.systems import plane_solution_holds, system_curves_hold
@@ -26,6 +28,7 @@ from hybrid.results import (
     InvariantCurves,
     PlaneSolution,
     Result,
+    SingularPoints,
     Solution,
     SpecialValues,
     Telescoper,
@@ -50,6 +53,7 @@ _CHECKERS: dict[type[Result], _Checker] = {
     Solution: _Checker(integral_and_curves_hold, solution_holds),
     PlaneSolution: _Checker(system_curves_hold, plane_solution_holds),
     InvariantCurves: _Checker(curves_hold),
+    SingularPoints: _Checker(points_hold),
     SpecialValues: _Checker(special_values_hold),
 }
 
@@ -60,6 +64,8 @@ def check_result(result: Result) -> bool:
     if result.change is not None and not change_holds(result):
         return False
     if not all(map(check_result, _results_inside(result))):
+        return False
+    if not every_degree_holds(result):
         return False
     return checker.other_claims(result) and checker.closed_forms(result) and conditions_hold(result)
 

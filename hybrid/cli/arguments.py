@@ -6,7 +6,17 @@ from collections.abc import Sequence
 
 from hybrid import __version__
 
-TASKS = ("first-integral", "integrating-factor", "telescoper", "integrate", "dsolve", "solve", "curves", "special")
+TASKS = (
+    "first-integral",
+    "integrating-factor",
+    "telescoper",
+    "integrate",
+    "dsolve",
+    "solve",
+    "curves",
+    "special",
+    "points",
+)
 _EPILOG = """An expression may also be - for standard input, or @FILE.
 Exit codes: 0 found, 1 proved absent, 2 bad input, 3 undecided, 70 internal error."""
 _EXIT_CODES = {
@@ -24,6 +34,7 @@ _EXAMPLES = {
     "solve": """ "x' = y, y' = -x" --ics "x(0) = 1, y(0) = 0" """,
     "curves": """ "x' = x(1 - y), y' = y(x - 2)" """,
     "special": """ "x' = y, y' = -a y - x(1 - x)" """,
+    "points": """ "x' = y, y' = x - x^3 - y" """,
     "check": "result.json",
     "batch": "problems.csv --output records.jsonl",
     "plot": """ "x' = y, y' = m(1 - x^2)y - x" --values m=1 --output cycle.png """,
@@ -101,6 +112,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     summary = "the values of a parameter with a further curve or a simpler first integral"
     special = task("special", summary, "A", "A, the whole system, or an equation", "--parameter --degree")
     special.add_argument("B", nargs="?")
+    summary = "the singular points, in the plane and at infinity, with their kinds"
+    task("points", summary, "A", "A, the whole system, or an equation", "").add_argument("B", nargs="?")
 
     check = command("check", "verify saved records exactly, without a search")
     check.add_argument("file", help="a JSON record, the output of a batch, or - for standard input")
@@ -121,6 +134,7 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         "--output", "-o", metavar="FILE", default="portrait.png", help="PNG, SVG or PDF (default: %(default)s)"
     )
     plot.add_argument("--values", action="append", metavar="a=1,b=2", help="numbers for the parameters")
+    plot.add_argument("--disc", action="store_true", help="draw the whole plane, with infinity, as the Poincaré disc")
     for axis in "xy":
         plot.add_argument(
             f"--{axis}lim", nargs=2, type=float, metavar=("LOW", "HIGH"), help="default: around the singular points"

@@ -12,7 +12,7 @@ from typing import Any
 import hybrid
 from hybrid.cli import tasks
 from hybrid.cli.output import check_distinct, show
-from hybrid.errors import InputError, Undecided
+from hybrid.errors import InputError, Uncertified, Undecided
 from hybrid.files.text_files import check_writable, read_text, write_text
 from hybrid.modular.resources import core_count
 from hybrid.results import InvariantCurves, Result
@@ -26,7 +26,19 @@ from hybrid.text.values import read_parameter
 _CONNECT_SECONDS = 10
 _PLOT_TIMEOUT = 30
 _VERDICTS = {True: "valid", False: "INVALID: the certificate does not hold", None: "no certificate to check"}
-_NOT_PROBLEM = ("command", "json", "latex", "output", "scheduler", "file", "xlim", "ylim", "components", "values")
+_NOT_PROBLEM = (
+    "command",
+    "json",
+    "latex",
+    "output",
+    "scheduler",
+    "file",
+    "xlim",
+    "ylim",
+    "components",
+    "values",
+    "disc",
+)
 
 
 def _source(argument: str) -> str | None:
@@ -117,7 +129,7 @@ def check(arguments: Namespace) -> int:
         records = [parse_json(line) for line in source.split("\n") if line.strip()]
     records, verdicts = records if isinstance(records, list) and records else [records], []
     for number, record in enumerate(records, 1):
-        valid = None if len(records) > 1 and _has_no_certificate(record) else hybrid.check(record)
+        valid = _verdict_in_batch(record) if len(records) > 1 else hybrid.check(record)
         verdicts.append(valid)
         if arguments.json:
             show(json.dumps({"record": number, "valid": valid}))
@@ -130,11 +142,14 @@ def check(arguments: Namespace) -> int:
     return 1 if False in verdicts else 0
 
 
-def _has_no_certificate(record: Any) -> bool:
-    if not isinstance(record, dict):
-        return False
-    status = record.get("status")
-    return status in ("undecided", "error") or (status == "absent" and record.get("proof") is None)
+def _verdict_in_batch(record: Any) -> bool | None:
+    """Whether a record is valid, or None if it has no certificate."""
+    if isinstance(record, dict) and record.get("status") in ("undecided", "error"):
+        return None
+    try:
+        return hybrid.check(record)
+    except Uncertified:
+        return None
 
 
 def batch(arguments: Namespace) -> int:
@@ -170,19 +185,19 @@ def _integral_to_draw(field: Problem, options: dict[str, Any], scheduler: str | 
 
 
 def plot(arguments: Namespace) -> int:
-    from hybrid.plotting import check_target, portrait, with_values
+    from hybrid.plotting import Frame, check_target, portrait, with_values
     from hybrid.results.pictures import drawn_by
 
     problem: dict[str, Any] = {"timeout": _PLOT_TIMEOUT} | _problem(arguments)
     check_target(arguments.output)
     values = _values(arguments.values or [])
-    frame = {"xlim": arguments.xlim, "ylim": arguments.ylim, "values": values}
+    frame = {"xlim": arguments.xlim, "ylim": arguments.ylim, "values": values, "disc": arguments.disc}
     if re.match(r"\{\s*\"", problem["F"]):
         hybrid.from_dict(problem["F"]).plot(arguments.output, **frame)
     else:
         field = with_values(read_problem(problem["F"], problem.get("B"), problem.get("variables")), values)
         level, curves = drawn_by(_integral_to_draw(field, problem, arguments.scheduler))
-        portrait(field, level, curves, arguments.output, arguments.xlim, arguments.ylim, {})
+        portrait(field, level, curves, arguments.output, Frame(arguments.xlim, arguments.ylim, arguments.disc), {})
     show(f"wrote {arguments.output}")
     return 0
 

@@ -60,6 +60,7 @@ _TASKS = {
     "solve": _Task("plane_dsolve", ("F", "A", "B"), _field, ("ics", "degree")),
     "curves": _Task("invariant_curves", ("F", "A", "B"), _field, ("degree",)),
     "special-values": _Task("special_values", ("F", "A", "B"), _field, ("parameter", "degree")),
+    "points": _Task("singular_points", ("F", "A", "B"), _field, ()),
 }
 
 

@@ -1,5 +1,6 @@
-"""Phase portraits. matplotlib is needed only here."""
+"""Pictures. matplotlib is imported only when one is drawn."""
 
 from hybrid.plotting.drawing import check_target, portrait, with_values
+from hybrid.plotting.grids import Frame
 
-__all__ = ["check_target", "portrait", "with_values"]
+__all__ = ["Frame", "check_target", "portrait", "with_values"]

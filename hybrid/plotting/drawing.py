@@ -11,13 +11,14 @@ import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.algebra.polynomial import Poly, X, Y
+from hybrid.algebra.polynomial import Poly
 from hybrid.algebra.vector_field import VectorField
 from hybrid.errors import InputError
 from hybrid.files.text_files import check_writable
-from hybrid.plotting.curves import small_curves
 from hybrid.plotting.cycles import limit_cycles
-from hybrid.plotting.numerics import Grid, Interval, Values, rounded, singular_points
+from hybrid.plotting.features import Mark, marks_of, small_curves
+from hybrid.plotting.grids import Frame, Grid, Values
+from hybrid.plotting.numerics import rounded, singular_points
 from hybrid.symbolic.expressions import substitute
 from hybrid.symbolic.printing import brief, text
 from hybrid.symbolic.problem import Problem
@@ -27,6 +28,15 @@ from hybrid.text.values import read_expression
 _LEVELS = 24
 _FLOW, _LEVEL, _CURVE = "0.78", "tab:blue", "tab:red"
 _CYCLE = "tab:green"
+_MARKERS = {
+    "saddle": ("s", "limegreen"),
+    "node": ("o", "deepskyblue"),
+    "focus": ("D", "orange"),
+    "centre": ("h", "white"),
+    "centre or focus": ("d", "khaki"),
+    "saddle-node": ("^", "violet"),
+    "degenerate": ("X", "tomato"),
+}
 
 
 def check_target(path: str | PathLike[str] | None) -> None:
@@ -67,8 +77,7 @@ def portrait(
     level: Expr | None,
     curves: Sequence[Expr],
     path: str | PathLike[str] | None,
-    xlim: Any,
-    ylim: Any,
+    frame: Frame,
     values: Mapping[Any, Any],
 ) -> Any:
     check_target(path)
@@ -85,7 +94,7 @@ def portrait(
     points = singular_points(A, B)
     cycles = limit_cycles(A, B, points)
     on_cycles = [(z.real, z.imag) for cycle in cycles for z in cycle]
-    grid = Grid(_window(xlim, X, points, on_cycles), _window(ylim, Y, points, on_cycles))
+    grid = frame.grid(points, on_cycles)
     polys = [space.fraction(curve).num for curve in curves] + small_curves(space.field, VectorField.of(a, b))
 
     figure = _figure(path is None)
@@ -103,13 +112,13 @@ def portrait(
         if sum(_draw_curve(axes, grid, space, poly) for poly in polys):
             legend += axes.plot([], [], color=_CURVE, label="invariant curves")
     for cycle in cycles:
-        axes.plot(np.real(cycle), np.imag(cycle), color=_CYCLE, linewidth=4, alpha=0.6, zorder=2)
+        axes.plot(*_drawn(grid, cycle), color=_CYCLE, linewidth=4, alpha=0.6, zorder=2)
     if cycles:
         legend += axes.plot([], [], color=_CYCLE, linewidth=4, alpha=0.6, label="limit cycles (numerical)")
     if points:
-        legend += axes.plot(
-            *zip(*points, strict=True), "o", color="black", markersize=5, zorder=5, label="singular points"
-        )
+        at = _drawn(grid, [complex(*point) for point in points])
+        legend += axes.plot(*at, "o", color="black", markersize=3, zorder=6, label="singular points")
+    legend += _draw_marks(axes, grid, [mark for mark in marks_of(space, a, b) if frame.is_disc or not mark.at_infinity])
     names = [symbol.name for symbol in variables]
     rows = zip(names, field, strict=True) if problem.is_system else [(names[1], field[1])]
     width = 35 if problem.is_system else 70
@@ -118,11 +127,17 @@ def portrait(
         fontsize=9,
         parse_math=False,
     )
-    axes.set_xlabel(names[0], parse_math=False)
-    axes.set_ylabel(names[1], parse_math=False)
-    axes.set(xlim=grid.xs[[0, -1]], ylim=grid.ys[[0, -1]])
+    if frame.is_disc:
+        rim = np.exp(1j * np.linspace(0, 2 * np.pi, 361))
+        axes.plot(rim.real, rim.imag, color="black", linewidth=1, zorder=4)
+        axes.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), aspect="equal")
+        axes.set_axis_off()
+    else:
+        axes.set_xlabel(names[0], parse_math=False)
+        axes.set_ylabel(names[1], parse_math=False)
+        axes.set(xlim=grid.xs[[0, -1]], ylim=grid.ys[[0, -1]])
     if legend:
-        figure.legend(handles=legend, loc="outside lower center", ncols=3 if len(legend) < 4 else 2, frameon=False)
+        figure.legend(handles=legend, loc="outside lower center", ncols=3, frameon=False)
     if path is not None:
         try:
             figure.savefig(path, dpi=120)
@@ -142,20 +157,22 @@ def _figure(shown: bool) -> Any:
     return Figure(figsize=(6, 6.3), layout="constrained")
 
 
-def _window(given: Any, axis: int, points: Sequence[Sequence[float]], on_cycles: Sequence[Sequence[float]]) -> Interval:
-    """The limits of one axis: those that were given, or else round the singular points and the cycles."""
-    if given is None:
-        coordinates = [point[axis] for point in (*points, *on_cycles)]
-        low, high = min(coordinates, default=0.0), max(coordinates, default=0.0)
-        margin = (high - low) / 4 if on_cycles else max(2.0, (high - low) / 3, abs(high) / 100)
-        return low - margin, high + margin
-    try:
-        low, high = map(float, given)
-    except (TypeError, ValueError):
-        low = high = 0.0
-    if not -1e30 < low < high < 1e30:
-        raise InputError(f"the limits of an axis must be two increasing numbers, not {brief(given)}")
-    return low, high
+def _drawn(grid: Grid, points: Sequence[complex]) -> tuple[Values, Values]:
+    at = np.array([grid.drawn_at(point) for point in points])
+    return at.real, at.imag
+
+
+def _draw_marks(axes: Any, grid: Grid, marks: Sequence[Mark]) -> list[Any]:
+    """Draw each kind with its own marker, and return the handles. A point at infinity is at both ends of the rim."""
+    handles = []
+    for kind, (marker, colour) in _MARKERS.items():
+        own = [mark for mark in marks if mark.kind == kind]
+        at = [grid.drawn_at(mark.position) for mark in own if not mark.at_infinity]
+        at += [end * mark.position / abs(mark.position) for mark in own if mark.at_infinity for end in (1, -1)]
+        if at:
+            style = {"s": 80, "marker": marker, "color": colour, "edgecolors": "black", "linewidths": 0.6}
+            handles.append(axes.scatter(np.real(at), np.imag(at), zorder=5, label=kind, **style))
+    return handles
 
 
 def _draw_curve(axes: Any, grid: Grid, space: Space, curve: Poly) -> bool:
@@ -163,9 +180,9 @@ def _draw_curve(axes: Any, grid: Grid, space: Space, curve: Poly) -> bool:
     if poly is None:
         return False
     sign, size = grid.signed_log(poly)
-    if sign.min() == sign.max():
+    if np.nanmin(sign) == np.nanmax(sign):
         return False
-    values = sign * np.exp2(np.clip(size - np.median(size), -900, 900))
+    values = sign * np.exp2(np.clip(size - np.nanmedian(size), -900, 900))
     axes.contour(grid.xs, grid.ys, values, [0], colors=_CURVE, linewidths=1.6, zorder=3)
     return True
 
@@ -188,4 +205,8 @@ def _heights(grid: Grid, space: Space, level: Expr, u: Values, v: Values) -> Any
     by_y, by_x = np.gradient(heights, grid.ys, grid.xs)
     followed = np.abs(by_x * u + by_y * v) < 0.1 * np.hypot(by_x, by_y) * np.hypot(u, v)
     followed &= np.hypot(by_x, by_y) > 1e-9  # Flatter than that is rounding.
-    return np.ma.masked_where(~followed | ~np.isfinite(heights), heights) if followed.mean() > 0.2 else None
+    return (
+        np.ma.masked_where(~followed | ~np.isfinite(heights), heights)
+        if followed[np.isfinite(u)].mean() > 0.2
+        else None
+    )

@@ -3,11 +3,14 @@
 Stored pickles name this module, so every class that a result holds must stay importable from here.
 """
 
-from hybrid.results.absences import Absent, Assumption, CurvatureTest
-from hybrid.results.base import Change, FrozenMap, Result
+from hybrid.results.absences import Absent, Assumption
+from hybrid.results.base import Change, Result
 from hybrid.results.curves import ExponentialFactor, InvariantCurves
 from hybrid.results.first_integrals import Curve, FirstIntegral, IntegratingFactor
+from hybrid.results.frozen_map import FrozenMap
 from hybrid.results.integrals import Antiderivative, Factor, Telescoper
+from hybrid.results.points import SingularPoint, SingularPoints
+from hybrid.results.proofs import CurvatureTest, DegreeProof, ResolvedPoint
 from hybrid.results.solutions import PlaneSolution, Solution
 from hybrid.results.special_values import SpecialValue, SpecialValues
 
@@ -18,6 +21,7 @@ __all__ = [
     "Change",
     "CurvatureTest",
     "Curve",
+    "DegreeProof",
     "ExponentialFactor",
     "Factor",
     "FirstIntegral",
@@ -25,7 +29,10 @@ __all__ = [
     "IntegratingFactor",
     "InvariantCurves",
     "PlaneSolution",
+    "ResolvedPoint",
     "Result",
+    "SingularPoint",
+    "SingularPoints",
     "Solution",
     "SpecialValue",
     "SpecialValues",

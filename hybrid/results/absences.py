@@ -1,47 +1,13 @@
 """The result that says that there is none, with its proof."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 from sympy import Expr
 
-from hybrid.results.base import ADDED, FrozenMap, Result
+from hybrid.results.base import ADDED, Result
+from hybrid.results.proofs import CurvatureTest
 from hybrid.symbolic.printing import in_words, text
-
-
-@dataclass(frozen=True)
-class CurvatureTest:
-    """One step of a proof: a computation modulo a prime, which `check` repeats.
-
-    Attributes
-    ----------
-    prime : int
-        The prime p.
-    point : tuple of int
-        The point (x0, y0) mod p.
-    slope : int or None
-        None for a test at the point, and c for one along the line x − x0 = c·(y − y0).
-    values : mapping of str to int
-        The value mod p of each parameter, by its name.
-    numbers : tuple of Expr
-        The algebraic constants of the problem, in the order in which they are adjoined to Q.
-    root : int or None
-        The image mod p of the generator of that number field, or None over Q.
-
-    Examples
-    --------
-    >>> import hybrid
-    >>> [test.prime for test in hybrid.first_integral("x' = y, y' = (1 - x^2)y - x", 1000).proof]
-    [3011]
-    """
-
-    prime: int
-    point: tuple[int, ...]
-    slope: int | None = None
-    values: Mapping[str, int] = FrozenMap({})
-    numbers: tuple[Expr, ...] = ()
-    root: int | None = None
 
 
 @dataclass(frozen=True)
@@ -72,7 +38,7 @@ class Assumption:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Absent(Result):
-    """A proof that what was asked for does not exist within `bounds`.
+    """A proof that what was asked for does not exist: within `bounds`, or at all where `any_degree` says so.
 
     An `Absent` is falsy, and every other result is truthy. It has the attributes of `Result` too.
 
@@ -81,8 +47,8 @@ class Absent(Result):
     reason : str
         The statement that was proved.
     proof : tuple of CurvatureTest, or None
-        What `check` needs to verify the absence with no search. It is None for a telescoper, and where only an
-        elimination shows the absence.
+        What `check` needs to verify the absence with no search. It is None for a telescoper, and where it takes an
+        elimination or `degree_proof` to show the absence.
     assumptions : tuple of Assumption
         What the proof takes for granted. It is empty if the proof is unconditional.
     pole : Expr or None
@@ -93,7 +59,7 @@ class Absent(Result):
     >>> import hybrid
     >>> result = hybrid.first_integral("x - y^2", 30, "rational")
     >>> bool(result), result.reason, hybrid.check(result)
-    (False, 'no rational first integral of degree at most 30', True)
+    (False, 'no rational first integral, of any degree', True)
     """
 
     status: ClassVar[str] = "absent"

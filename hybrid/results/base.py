@@ -3,7 +3,7 @@
 The modules that write, print and draw results stand on this class, so its methods import them when called.
 """
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from typing import Any, ClassVar, NamedTuple, TypeVar
@@ -11,6 +11,8 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 from sympy import Expr, Symbol
 
 from hybrid.errors import InputError
+from hybrid.results.frozen_map import FrozenMap
+from hybrid.results.proofs import DegreeProof
 from hybrid.results.rows import Row
 from hybrid.symbolic.problem import Problem
 
@@ -18,26 +20,12 @@ from hybrid.symbolic.problem import Problem
 ADDED = {"added": True}
 
 
-class FrozenMap(Mapping[str, Any]):
-    """A dictionary that cannot be changed, and so can be hashed."""
+class _Unstated(tuple[str, ...]):
+    """The empty `any_degree` of a result that was stored without one. Its record is written as it was read."""
 
-    def __init__(self, items: Mapping[str, Any]) -> None:
-        self._items = dict(items)
-
-    def __getitem__(self, key: str) -> Any:
-        return self._items[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._items)
-
-    def __len__(self) -> int:
-        return len(self._items)
-
-    def __hash__(self) -> int:
-        return hash(frozenset(self._items.items()))
-
-    def __repr__(self) -> str:
-        return repr(self._items)
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A pickle names no private class."""
+        return tuple, ()
 
 
 @dataclass(frozen=True)
@@ -102,7 +90,12 @@ class Result:
         Remarks for the reader. `check` does not verify them.
     change : Change or None
         The new variables in which an equation that is not rational was solved. The class, `R`, `degree`, `curves` and
-        an absence are then those of the new equation.
+        an absence are then those of the new equation, and so is `any_degree`.
+    any_degree : tuple of str
+        What is proved with no bound on the degree. "curves" says that the list of invariant curves is complete, or that
+        there is none. "rational", "darbouxian" and "liouvillian" say that there is no first integral of that class.
+    degree_proof : DegreeProof or None
+        What `check` needs to verify `any_degree`. It is None where the first integral of the result shows that.
 
     Examples
     --------
@@ -127,6 +120,8 @@ class Result:
     conditions: tuple[Expr, ...] = ()
     notes: tuple[str, ...] = ()
     change: Change | None = field(default=None, metadata=ADDED)
+    any_degree: tuple[str, ...] = field(default=_Unstated(), metadata=ADDED)
+    degree_proof: DegreeProof | None = field(default=None, metadata=ADDED)
 
     def to_dict(self) -> dict[str, Any]:
         """Write the result as a record, which can be stored as JSON.
@@ -153,6 +148,7 @@ class Result:
         xlim: tuple[float, float] | None = None,
         ylim: tuple[float, float] | None = None,
         values: Mapping[Any, Any] | None = None,
+        disc: bool = False,
     ) -> Any:
         """Draw the phase portrait of the problem, with the first integral and the curves of this result.
 
@@ -164,6 +160,8 @@ class Result:
             The window. By default it holds the singular points and the limit cycles.
         values : mapping, optional
             A number for each parameter, by its name or its symbol.
+        disc : bool, default False
+            Whether to draw the whole plane as the Poincaré disc, whose rim is at infinity. It takes no window.
 
         Returns
         -------
@@ -182,9 +180,10 @@ class Result:
         >>> figure.axes[0].get_title()
         "y' = -2*x/y"
         """
+        from hybrid.plotting import Frame
         from hybrid.results.pictures import plot_result
 
-        return plot_result(self, path, xlim, ylim, values or {})
+        return plot_result(self, path, Frame(xlim, ylim, disc), values or {})
 
     def __format__(self, style: str) -> str:
         """The styles "full", "latex" and "latex full" are for output that is not shortened, or is typeset."""
@@ -214,6 +213,10 @@ class Result:
     def _rows(self) -> Iterable[Row]:
         """The answer on the screen, between the problem and the notes."""
         return ()
+
+    def _screen_rows(self) -> Iterable[Row]:
+        """The answer where it may be shortened."""
+        return self._rows()
 
     def _drawn(self) -> Drawn:
         return Drawn()

@@ -8,9 +8,9 @@ from sympy import Expr, Symbol
 
 from hybrid.algebra.vector_field import VectorField
 from hybrid.closed_forms.components import components_of
-from hybrid.results.absences import CurvatureTest
 from hybrid.results.base import Drawn, Result, problem_of
 from hybrid.results.first_integrals import Curve, FirstIntegral, polynomials_of
+from hybrid.results.proofs import CurvatureTest
 from hybrid.results.rows import Formula, Row
 from hybrid.symbolic.space import Space
 
@@ -46,14 +46,16 @@ class InvariantCurves(Result):
     curves : tuple of Curve
         The curves, each irreducible over the field of the coefficients.
     complete : bool
-        Whether it is proved that there is no other curve within the bound.
+        Whether it is proved that there is no other curve within the bound. If `any_degree` has "curves", there is no
+        other at all.
     exponential_factors : tuple of ExponentialFactor
         A basis of the exponential factors whose poles have at most the order `bounds["order"]`.
     first_integral : FirstIntegral or None
         The first integral that the curves give, if they give one. If it is rational, the curves are infinitely many,
         and only its factors are listed.
     proof : tuple of CurvatureTest, or None
-        What `check` needs to verify that the list is complete. It is None if the first integral shows that.
+        What `check` needs to verify that the list is complete. It is None if the first integral or
+        `degree_proof` shows that.
 
     Examples
     --------
@@ -82,6 +84,8 @@ class InvariantCurves(Result):
     def _heading(self) -> str:
         if self.first_integral and self.first_integral.kind == "rational":
             return "Infinitely many invariant curves, certified"
+        if "curves" in self.any_degree:
+            return "All invariant curves, of any degree, certified"
         bound = f" of degree at most {self.bounds['degree']}" if "degree" in self.bounds else ""
         return f"{'All invariant' if self.complete else 'Invariant'} curves{bound}, certified"
 

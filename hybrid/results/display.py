@@ -6,11 +6,13 @@ import sympy
 from sympy import Symbol
 
 from hybrid.results import Result
+from hybrid.results.reasons import theorem_beside
 from hybrid.results.rows import Formula, Row, latex_rows, plain_rows
 
 
 def display(result: Result, latex: bool, whole: bool) -> str:
-    rows = [*_problem_rows(result), *result._rows(), *result.notes]
+    answer = result._rows() if whole else result._screen_rows()
+    rows = [*_problem_rows(result), *answer, *filter(None, [theorem_beside(result)]), *result.notes]
     rows += [Formula(condition, sympy.S.Zero, "provided", "!=") for condition in result.conditions]
     lay_out = latex_rows if latex else plain_rows
     return lay_out(result._heading(), rows, whole)

@@ -5,7 +5,7 @@ from os import PathLike
 from typing import Any
 
 from hybrid.errors import InputError
-from hybrid.plotting import portrait
+from hybrid.plotting import Frame, portrait
 from hybrid.results.base import Drawn, Result, problem_of
 
 
@@ -14,10 +14,8 @@ def drawn_by(result: Result | None) -> Drawn:
     return Drawn() if result is None or result.change is not None else result._drawn()
 
 
-def plot_result(
-    result: Result, path: str | PathLike[str] | None, xlim: Any, ylim: Any, values: Mapping[Any, Any]
-) -> Any:
+def plot_result(result: Result, path: str | PathLike[str] | None, frame: Frame, values: Mapping[Any, Any]) -> Any:
     if not {"F", "A"} & result.problem.keys():
         raise InputError("this result has no differential equation to plot")
     level, curves = drawn_by(result)
-    return portrait(problem_of(result), level, curves, path, xlim, ylim, values)
+    return portrait(problem_of(result), level, curves, path, frame, values)

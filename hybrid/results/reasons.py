@@ -5,18 +5,21 @@ words.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from itertools import product
 
 import sympy
 
-from hybrid.algebra.foliation import KINDS
-from hybrid.results import Absent, Assumption, Change
+from hybrid.algebra.foliation import KINDS, IntegralClass
+from hybrid.results import Absent, Assumption, Change, Result
 from hybrid.symbolic.constants import Constants, Independence, constants_of, is_constant
 from hybrid.symbolic.printing import text
 
 Bounds = Mapping[str, int | str]
 
 INDEPENDENT = "independent"
+_ANY_DEGREE = ", of any degree"
+_NUMBERS = ("degree", "rational_degree", "max_k")
 _GENERIC = " (generic)"
 _ASSUMING = ", assuming that "
 _IN_VARIABLES = ", in the variables "
@@ -25,20 +28,42 @@ _IN_VARIABLES = ", in the variables "
 _FORMULA = r"[^ ]+(?:(?: [-+]|,) [^ ]+)*"
 
 
-def statement_of(task: str, bounds: Bounds) -> str:
-    """What an absence of curves, of an integrating factor or of a first integral says for these bounds."""
+def statement_of(task: str, bounds: Bounds, any_degree: Collection[str] = ()) -> str:
+    """What an absence of curves, of an integrating factor or of a first integral says."""
     degree = bounds["degree"]
     if task == "curves":
-        return f"no invariant curve of degree at most {degree}"
+        return (
+            f"no invariant curve{_ANY_DEGREE}"
+            if "curves" in any_degree
+            else f"no invariant curve of degree at most {degree}"
+        )
     if task == "integrating-factor":
+        if "liouvillian" in any_degree:
+            return f"no integrating factor and {theorem_of(any_degree)}"
         return f"no integrating factor of degree at most {degree} (k at most {bounds['max_k']})"
-    if bounds["kind"] == "rational":
-        return f"no rational first integral of degree at most {degree}"
-    wider = [f"Darbouxian (k at most {bounds['max_k']})", "Liouvillian", "Riccati"][: KINDS.index(str(bounds["kind"]))]
-    return (
-        f"no rational first integral of degree at most {bounds['rational_degree']}, "
-        f"and no {' or '.join(wider)} one of degree at most {degree}"
+    kinds = KINDS[: KINDS.index(str(bounds["kind"])) + 1]
+    rational_degree = bounds["rational_degree" if len(kinds) > 1 else "degree"]
+    first = (
+        theorem_of(set(any_degree) & set(kinds)) or f"no rational first integral of degree at most {rational_degree}"
     )
+    wider = [kind.title() for kind in kinds[1:] if kind not in any_degree]
+    names = [f"{name} (k at most {bounds['max_k']})" if name == "Darbouxian" else name for name in wider]
+    return f"{first}, and no {' or '.join(names)} one of degree at most {degree}" if names else first
+
+
+def theorem_of(any_degree: Collection[str]) -> str | None:
+    """The sentence for the widest class that has no member of any degree."""
+    kinds = [kind for kind in KINDS if kind in any_degree]
+    return f"no {IntegralClass(kinds[-1]).name}{_ANY_DEGREE}" if kinds else None
+
+
+def theorem_beside(result: Result) -> str | None:
+    """The sentence on first integrals that a result has proved, unless its heading says or implies that already."""
+    theorem = theorem_of(result.any_degree)
+    if theorem is None or result.task == "curves" or (isinstance(result, Absent) and theorem in result.reason):
+        return None
+    has_parameters = any(not is_constant(parameter, ()) for parameter in result.parameters)
+    return qualified(theorem, result.change, has_parameters, None)
 
 
 def qualified(statement: str, change: Change | None, is_generic: bool, assumption: Assumption | None) -> str:
@@ -63,16 +88,18 @@ def stated_bounds(result: Absent) -> Bounds | None:
     match = re.fullmatch(f"(.*?){_qualifications(result)}", result.reason)
     if match is None:
         return None
-    numbers = [int(digits) for digits in re.findall("[0-9]{1,18}", match[1])]
-    readings: list[Bounds] = []
-    if len(numbers) == 1:
-        readings = [{"degree": numbers[0], "kind": "rational", "max_k": 0}]
-    elif len(numbers) == 2:
-        readings = [{"degree": numbers[0], "kind": "rational", "max_k": numbers[1]}]
-    elif len(numbers) == 3:
-        named = dict(zip(("rational_degree", "max_k", "degree"), numbers, strict=True))
-        readings = [{**named, "kind": kind} for kind in KINDS]
-    return next((bounds for bounds in readings if statement_of(result.task, bounds) == match[1]), None)
+    for kind, any_degree in product(KINDS, (result.any_degree, ())):
+        # The sentence for this reading, with a mark in the place of each number.
+        marks = {name: f"<{name}>" for name in _NUMBERS}
+        sentence = re.escape(statement_of(result.task, {**marks, "kind": kind}, any_degree))
+        numbers = re.fullmatch(re.sub("<([a-z_]+)>", r"(?P<\1>[0-9]{1,18})", sentence), match[1])
+        if numbers:
+            return {
+                **dict.fromkeys(_NUMBERS, 0),
+                **{name: int(n) for name, n in numbers.groupdict().items()},
+                "kind": kind,
+            }
+    return None
 
 
 def _qualifications(result: Absent) -> str:

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, fields, is_dataclass, replace
+from dataclasses import MISSING, Field, fields, is_dataclass, replace
 from functools import cache
 from types import UnionType
 from typing import Any, get_args, get_origin, get_type_hints
@@ -39,13 +39,18 @@ def parse_json(source: str) -> Any:
 
 
 def write_record(result: Result) -> dict[str, Any]:
-    written = [f.name for f in fields(result) if not (f.metadata.get("added") and getattr(result, f.name) == f.default)]
+    written = [f.name for f in fields(result) if not (f.metadata.get("added") and _is_default(result, f))]
     own = {name: _encode(getattr(result, name)) for name in written}
     common = {field.name: own.pop(field.name) for field in fields(Result) if field.name in own}
     record = {"format": FORMAT, "task": common.pop("task"), "status": result.status, **common}
     if isinstance(result, Absent):
         return record | {"result": None, **own}
     return record | {"result": own}
+
+
+def _is_default(result: Result, field: Field[Any]) -> bool:
+    value = getattr(result, field.name)
+    return type(value) is type(field.default) and bool(value == field.default)
 
 
 def _encode(value: Any) -> Any:

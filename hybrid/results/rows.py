@@ -9,6 +9,7 @@ from hybrid.symbolic.printing import latex, latex_words, text
 
 _LONGEST = 3000
 _WITH_COFACTOR = ", with cofactor "
+_RELATIONS = {"!=": r"\ne", "~": r"\approx"}
 _POINTER = "use --output FILE or to_dict() for all of it"
 
 
@@ -48,7 +49,7 @@ def latex_rows(heading: str, rows: Iterable[Row], whole: bool) -> str:
     lines = [typeset(heading)]
     for row in rows:
         if isinstance(row, Formula):
-            label, sign = typeset(f"{row.label}: ") if row.label else "", row.relation.replace("!=", r"\ne")
+            label, sign = typeset(f"{row.label}: ") if row.label else "", _RELATIONS.get(row.relation, row.relation)
             cofactor = "" if row.cofactor is None else typeset(_WITH_COFACTOR) + typeset(row.cofactor)
             lines.append(f"{label}{typeset(row.left)} {sign} {typeset(row.right)}{cofactor}")
         else:

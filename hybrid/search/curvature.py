@@ -4,7 +4,7 @@ A test gives a floor: the least degree that it leaves open. That is a proof. Whe
 also says where to look, which is only a guess. This page chooses the primes and decides when another is worth trying.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from random import Random
 from typing import NamedTuple
 
@@ -33,6 +33,8 @@ _CLOSED_PRIMES = 16
 # A relation is believed once it has shown at the same degree on this many lines, or at any degree on twice as many.
 _AGREEING_LINES = 2
 _UNUSABLE_PRIMES = 40
+# Past this degree a test on a line takes longer than the singular points do.
+_DEAR_LINE_DEGREE = 1_000
 
 
 class Test(NamedTuple):
@@ -200,27 +202,41 @@ class CurvatureTests:
 
 
 class CurvatureGuide:
-    """The tests, as the `Guide` of one search."""
+    """The tests, as the `Guide` of one search. Before dear work it asks whether a class `is_empty` in every degree."""
 
-    def __init__(self, tests: CurvatureTests, caps: Mapping[IntegralClass, int]) -> None:
+    def __init__(
+        self, tests: CurvatureTests, caps: Mapping[IntegralClass, int], is_empty: Callable[[IntegralClass], bool]
+    ) -> None:
         self.tests = tests
         self.caps = caps
         self.classes = list(caps)
+        self.is_empty = is_empty
+        self.empty: set[IntegralClass] = set()
 
     def ask(self, systems: Mapping[int, System]) -> None:
         needed = {self.classes[i]: system.degree for i, system in systems.items()}
+        if max(needed.values(), default=0) <= _TINY_DEGREE:
+            return
+        self.empty.update(filter(self.is_empty, (each for each in needed if self._has_dear_test(each))))
         work = sum(system.work for system in systems.values())
         if work > WORK_BEFORE_REFUSAL:
             # No search is refused for a cap that a test could have reached.
             work = sum(system._replace(degree=self.caps[self.classes[i]]).work for i, system in systems.items())
-        if max(needed.values(), default=0) > _TINY_DEGREE:
-            self.tests.ask(needed, self.caps, spared=work, patient=work > _PATIENT_WORK)
+        needed = {each: degree for each, degree in needed.items() if each not in self.empty}
+        self.tests.ask(needed, self.caps, spared=work, patient=work > _PATIENT_WORK)
+        if work > _PATIENT_WORK:
+            left = (each for each, degree in needed.items() if self.tests.floor(each) <= degree)
+            self.empty.update(filter(self.is_empty, (each for each in left if self.tests.points_to(each) is None)))
+
+    def _has_dear_test(self, integral_class: IntegralClass) -> bool:
+        return self.caps[integral_class] > (MAX_POINT_DEGREE if integral_class == RATIONAL else _DEAR_LINE_DEGREE)
 
     def reach(self, position: int) -> int:
         return MAX_POINT_DEGREE if self.classes[position] == RATIONAL else MAX_LINE_DEGREE
 
     def floor(self, position: int) -> int:
-        return self.tests.floor(self.classes[position])
+        own = self.classes[position]
+        return self.caps[own] + 1 if own in self.empty else self.tests.floor(own)
 
     def suggests(self, position: int) -> bool:
         return self.tests.points_to(self.classes[position]) is not None

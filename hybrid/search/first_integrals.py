@@ -1,7 +1,8 @@
 """The simplest first integral, and the simplest integrating factor."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from math import inf
 from random import Random
 from typing import NamedTuple
 
@@ -62,18 +63,32 @@ def caps_for(degree: int | None, max_k: int = DEFAULT_MAX_K) -> Caps:
 
 
 class Absence(NamedTuple):
-    """What a search that found nothing has proved. `proof` is None if part of that rests on an elimination."""
+    """What a search that found nothing has proved."""
 
     caps: Caps
+    # The tests that prove it all, or None if part of it rests on an elimination or on the singular points.
     proof: list[Test] | None
+    # The tests for the classes that are not known to be empty in every degree.
+    partial_proof: list[Test]
 
 
 class Searcher:
-    def __init__(self, session: Session, field: Field, foliation: Foliation) -> None:
+    def __init__(
+        self,
+        session: Session,
+        field: Field,
+        foliation: Foliation,
+        tests: CurvatureTests | None = None,
+        is_empty: Callable[[IntegralClass], bool] = lambda integral_class: False,
+    ) -> None:
+        """`is_empty` tries to prove that a class has no member of any degree. It is asked before any dear work."""
         self.session = session
         self.field = field
         self.foliation = foliation
-        self.tests = CurvatureTests(session, field, foliation)
+        self.tests = tests or CurvatureTests(session, field, foliation)
+        self.is_empty = is_empty
+        # The classes that were left out of a search for that reason.
+        self._skipped: set[IntegralClass] = set()
         # What the tests suggest and no search has followed up.
         self.hints: list[str] = []
         self._widened_to = 0
@@ -94,21 +109,30 @@ class Searcher:
             found = self._past_caps(classes, caps)
         return self.factor_of(found) if found else None
 
+    def adopted(self, found: Invariant | None) -> Invariant | None:
+        """An integral that was found past the caps in another way, which `searched_degree` then covers."""
+        if found:
+            self._widened_to = max(WIDE_DEGREE, found.R.degree)
+        return found
+
     def searched_degree(self, caps: Caps) -> int:
         """The cap within which the integral was found."""
         return max(caps.others, self._widened_to)
 
-    def absence(self, classes: Sequence[IntegralClass], caps: Caps) -> Absence:
-        """What is proved after a search of these classes has found nothing."""
+    def absence(self, classes: Sequence[IntegralClass], caps: Caps, empty_kinds: Collection[str] = ()) -> Absence:
+        """What is proved after a search of these classes has found nothing. The empty kinds need no test."""
         sought = Caps(WIDE_RATIONAL_DEGREE, WIDE_DEGREE, caps.max_k) if caps.widens else caps
-        self.tests.ask(sought.of(classes), sought.of(classes), _WIDE_TEST_WORK)
-        least = min((self.tests.floor(each) for each in classes if each != RATIONAL), default=0)
+        tested = sought.of(each for each in classes if each not in self._skipped)
+        self.tests.ask(tested, tested, _WIDE_TEST_WORK)
+        floors = {each: inf if each.kind in empty_kinds else self.tests.floor(each) for each in (RATIONAL, *classes)}
+        least = min((floors[each] for each in classes if each != RATIONAL), default=0)
         proved = Caps(
-            rational=max(caps.rational, min(sought.rational, self.tests.floor(RATIONAL) - 1)),
-            others=max(caps.others, min(sought.others, least - 1)),
+            rational=max(caps.rational, int(min(sought.rational, floors[RATIONAL] - 1))),
+            others=max(caps.others, int(min(sought.others, least - 1))),
             max_k=caps.max_k,
         )
-        return Absence(proved, self.tests.proof(proved.of(classes)))
+        bounded = proved.of(each for each in classes if each.kind not in empty_kinds)
+        return Absence(proved, self.tests.proof(proved.of(classes)), self.tests.proof(bounded) or [])
 
     def seems_algebraic(self) -> bool:
         """Whether the p-curvature vanishes wherever it is tried, as it does if there is a rational first integral."""
@@ -174,11 +198,15 @@ class Searcher:
         with_integrals = any(isinstance(sought, WithIntegral) for sought, _ in classes)
         sampler = sampler_for(self.field, self.foliation, with_integrals)
         try:
-            return first_answer(
-                self.session, sampler, classes, guide=CurvatureGuide(self.tests, caps), lift_with=self._lift
-            )
+            guide = CurvatureGuide(self.tests, caps, self._skips)
+            return first_answer(self.session, sampler, classes, guide=guide, lift_with=self._lift)
         except Diverted as diverted:
             return self.follow(diverted.clue)
+
+    def _skips(self, integral_class: IntegralClass) -> bool:
+        if self.is_empty(integral_class):
+            self._skipped.add(integral_class)
+        return integral_class in self._skipped
 
     def _lift(
         self, session: Session, sampler: Sampler, question: Question[Invariant], sighting: Sighting

@@ -5,17 +5,15 @@ from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Symbol
-from sympy.core.evalf import PrecisionExhausted
 
 from hybrid.algebra.field import integral, over_rationals, plane_coefficients
 from hybrid.algebra.fraction import Frac
 from hybrid.errors import Inconclusive
 from hybrid.symbolic.constants import Independence
 from hybrid.symbolic.printing import brief, text
+from hybrid.symbolic.signs import is_nonzero
 from hybrid.symbolic.singular_values import SingularValues
 from hybrid.symbolic.space import Space
-
-_DIGITS = 1000
 
 
 class Conditions(NamedTuple):
@@ -42,7 +40,7 @@ def conditions_of(space: Space, symbols: set[Symbol], fractions: Iterable[Frac],
     for expr in (*space.constants.generators, *exprs):
         singular.add_formula(expr)
     for factor in singular.factors:
-        if doubtful and factor.is_number and not _is_nonzero(factor):
+        if doubtful and factor.is_number and not is_nonzero(factor):
             raise Inconclusive(
                 f"an answer was found, but it needs {brief(factor)} not to be zero, and that may be zero"
             )
@@ -52,10 +50,3 @@ def conditions_of(space: Space, symbols: set[Symbol], fractions: Iterable[Frac],
         for b in sympy.ordered(singular.pole_series)
     ]
     return Conditions(tuple(sympy.ordered(nonzero)), notes)
-
-
-def _is_nonzero(number: Expr) -> bool:
-    try:
-        return bool(number.evalf(5, maxn=_DIGITS, strict=True) != 0)
-    except PrecisionExhausted:
-        return False

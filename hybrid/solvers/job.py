@@ -14,7 +14,7 @@ from hybrid.errors import Inconclusive, InputError, Undecided
 from hybrid.modular.checkpoint import Identity
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session, open_session
-from hybrid.results import Absent, Change, CurvatureTest, FrozenMap
+from hybrid.results import Absent, Change, CurvatureTest, DegreeProof, FrozenMap
 from hybrid.results.reasons import Bounds, assumption_about, qualified
 from hybrid.search.curvature import Test
 from hybrid.solvers.conditions import conditions_of
@@ -30,6 +30,16 @@ _NO_BOUNDS = FrozenMap({})
 _TASKS_OF_FIELDS = ("first-integral", "integrating-factor", "dsolve", "solve", "curves")
 
 
+class Settled(NamedTuple):
+    """What is proved with no bound on the degree: the `any_degree` of a result, and its `degree_proof`."""
+
+    claims: tuple[str, ...] = ()
+    proof: DegreeProof | None = None
+
+
+_NOTHING_SETTLED = Settled()
+
+
 class CommonFields(TypedDict):
     """The fields of `Result`."""
 
@@ -42,6 +52,8 @@ class CommonFields(TypedDict):
     conditions: tuple[Expr, ...]
     notes: tuple[str, ...]
     change: Change | None
+    any_degree: tuple[str, ...]
+    degree_proof: DegreeProof | None
 
 
 @dataclass(frozen=True)
@@ -64,6 +76,7 @@ class Job:
     notes: tuple[str, ...] = ()
     # The rational functions that a search found, and on which every result of this job rests.
     answers: tuple[Frac, ...] = ()
+    settled: Settled = _NOTHING_SETTLED
 
     @staticmethod
     def of(task: str, space: Space, problem: Functions, session: Session) -> "Job":
@@ -83,6 +96,9 @@ class Job:
 
     def noting(self, *notes: str) -> "Job":
         return replace(self, notes=(*self.notes, *notes))
+
+    def settling(self, settled: Settled) -> "Job":
+        return replace(self, settled=settled)
 
     def resting_on(self, answer: Frac) -> "Job":
         return replace(self, answers=(*self.answers, answer))
@@ -118,6 +134,8 @@ class Job:
             conditions=conditions.nonzero,
             notes=(*notes, *conditions.notes),
             change=self.change,
+            any_degree=self.settled.claims,
+            degree_proof=self.settled.proof,
         )
 
     def absent(self, statement: str, pole: Expr | None = None, tests: Sequence[Test] | None = None) -> Absent:

@@ -146,7 +146,9 @@ def brief(value: Any, width: int = 80) -> str:
 
 
 def latex(expr: Any) -> str:
-    return str(_Latex().doprint(expr))
+    # To order terms, SymPy would evaluate each `CRootOf`.
+    is_slow = isinstance(expr, sympy.Basic) and expr.has(sympy.CRootOf)
+    return str(_Latex({"order": "none"} if is_slow else {}).doprint(expr))
 
 
 def latex_words(words: str) -> str:

@@ -54,6 +54,7 @@ _COMPANION_DEGREE = 40
 class Survey:
     """What is known of the curves within the bound."""
 
+    degree: int
     curves: list[KnownCurve] = default(default_factory=list)
     # The last count that held for these curves, and the line on which it was made.
     count: Count | None = None
@@ -75,14 +76,24 @@ class Survey:
         return not self.is_complete and (not self.primes or len(self.closed) > 2 * len(self.primes))
 
 
-def survey_curves(session: Session, field: Field, D: VectorField, degree: int) -> Survey:
-    """The curves within the degree of a field with no curve of singular points, with the count that was made."""
-    survey, rng = Survey(), Random(f"{session.seed} curves")
-    session.runner.used.add("cpu")
+def is_quick(D: VectorField, degree: int) -> bool:
+    """Whether the first divisor of a survey to this degree takes no more than seconds."""
+    return degree <= limits.CURVE_DEGREE and _work(D, _first_prime(degree)) <= _CHEAP_WORK
+
+
+def survey_curves(
+    session: Session, field: Field, D: VectorField, degree: int, is_enough: Callable[[Survey], bool] = lambda _: False
+) -> Survey:
+    """The curves within the degree of a field with no curve of singular points, with the count that was made.
+
+    The search ends when a count proves the list complete, or as soon as the caller says that it `is_enough`.
+    """
+    survey, rng = Survey(degree), Random(f"{session.seed} curves")
     least = _first_prime(degree)
     # The work so far, and the number of places since the last divisor.
     spent = idle = 0
-    while not survey.is_complete and idle < _CLOSED_PLACES and len(survey.primes) < _MOST_PLACES:
+    while not (survey.is_complete or is_enough(survey)) and idle < _CLOSED_PLACES and len(survey.primes) < _MOST_PLACES:
+        session.runner.used.add("cpu")
         place = next(places_from(field, least, rng))
         p, constants = place.prime, constants_at(field, place)
         if p > limits.CURVE_PRIME or (len(survey.primes) >= _LEAST_PLACES and spent + _work(D, p) > _CHEAP_WORK):

@@ -21,14 +21,12 @@ from hybrid.search.curves.survey import Survey
 from hybrid.search.first_integrals import caps_for
 from hybrid.search.minimal_factor import simplest_factor
 from hybrid.solvers.first_integrals.rational_equations import first_integral_result, product_integral
-from hybrid.solvers.first_integrals.searches import find_invariant
+from hybrid.solvers.first_integrals.searches import INTEGRATED_TERMS, find_invariant
 from hybrid.solvers.job import Job, Searched
 from hybrid.symbolic.space import convert
 
 # A fibre of a rational first integral is factored up to this degree, or the bound. Higher ones take minutes.
 _FACTORED_DEGREE = 60
-# With more terms in R, the closed form of a first integral takes far longer than its curves.
-_INTEGRATED_TERMS = 500
 # The first integral is an extra beside the curves. These are the budgets for its closed form, and for its R, which can
 # also prove the list complete.
 CLOSED_FORM_SECONDS = 10.0
@@ -164,7 +162,8 @@ def _vertical_integral(job: Job) -> FirstIntegral:
 
 def _searched_invariant(job: Job, foliation: Foliation, degree: int) -> Searched[Invariant | None]:
     caps = caps_for(None)
-    job, found = find_invariant(job, foliation, "liouvillian", replace(caps, rational=max(caps.rational, degree)))
+    caps = replace(caps, rational=max(caps.rational, degree))
+    job, found = find_invariant(job, foliation, "liouvillian", caps, every_degree=False)
     return Searched(job, None if isinstance(found, Absent) else found)
 
 
@@ -188,7 +187,7 @@ def integral_if_quick(job: Job, foliation: Foliation, invariant: Invariant) -> F
 def _written_integral(job: Job, foliation: Foliation, found: Invariant) -> tuple[Invariant, FirstIntegral | None]:
     """The invariant in its simplest class, and the first integral with its closed form, as far as those are quick."""
     invariant = found
-    if found.k == 1 or len(found.R.num) + len(found.R.den) <= _INTEGRATED_TERMS:
+    if found.k == 1 or len(found.R.num) + len(found.R.den) <= INTEGRATED_TERMS:
         invariant = as_extra(CLOSED_FORM_SECONDS, lambda: simplest_factor(foliation, found)) or found
         integral = integral_if_quick(job, foliation, invariant)
         if integral:

@@ -199,7 +199,7 @@ class _Search:
     def _examined(self, space: Space, A: Frac, B: Frac) -> _Member:
         """The member with its curves, and with the first integral that they give."""
         with self.session.aside():
-            _, (found, _) = curves_in(Job.of("curves", space, {"A": A, "B": B}, self.session), A, B, self.degree)
+            found = curves_in(Job.of("curves", space, {"A": A, "B": B}, self.session), A, B, self.degree)
         return _Member(space, A, B, found.curves, found.first_integral, found.complete)
 
     def _classified(self, member: _Member, rank: int) -> _Member:
@@ -210,7 +210,8 @@ class _Search:
         job = Job.of("first-integral", member.space, {"F": B / A}, self.session)
         foliation = VectorField.of(A, B).foliation
         with self.session.aside():
-            job, invariant = find_invariant(job, foliation, KINDS[rank - 1], caps_for(max(self.degree, _CLASS_DEGREE)))
+            caps = caps_for(max(self.degree, _CLASS_DEGREE))
+            job, invariant = find_invariant(job, foliation, KINDS[rank - 1], caps, every_degree=False)
         if isinstance(invariant, Absent):
             return member
         return member._replace(integral=_written(job, foliation, invariant))

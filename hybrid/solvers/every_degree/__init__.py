@@ -1,0 +1,1 @@
+"""What is proved with no bound on the degree, and the proofs of it that results hold."""
