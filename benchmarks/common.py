@@ -40,6 +40,12 @@ if record:
     json.dump(result.to_dict(), open(record, "w"))
 print(json.dumps([statistics.median(times), peak * 1024 / 1e9, result.status]))
 """
+_CHECK = """
+import json, sys, time, hybrid
+start = time.perf_counter()
+valid = hybrid.check(open(json.loads(sys.argv[1])).read())
+print(json.dumps([time.perf_counter() - start, valid]))
+"""
 
 
 class Run(NamedTuple):
@@ -65,6 +71,14 @@ def isolated(
 ) -> Run:
     """The median time of a public function. Its result is written to `record`, outside that time."""
     return Run(*run_script(_ISOLATED, [function, arguments, keywords, repeats, record and str(record)], checkout))
+
+
+def check_seconds(record: Path) -> float:
+    """The time that `check` takes for a stored record, which must be valid."""
+    spent, valid = run_script(_CHECK, str(record))
+    if not valid:
+        raise SystemExit(f"the record {record} fails its check")
+    return spent
 
 
 def dense_seconds(degree: int) -> float:

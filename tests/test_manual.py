@@ -43,7 +43,7 @@ def test_command_examples(page, tmp_path):
 
 PUBLIC = {name: getattr(hybrid, name) for name in hybrid.__all__}
 # The classes that are reached through a result.
-PUBLIC |= {name: getattr(results, name) for name in results.__all__ if name != "FrozenMap"}
+PUBLIC |= {name: getattr(results, name) for name in results.__all__ if name not in ("FrozenMap", "LongPolynomial")}
 PUBLIC |= {"to_dict": results.Result.to_dict, "plot": results.Result.plot}
 
 

@@ -1,13 +1,15 @@
 """The equation y' = F, its derivations, and its integrating factors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import NamedTuple
 
 from hybrid.algebra.field import integral
 from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Poly, X, Y
+from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
 
 
 class Foliation:
@@ -48,6 +50,10 @@ class Invariant:
     k: int | None
     R: Frac
 
+    @property
+    def degree(self) -> int:
+        return self.R.degree
+
     def log_slope(self) -> Frac:
         """The logarithmic derivative U_y/U of an integrating factor."""
         return self.R.derivative(Y) / (self.R * self.k) if self.k else self.R
@@ -56,6 +62,33 @@ class Invariant:
         """The closed form dU/U of an integrating factor."""
         slope = self.log_slope()
         return Form(-foliation.F_y - foliation.F * slope, slope)
+
+
+class Power(NamedTuple):
+    """A power of a certified invariant curve. Its cofactor is for the field den(F)·∂x + num(F)·∂y."""
+
+    curve: Poly
+    exponent: int
+    cofactor: Poly
+
+
+class ProductIntegral(Invariant):
+    """A rational first integral that is a product of powers of coprime curves. It is expanded only when R is read."""
+
+    powers: Sequence[Power]
+
+    def __init__(self, powers: Sequence[Power]) -> None:
+        self.__dict__.update(kind="rational", k=None, powers=powers)
+
+    @cached_property
+    def R(self) -> Frac:
+        one = self.powers[0].curve ** 0
+        top, bottom = (prod((f ** max(sign * n, 0) for f, n, _ in self.powers), start=one) for sign in (1, -1))
+        return Frac(top, bottom, coprime=True)
+
+    @cached_property
+    def degree(self) -> int:
+        return max(sum(plane_degree(f) * max(sign * n, 0) for f, n, _ in self.powers) for sign in (1, -1))
 
 
 KINDS = ("rational", "darbouxian", "liouvillian", "riccati")

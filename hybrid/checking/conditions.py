@@ -6,6 +6,8 @@ from sympy import Expr
 from hybrid.results import (
     Result,
 )
+from hybrid.results.lazy_fields import compact
+from hybrid.symbolic.long_polynomials import expanded
 
 
 def conditions_hold(result: Result) -> bool:
@@ -13,11 +15,16 @@ def conditions_hold(result: Result) -> bool:
     symbols = sympy.Tuple(*result.parameters).free_symbols
     if symbols & set(result.variables) or any(c == 0 or not c.free_symbols <= symbols for c in result.conditions):
         return False
-    formulas = sympy.Tuple(*(getattr(result, name, None) or sympy.S.Zero for name in ("expr", "time")))
+    formulas = sympy.Tuple(*(compact(result, name) or sympy.S.Zero for name in ("expr", "time")))
     excluded = sympy.Mul(*result.conditions)
     for power in formulas.atoms(sympy.Pow):
         base = power.base
-        if power.exp.is_negative and base.free_symbols and base.free_symbols <= symbols and base.is_polynomial():
+        if (
+            power.exp.is_negative
+            and base.free_symbols
+            and base.free_symbols <= symbols
+            and (base := expanded(base)).is_polynomial()
+        ):
             factors = [factor for factor, _ in sympy.factor_list(base)[1] if factor.free_symbols]
             if not all(_divides(factor, excluded) for factor in factors):
                 return False

@@ -18,6 +18,7 @@ from hybrid.results import (
 )
 from hybrid.results.base import in_new_variables, problem_of, typed_form
 from hybrid.results.curves import curve_parts
+from hybrid.results.lazy_fields import compact
 from hybrid.symbolic.space import Space
 
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
@@ -30,10 +31,10 @@ def class_holds(result: FirstIntegral | IntegratingFactor) -> bool:
 
 
 def _rational_class_holds(result: FirstIntegral | IntegratingFactor) -> bool:
-    space = Space(result.variables, [result.problem["F"], result.R, *curve_parts(result.curves)])
+    space = Space(result.variables, [result.problem["F"], compact(result, "R"), *curve_parts(result.curves)])
     foliation = Foliation(space.fraction(result.problem["F"], "F"))
-    if _is_product_of_curves(space, foliation, result):
-        return True
+    if _is_product_of_curves(result):
+        return _product_holds(space, foliation, result)
     invariant = invariant_of(space, result, KINDS if isinstance(result, FirstIntegral) else FACTOR_KINDS)
     R = invariant.R
     split_up_to = limits.SPLIT_FIBRE_DEGREE if result.kind == "rational" else inf
@@ -45,17 +46,24 @@ def _rational_class_holds(result: FirstIntegral | IntegratingFactor) -> bool:
     )
 
 
-def _is_product_of_curves(space: Space, foliation: Foliation, result: FirstIntegral | IntegratingFactor) -> bool:
-    """Whether a rational first integral holds as it is written, with cofactors that cancel. Expanded it may be huge."""
-    curves = {curve.polynomial: curve for curve in result.curves}
-    powers = dict(factor.as_base_exp() for factor in sympy.Mul.make_args(result.R))
+def _powers_of(result: FirstIntegral | IntegratingFactor) -> dict[Expr, Expr]:
+    return dict(factor.as_base_exp() for factor in sympy.Mul.make_args(compact(result, "R")))
+
+
+def _is_product_of_curves(result: FirstIntegral | IntegratingFactor) -> bool:
+    """Whether R is a rational first integral that is written as a product of powers of the listed curves."""
     if not isinstance(result, FirstIntegral) or (result.kind, result.k) != ("rational", None):
         return False
-    if not all(base in curves and n.is_Integer for base, n in powers.items()):
-        return False
+    curves = {compact(curve, "polynomial") for curve in result.curves}
+    return all(base in curves and n.is_Integer for base, n in _powers_of(result).items())
+
+
+def _product_holds(space: Space, foliation: Foliation, result: FirstIntegral | IntegratingFactor) -> bool:
+    """Whether such a product holds as it is written, with cofactors that cancel. Expanded it may be huge."""
+    cofactors, powers = {compact(curve, "polynomial"): curve.cofactor for curve in result.curves}, _powers_of(result)
     if not are_invariant(space, *foliation.rates, result.curves, limits.SPLIT_FIBRE_DEGREE):
         return False
-    if space.fraction(sympy.Add(*(n * curves[base].cofactor for base, n in powers.items()))):
+    if not is_zero(space, space.fraction(sympy.Add(*(n * cofactors[base] for base, n in powers.items())))):
         return False
     factors = [(space.fraction(base), int(n)) for base, n in powers.items()]
     degree = max(sum(f.degree * max(sign * n, 0) for f, n in factors) for sign in (1, -1))
@@ -73,6 +81,10 @@ def _two_integrals_hold(result: FirstIntegral | IntegratingFactor) -> bool:
 def first_integral_holds(result: FirstIntegral) -> bool:
     """Whether `expr` is a first integral, and `U` is its derivative by y and belongs to R."""
     x, y = result.variables
+    if (result.kind, result.change, result.U) == ("rational", None, None) and compact(result, "expr") == compact(
+        result, "R"
+    ):
+        return True
     expr, U = result.expr, result.U
     if result.kind == "riccati":
         return expr is None and U is None

@@ -17,6 +17,7 @@ from hybrid.results import (
     FirstIntegral,
     IntegratingFactor,
 )
+from hybrid.results.lazy_fields import compact
 from hybrid.symbolic.space import Space
 
 
@@ -44,7 +45,7 @@ def are_invariant(space: Space, A: Frac, B: Frac, curves: Sequence[Curve], split
     common = Frac(common_multiple([A.den, B.den]))
     polys = []
     for curve in curves:
-        p, K = (space.fraction(part, "a curve") for part in (curve.polynomial, curve.cofactor))
+        p, K = (space.fraction(part, "a curve") for part in (compact(curve, "polynomial"), curve.cofactor))
         if p.is_constant() or not is_polynomial(p) or not is_polynomial(K * common):
             return False
         if not is_zero(space, A * p.derivative(X) + B * p.derivative(Y) - K * p):

@@ -33,6 +33,7 @@ from hybrid.results import (
     SpecialValues,
     Telescoper,
 )
+from hybrid.results.lazy_fields import compact
 
 Verified = TypeVar("Verified", bound=Result)
 
@@ -72,7 +73,7 @@ def check_result(result: Result) -> bool:
 
 def _results_inside(holder: Any) -> Iterator[Result]:
     for field in fields(holder):
-        value = getattr(holder, field.name)
+        value = compact(holder, field.name)
         for item in value if isinstance(value, tuple) else [value]:
             if isinstance(item, Result):
                 yield item

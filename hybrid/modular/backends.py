@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 from hybrid_kernels.cuda.devices import DeviceError, NoDevice
-from hybrid_kernels.interface import MAX_LENGTH, Array, Backend, Lane, Monitor, Relations, System
+from hybrid_kernels.interface import MAX_LENGTH, Array, Backend, Box, Lane, Monitor, Relations, System
 from hybrid_kernels.small.backend import SmallBackend, seconds_for_curvature, seconds_to_relate
 
 from hybrid.deadline import clock
@@ -124,9 +124,11 @@ class Backends:
             self.warn("the GPU got a p-curvature wrong, and the CPU's is used")
         return confirmed
 
-    def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
+    def with_cofactor(
+        self, lanes: Sequence[Lane], box: Box, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
         self.used.add("cpu")
-        return compiled_backend()(self.threads).with_cofactor(lanes, degree, height, monitor)
+        return compiled_backend()(self.threads).with_cofactor(lanes, box, monitor)
 
     def _cpu(self, small_seconds: float, memory: int = 0) -> Backend:
         """The CPU back end for a job that the small one would do in these seconds, with lanes that take this memory."""

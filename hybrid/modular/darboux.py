@@ -5,59 +5,109 @@ from random import Random
 from typing import NamedTuple
 
 import numpy as np
-from hybrid_kernels.interface import Array
+from hybrid_kernels.interface import MAX_PANEL, Array, Box, Lane
 
 from hybrid.algebra.field import Field
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly
-from hybrid.modular.lanes import Place, Sampler
+from hybrid.modular.lanes import Place, Quotient, Reduction, Sampler, random_point
 from hybrid.modular.lifting import Image, Refuted
 from hybrid.modular.session import Session
 
+# The recurrence has one unknown for each power of one variable, and they must fit in a panel.
+MAX_HEIGHT = MAX_PANEL - 1
+# A kernel of this many multiply-adds outlasts the start of its threads.
+_LARGE_WORK = 10**7
+
 
 class Kernel(NamedTuple):
-    """The P with den(F)·P_x + num(F)·P_y = cofactor·P, of at most this degree, and this height in y."""
+    """The P with den(F)·P_x + num(F)·P_y = cofactor·P, of at most this degree, this width in x and this height in y."""
 
     cofactor: Poly
     degree: int
+    width: int
     height: int
     dimension: int
+
+    @property
+    def is_exchanged(self) -> bool:
+        """Whether x and y change places in the recurrence, whose cost grows as the square of the height."""
+        return self.width < self.height
+
+    @property
+    def box(self) -> Box:
+        """The box of the recurrence, in which x and y may have changed places."""
+        height, width = sorted(min(size, self.degree) for size in (self.width, self.height))
+        return Box(self.degree, width, height)
+
+    @property
+    def work(self) -> int:
+        """The multiply-adds of the recurrence at one place, for each term of the field."""
+        return self.box.width * self.box.height**2
+
+    def exponents(self) -> tuple[Array, Array]:
+        """The exponents of x and of y for each entry of a vector of this kernel."""
+        a, b = self.box.exponents()
+        return (b, a) if self.is_exchanged else (a, b)
 
 
 class KernelImages:
     """Gives images from the kernels of known cofactors.
 
-    An image is the reduced basis of each kernel in turn, by falling leading term.
+    An image is the reduced basis of each kernel in turn, by falling leading term, or those of them that are `chosen`.
     """
 
-    def __init__(self, session: Session, field: Field, F: Frac, kernels: Sequence[Kernel]) -> None:
+    def __init__(
+        self, session: Session, field: Field, F: Frac, kernels: Sequence[Kernel], chosen: slice = slice(None)
+    ) -> None:
         self.session = session
         self.kernels = kernels
+        self.chosen = chosen
         self.samplers = [Sampler(field, F, [Frac(kernel.cofactor)]) for kernel in kernels]
         self.degree = max(kernel.degree for kernel in kernels)
         self.tag = f"{session.seed} kernels {self.degree}"
 
     def width(self) -> int:
-        return 2 * self.session.runner.threads
+        is_large = max(kernel.work for kernel in self.kernels) >= _LARGE_WORK
+        return self.session.runner.threads * (2 if is_large else 4)
+
+    def exponents(self, part: int, size: int) -> tuple[Array, Array]:
+        owners = [kernel for kernel in self.kernels for _ in range(kernel.dimension)]
+        a, b = owners[self.chosen][part].exponents()
+        return a[:size], b[:size]
 
     def images(self, places: Sequence[Place]) -> list[Image | None]:
-        bases = [
-            self._bases(kernel, sampler, places) for kernel, sampler in zip(self.kernels, self.samplers, strict=True)
-        ]
+        bases = [self.bases(number, places) for number in range(len(self.kernels))]
         return [
-            [np.trim_zeros(vector, "b") for basis in own for vector in reversed(basis)] if all(own) else None
+            [np.trim_zeros(vector, "b") for basis in own for vector in reversed(basis)][self.chosen]
+            if all(len(basis) == kernel.dimension for basis, kernel in zip(own, self.kernels, strict=True))
+            else None
             for own in zip(*bases, strict=True)
         ]
 
-    def _bases(self, kernel: Kernel, sampler: Sampler, places: Sequence[Place]) -> list[list[Array]]:
-        """A basis of the kernel at each place, which is empty at an unlucky one.
+    def bases(self, number: int, places: Sequence[Place]) -> list[list[Array]]:
+        """A basis of one kernel at each place, which is empty where the field does not reduce.
 
         A kernel can only grow mod p, so a smaller one refutes the cofactor.
         """
-        reductions = [(place, sampler.reduce(place)) for place in places]
-        lanes = [reduction and reduction.lane(Random(f"{self.tag} {place}")) for place, reduction in reductions]
-        bases = self.session.with_cofactor([lane for lane in lanes if lane], kernel.degree, kernel.height)
+        kernel, reductions = self.kernels[number], map(self.samplers[number].reduce, places)
+        lanes = [
+            reduction and _lane(reduction, kernel, Random(f"{self.tag} {place}"))
+            for place, reduction in zip(places, reductions, strict=True)
+        ]
+        bases = self.session.with_cofactor([lane for lane in lanes if lane], kernel.box)
         if any(len(basis) < kernel.dimension for basis in bases):
             raise Refuted
-        usable = iter(list(basis) if len(basis) == kernel.dimension else [] for basis in bases)
-        return [next(usable) if lane else [] for lane in lanes]
+        usable = iter(bases)
+        return [list(next(usable)) if lane else [] for lane in lanes]
+
+
+def _lane(reduction: Reduction, kernel: Kernel, rng: Random) -> Lane | None:
+    """A lane at a regular point, on the axes if it can be, where the field stays sparse and needs no shift."""
+    if kernel.is_exchanged:
+        y, x = reduction.F.num.context().gens()
+        (B, A), (K, one) = ([f.compose(x, y) for f in pair] for pair in (reduction.F, *reduction.integrands))
+        reduction = reduction._replace(F=Quotient(A, B), integrands=[Quotient(K, one)])
+    x0, y0 = random_point(rng, reduction.prime, 2)
+    lanes = (reduction.lane_at(*point) for point in ((0, 0), (0, y0), (x0, 0), (x0, y0)))
+    return next(filter(None, lanes), None)

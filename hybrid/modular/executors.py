@@ -6,7 +6,7 @@ from functools import partial
 from math import inf
 from typing import TypeVar
 
-from hybrid_kernels.interface import Array, Lane, Monitor, Relations, System
+from hybrid_kernels.interface import Array, Box, Lane, Monitor, Relations, System
 
 from hybrid.deadline import check_deadline, run_within, time_left
 from hybrid.modular.backends import Backends, may_take_gpu, warn
@@ -51,10 +51,9 @@ def _plain(index: int, task: Callable[[], Value], backends: Backends, monitor: M
     return index, task()
 
 
-def _with_cofactor(
-    index: int, lane: Lane, degree: int, height: int, backends: Backends, monitor: Monitor
-) -> tuple[int, Array]:
-    return index, backends.with_cofactor([lane], degree, height, monitor)[0]
+def _with_cofactor(index: int, lane: Lane, box: Box, backends: Backends, monitor: Monitor) -> tuple[int, Array]:
+    ((_, basis),) = backends.with_cofactor([lane], box, monitor)
+    return index, basis
 
 
 class Remote:
@@ -92,10 +91,10 @@ class Remote:
     def run(self, tasks: Sequence[Callable[[], Value]], monitor: Monitor) -> Generator[tuple[int, Value], None, None]:
         return self._run([partial(_plain, index, task) for index, task in enumerate(tasks)], monitor)
 
-    def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
-        tasks = [partial(_with_cofactor, index, lane, degree, height) for index, lane in enumerate(lanes)]
-        found = dict(self._run(tasks, monitor))
-        return [found[index] for index in range(len(lanes))]
+    def with_cofactor(
+        self, lanes: Sequence[Lane], box: Box, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        return self._run([partial(_with_cofactor, index, lane, box) for index, lane in enumerate(lanes)], monitor)
 
     def _gpu_width(self, system: System) -> int:
         """How many such lanes the GPU of one worker takes at once. That worker stands for all."""

@@ -8,18 +8,17 @@ stops growing.
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from math import isqrt
 from random import Random
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from flint import fmpq
-from hybrid_kernels.interface import Array, exponent_arrays
+from hybrid_kernels.interface import Array
 
 from hybrid.algebra.field import Field
 from hybrid.algebra.polynomial import Exponents, Poly
 from hybrid.algebra.primes import coordinates
-from hybrid.algebra.reconstruction import rationals_from_residues
+from hybrid.algebra.reconstruction import PROBES, rationals_by_groups, rationals_from_residues
 from hybrid.modular.interpolation import Interpolator, Point, Support, Unlucky
 from hybrid.modular.lanes import Place, primes, random_point
 from hybrid.modular.session import Session
@@ -31,8 +30,8 @@ Shape = tuple[int, ...]
 # Signs of trouble that are put down to bad luck, before they are believed.
 PATIENCE = 3
 BARREN_PRIMES = 24
-# Coefficients that are reconstructed first, to see whether there are enough primes for the rest.
-_PROBES = 6
+# With fewer coefficients, trying their ratios too costs more than the primes that it may spare.
+_MANY_COEFFICIENTS = 500
 
 
 class Refuted(Exception):
@@ -53,6 +52,9 @@ class Source(Protocol):
 
     def width(self) -> int:
         """How many images keep the hardware busy."""
+
+    def exponents(self, part: int, size: int) -> tuple[Array, Array]:
+        """The exponents of x and of y for the first entries of one part of an image."""
 
     def images(self, places: Sequence[Place]) -> list[Image | None]:
         """The image at each place. None sets a place aside."""
@@ -152,17 +154,12 @@ class Lifter(Generic[Answer]):
     def _reconstruct(
         self, shape: Shape, support: Support | None, group: dict[int, Array]
     ) -> tuple[list[Poly], Poly] | None:
-        first = next(iter(group.values()))
-        occupied = np.flatnonzero(first)
-        probes = occupied[:: len(occupied) // _PROBES + 1]
-        if rationals_from_residues(list(group), np.array([row[probes] for row in group.values()]).T) is None:
-            return None
+        keys = _keys(shape, support, self.field, self.source)
         residues = np.array(list(group.values()), np.int32)
         occupied = np.flatnonzero(residues.any(axis=0))
-        values = rationals_from_residues(list(group), residues.T[occupied])
+        values = _rationals(list(group), residues.T[occupied], keys[occupied])
         if values is None:
             return None
-        keys = _keys(shape, support, self.field)
         terms: list[dict[Exponents, fmpq]] = [{} for _ in range(len(shape) + 1)]
         for (part, *exponents), value in zip(keys[occupied].tolist(), values, strict=True):
             terms[part][tuple(exponents)] = value
@@ -172,12 +169,22 @@ class Lifter(Generic[Answer]):
         return None if denominator.is_zero() else (parts, denominator)
 
 
-def _keys(shape: Shape, support: Support | None, field: Field) -> Array:
+def _rationals(primes: list[int], residues: Array, keys: Array) -> list[fmpq] | None:
+    """The coefficients that have these rows of residues and these keys, if the primes suffice."""
+    if rationals_from_residues(primes, residues[:: len(residues) // PROBES + 1]) is not None:
+        return rationals_from_residues(primes, residues)
+    is_one_monic_polynomial = keys[-1, 0] == 0 and (residues[-1] == 1).all()
+    if len(residues) < _MANY_COEFFICIENTS or not is_one_monic_polynomial:
+        return None
+    return rationals_by_groups(primes, residues, keys[:, 2]) or rationals_by_groups(primes, residues, keys[:, 1])
+
+
+def _keys(shape: Shape, support: Support | None, field: Field, source: Source) -> Array:
     """For each residue, the number of its part and its exponents. With parameters the last part is the denominator."""
     sizes = [*shape, 1] if support else shape
-    a, b = exponent_arrays(isqrt(2 * max(shape)))
-    indices = np.concatenate([np.arange(size) for size in sizes])
-    keys = np.column_stack([np.repeat(np.arange(len(sizes)), sizes), a[indices], b[indices]])
+    exponents = [np.column_stack(source.exponents(part, size)) for part, size in enumerate(shape)]
+    rows = np.concatenate([*exponents, np.zeros((len(sizes) - len(shape), 2), np.int64)])
+    keys = np.column_stack([np.repeat(np.arange(len(sizes)), sizes), rows])
     if support:
         terms = np.array([term for entry in support for term in entry], np.int64).reshape(-1, field.parameters)
         keys = np.column_stack([np.repeat(keys, [len(entry) for entry in support], axis=0), terms])

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from math import isqrt
 from random import Random
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
-from hybrid_kernels.interface import Array, Lane, Relations, Series, System
+from hybrid_kernels.interface import Array, Lane, Relations, Series, System, exponent_arrays
 
 from hybrid.algebra.polynomial import Poly
 from hybrid.errors import Inconclusive
@@ -110,6 +111,10 @@ class RelationImages:
 
     def width(self) -> int:
         return 1 if self.one_at_a_time else self.session.width(self.system) // self.question.points
+
+    def exponents(self, part: int, size: int) -> tuple[Array, Array]:
+        a, b = exponent_arrays(isqrt(2 * size))
+        return a[:size], b[:size]
 
     def images(self, places: Sequence[Place]) -> list[Image | None]:
         if self.asked <= _TRUSTED_PLACES < self.asked + len(places):

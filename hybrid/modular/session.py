@@ -7,7 +7,7 @@ from random import Random
 from typing import Any, TypeVar
 
 import numpy as np
-from hybrid_kernels.interface import Array, Lane, Monitor, Relations, System
+from hybrid_kernels.interface import Array, Box, Lane, Monitor, Relations, System
 
 from hybrid.deadline import check_deadline
 from hybrid.errors import Inconclusive, Undecided
@@ -99,13 +99,22 @@ class Session:
         self.progress.begin(stage)
 
     def relations(self, lanes: Sequence[Lane], systems: Sequence[System]) -> list[Relations | None]:
+        return self._kept(lanes, systems, lambda todo: self.runner.relations(todo, systems, Monitor(self.poll)))
+
+    def _kept(
+        self,
+        lanes: Sequence[Lane],
+        asked: Sequence[Any],
+        run: Callable[[list[Lane]], Generator[tuple[int, Relations | None], None, None]],
+    ) -> list[Relations | None]:
+        """The outcome of each lane. Those that the checkpoint lacks are run, and stored as they end."""
         known: dict[int, Relations | None] = {}
         if self.checkpoint:
-            keys = [lane_key(lane, systems) for lane in lanes]
+            keys = [lane_key(lane, asked) for lane in lanes]
             known = {i: self.checkpoint.get(key) for i, key in enumerate(keys) if key in self.checkpoint}
         todo = [i for i in range(len(lanes)) if i not in known]
         if todo:
-            with closing(self.runner.relations([lanes[i] for i in todo], systems, Monitor(self.poll))) as finished:
+            with closing(run([lanes[i] for i in todo])) as finished:
                 for position, found in finished:
                     known[todo[position]] = found
                     if self.checkpoint:
@@ -127,9 +136,14 @@ class Session:
                 checkpoint.add(key, Relations(0, todo[key].degree, np.array(floors)))
         return [known[key] for key in keys]
 
-    def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int) -> list[Array]:
-        """In each lane, a basis of the polynomials whose cofactor is its integrand. These are not checkpointed."""
-        return self.runner.with_cofactor(lanes, degree, height, Monitor(self.poll)) if lanes else []
+    def with_cofactor(self, lanes: Sequence[Lane], box: Box) -> list[Array]:
+        """In each lane, a basis of the polynomials whose cofactor is its integrand."""
+
+        def run(todo: list[Lane]) -> Generator[tuple[int, Relations | None], None, None]:
+            with closing(self.runner.with_cofactor(todo, box, Monitor(self.poll))) as finished:
+                yield from ((position, Relations(0, box.degree, basis)) for position, basis in finished)
+
+        return [found.basis for found in self._kept(lanes, ["cofactor", box], run) if found]
 
     def scan(self, lane: Lane, systems: Sequence[System]) -> Iterator[Relations | None]:
         """The relations of each system in turn, in one lane, up to the first that has some.

@@ -13,6 +13,7 @@ from hybrid.results.points import SingularPoint, SingularPoints
 from hybrid.results.proofs import CurvatureTest, DegreeProof, ResolvedPoint
 from hybrid.results.solutions import PlaneSolution, Solution
 from hybrid.results.special_values import SpecialValue, SpecialValues
+from hybrid.symbolic.long_polynomials import LongPolynomial
 
 __all__ = [
     "Absent",
@@ -28,6 +29,7 @@ __all__ = [
     "FrozenMap",
     "IntegratingFactor",
     "InvariantCurves",
+    "LongPolynomial",
     "PlaneSolution",
     "ResolvedPoint",
     "Result",

@@ -96,6 +96,9 @@ class Result:
         there is none. "rational", "darbouxian" and "liouvillian" say that there is no first integral of that class.
     degree_proof : DegreeProof or None
         What `check` needs to verify `any_degree`. It is None where the first integral of the result shows that.
+    predicted_degree : int or None
+        The degree of a rational first integral that is expected, and was not computed. It is no proof, and `check`
+        does not verify it.
 
     Examples
     --------
@@ -122,6 +125,7 @@ class Result:
     change: Change | None = field(default=None, metadata=ADDED)
     any_degree: tuple[str, ...] = field(default=_Unstated(), metadata=ADDED)
     degree_proof: DegreeProof | None = field(default=None, metadata=ADDED)
+    predicted_degree: int | None = field(default=None, metadata=ADDED)
 
     def to_dict(self) -> dict[str, Any]:
         """Write the result as a record, which can be stored as JSON.

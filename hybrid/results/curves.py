@@ -10,6 +10,7 @@ from hybrid.algebra.vector_field import VectorField
 from hybrid.closed_forms.components import components_of
 from hybrid.results.base import Drawn, Result, problem_of
 from hybrid.results.first_integrals import Curve, FirstIntegral, polynomials_of
+from hybrid.results.lazy_fields import compact
 from hybrid.results.proofs import CurvatureTest
 from hybrid.results.rows import Formula, Row
 from hybrid.symbolic.space import Space
@@ -103,4 +104,4 @@ class InvariantCurves(Result):
 
 def curve_parts(curves: Sequence[Curve]) -> list[Expr]:
     """The polynomials and the cofactors, whose constants a space for these curves must hold."""
-    return [part for curve in curves for part in (curve.polynomial, curve.cofactor)]
+    return [part for curve in curves for part in (compact(curve, "polynomial"), curve.cofactor)]

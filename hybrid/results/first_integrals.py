@@ -7,11 +7,13 @@ import sympy
 from sympy import Eq, Expr, Symbol
 
 from hybrid.results.base import ADDED, Drawn, Result, in_new_variables, typed_form
+from hybrid.results.lazy_fields import compact, lazy
 from hybrid.results.rows import Formula, Row
 from hybrid.symbolic.expressions import fresh_symbol
 from hybrid.symbolic.printing import brief
 
 
+@lazy("polynomial")
 @dataclass(frozen=True)
 class Curve:
     """An invariant algebraic curve.
@@ -105,6 +107,7 @@ class IntegratingFactor(Classified):
         return Drawn(curves=polynomials_of(self.curves))
 
 
+@lazy("R", "expr")
 @dataclass(frozen=True, kw_only=True, repr=False)
 class FirstIntegral(Classified):
     """A function that is constant on the solutions. It has the attributes of `Result` too.
@@ -155,7 +158,7 @@ class FirstIntegral(Classified):
         if self.kind == "riccati" and self.R == 0:
             yield from _ordinary_linear_equation(in_new_variables(self))
         if (self.kind == "rational" and not self.change) or self.expr is None:
-            yield Formula(Symbol("R"), self.R)
+            yield Formula(Symbol("R"), compact(self, "R"))
         else:
             yield Formula("first integral", self.expr)
             if self.U is not None:

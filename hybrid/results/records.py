@@ -12,7 +12,9 @@ from sympy import Basic, Expr, Symbol
 from hybrid import results
 from hybrid.errors import InputError
 from hybrid.results import Absent, FrozenMap, Result, Telescoper
+from hybrid.results.lazy_fields import compact, is_lazy
 from hybrid.results.reasons import derived_assumptions
+from hybrid.symbolic.long_polynomials import expanded, read_with_long_polynomials
 from hybrid.symbolic.printing import brief, stored
 from hybrid.text.parser import Parser
 
@@ -40,7 +42,7 @@ def parse_json(source: str) -> Any:
 
 def write_record(result: Result) -> dict[str, Any]:
     written = [f.name for f in fields(result) if not (f.metadata.get("added") and _is_default(result, f))]
-    own = {name: _encode(getattr(result, name)) for name in written}
+    own = {name: _encode(compact(result, name)) for name in written}
     common = {field.name: own.pop(field.name) for field in fields(Result) if field.name in own}
     record = {"format": FORMAT, "task": common.pop("task"), "status": result.status, **common}
     if isinstance(result, Absent):
@@ -57,7 +59,7 @@ def _encode(value: Any) -> Any:
     if isinstance(value, Result):
         return write_record(value)
     if is_dataclass(value):
-        return {field.name: _encode(getattr(value, field.name)) for field in fields(value)}
+        return {field.name: _encode(compact(value, field.name)) for field in fields(value)}
     if isinstance(value, Mapping):
         return {key: _encode(item) for key, item in value.items()}
     if isinstance(value, tuple):
@@ -123,14 +125,17 @@ class _Reader:
             if field.default is MISSING and field.name not in values and field.name != "k":
                 raise InputError(f"{place} has no {field.name!r}")
         known = [field.name for field in fields(cls) if field.name in values or field.default is MISSING]
-        return cls(**{name: self._value(_hints(cls)[name], values.get(name), repr(name)) for name in known})
+        read = {
+            name: self._value(_hints(cls)[name], values.get(name), repr(name), is_lazy(cls, name)) for name in known
+        }
+        return cls(**read)
 
-    def _value(self, hint: Any, value: Any, place: str) -> Any:
+    def _value(self, hint: Any, value: Any, place: str, may_be_long: bool = False) -> Any:
         origin, arguments = get_origin(hint), get_args(hint)
         if origin is UnionType:
             if type(value) in arguments:
                 return value
-            return self._value(arguments[0], value, place)
+            return self._value(arguments[0], value, place, may_be_long)
         if origin is tuple and isinstance(value, list | tuple):
             return tuple(self._value(arguments[0], item, place) for item in value)
         if origin is Mapping and isinstance(value, Mapping):
@@ -140,7 +145,7 @@ class _Reader:
         if hint in (Expr, Symbol) and type(value) in (str, int):
             expr = self._expression(str(value), place)
             if isinstance(expr, hint):
-                return expr
+                return expr if may_be_long else expanded(expr)
         elif is_dataclass(hint) and isinstance(hint, type) and isinstance(value, Mapping):
             if not issubclass(hint, Result):
                 return self._instance(hint, value, place)
@@ -155,7 +160,7 @@ class _Reader:
     def _expression(self, source: str, place: str) -> Expr:
         if source not in self.parsed:
             try:
-                self.parsed[source] = Parser(source).whole()
+                self.parsed[source] = read_with_long_polynomials(source, lambda text: Parser(text).whole())
             except InputError as error:
                 raise InputError(f"{place} in the record cannot be read: {error}") from None
         return self.parsed[source]

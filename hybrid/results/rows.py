@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from sympy import Expr
 
+from hybrid.symbolic.long_polynomials import expanded
 from hybrid.symbolic.printing import latex, latex_words, text
 
 _LONGEST = 3000
@@ -44,7 +45,7 @@ def latex_rows(heading: str, rows: Iterable[Row], whole: bool) -> str:
     def typeset(side: Expr | str) -> str:
         if isinstance(side, str):
             return latex_words(side)
-        return latex(side) if whole or len(text(side)) <= _LONGEST else latex_words(f"[too long; {_POINTER}]")
+        return latex(expanded(side)) if whole or len(text(side)) <= _LONGEST else latex_words(f"[too long; {_POINTER}]")
 
     lines = [typeset(heading)]
     for row in rows:

@@ -18,7 +18,7 @@ from hybrid_kernels.interface import Lane, Relations, monomial_count, monomials
 from hybrid.algebra.field import Field, common_denominator, without_constant
 from hybrid.algebra.foliation import Invariant
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Poly, X, Y, degree_in, plane_degree
+from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
 from hybrid.modular.darboux import Kernel, KernelImages
 from hybrid.modular.lanes import Place, Reduction, Sampler, to_polynomial, to_vector
 from hybrid.modular.lifting import Image, Lifter, Refuted, Unliftable
@@ -53,8 +53,8 @@ class _Cofactors:
         self.series = sought.series
         self.F = sought.foliation.F
         self.scale = int(common_denominator(self.F.num).lcm(common_denominator(self.F.den)))
-        # For each curve, the largest degree and degree in y that a lane has shown.
-        self.sizes = np.zeros((len(sought.series), 2), int)
+        # For each curve, the largest degree, degree in x and degree in y that a lane has shown.
+        self.sizes = np.zeros((len(sought.series), 3), int)
 
     def lift(self, sampler: Sampler) -> Invariant | None:
         over_rationals = self.field.minimal is None and not self.field.parameters
@@ -83,7 +83,7 @@ class _Cofactors:
         if isinstance(self.sought, Darbouxian):
             factor = Frac(curves[1], curves[0] * A**self.sought.k)
             curves = [factor.num, factor.den]
-        self.sizes = np.maximum(self.sizes, [(plane_degree(curve), degree_in(curve, Y)) for curve in curves])
+        self.sizes = np.maximum(self.sizes, [(plane_degree(curve), *map(int, curve.degrees())) for curve in curves])
         image = []
         for curve in curves:
             cofactor, remainder = divmod(curve.derivative(X) * A + curve.derivative(Y) * B, curve)
@@ -99,11 +99,11 @@ class _Cofactors:
     def certify(self, parts: list[Poly], denominator: Poly) -> Invariant | None:
         dimension = 2 if isinstance(self.sought, Rational) else 1
         kernels = []
-        for part, (degree, height) in zip(parts[:-1], self.sizes.tolist(), strict=True):
+        for part, (degree, width, height) in zip(parts[:-1], self.sizes.tolist(), strict=True):
             cofactor, remainder = divmod(part, denominator * self.scale)
             if not remainder.is_zero():
                 return None
-            kernels.append(Kernel(cofactor, degree, height, dimension))
+            kernels.append(Kernel(cofactor, degree, width, height, dimension))
 
         def certify_curves(curves: list[Poly], _: Poly) -> Invariant | None:
             if isinstance(self.sought, Rational):

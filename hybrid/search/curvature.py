@@ -202,15 +202,24 @@ class CurvatureTests:
 
 
 class CurvatureGuide:
-    """The tests, as the `Guide` of one search. Before dear work it asks whether a class `is_empty` in every degree."""
+    """The tests, as the `Guide` of one search.
+
+    Before dear work it asks whether a class `is_empty` in every degree. Where the tests leave the rational class open,
+    it calls `shortcut` with the degree that is to be eliminated, which may end the search by raising.
+    """
 
     def __init__(
-        self, tests: CurvatureTests, caps: Mapping[IntegralClass, int], is_empty: Callable[[IntegralClass], bool]
+        self,
+        tests: CurvatureTests,
+        caps: Mapping[IntegralClass, int],
+        is_empty: Callable[[IntegralClass], bool],
+        shortcut: Callable[[int], None],
     ) -> None:
         self.tests = tests
         self.caps = caps
         self.classes = list(caps)
         self.is_empty = is_empty
+        self.shortcut = shortcut
         self.empty: set[IntegralClass] = set()
 
     def ask(self, systems: Mapping[int, System]) -> None:
@@ -224,6 +233,8 @@ class CurvatureGuide:
             work = sum(system._replace(degree=self.caps[self.classes[i]]).work for i, system in systems.items())
         needed = {each: degree for each, degree in needed.items() if each not in self.empty}
         self.tests.ask(needed, self.caps, spared=work, patient=work > _PATIENT_WORK)
+        if RATIONAL in needed and not self.tests.floor(RATIONAL):
+            self.shortcut(needed[RATIONAL])
         if work > _PATIENT_WORK:
             left = (each for each, degree in needed.items() if self.tests.floor(each) <= degree)
             self.empty.update(filter(self.is_empty, (each for each in left if self.tests.points_to(each) is None)))

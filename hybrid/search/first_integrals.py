@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 from random import Random
 from typing import NamedTuple
@@ -23,6 +24,7 @@ from hybrid.search.cofactors import lift_by_cofactors
 from hybrid.search.curvature import CurvatureGuide, CurvatureTests, Test
 from hybrid.search.growth import first_answer
 from hybrid.search.minimal_factor import simplest_factor
+from hybrid.search.pencils.predicted import Predictor
 
 # The caps of the elimination when no degree is given. A rational search has the fewest unknowns, so it goes further: to
 # the first cap beside the other classes, and then alone to the second.
@@ -72,6 +74,13 @@ class Absence(NamedTuple):
     partial_proof: list[Test]
 
 
+class _Predicted(Exception):
+    """A search ends early, since the prediction has given its first integral."""
+
+    def __init__(self, integral: Invariant) -> None:
+        self.integral = integral
+
+
 class Searcher:
     def __init__(
         self,
@@ -80,6 +89,7 @@ class Searcher:
         foliation: Foliation,
         tests: CurvatureTests | None = None,
         is_empty: Callable[[IntegralClass], bool] = lambda integral_class: False,
+        predictor: Predictor | None = None,
     ) -> None:
         """`is_empty` tries to prove that a class has no member of any degree. It is asked before any dear work."""
         self.session = session
@@ -87,6 +97,7 @@ class Searcher:
         self.foliation = foliation
         self.tests = tests or CurvatureTests(session, field, foliation)
         self.is_empty = is_empty
+        self.predictor = predictor
         # The classes that were left out of a search for that reason.
         self._skipped: set[IntegralClass] = set()
         # What the tests suggest and no search has followed up.
@@ -198,10 +209,19 @@ class Searcher:
         with_integrals = any(isinstance(sought, WithIntegral) for sought, _ in classes)
         sampler = sampler_for(self.field, self.foliation, with_integrals)
         try:
-            guide = CurvatureGuide(self.tests, caps, self._skips)
+            guide = CurvatureGuide(self.tests, caps, self._skips, partial(self._try_prediction, caps.get(RATIONAL, 0)))
             return first_answer(self.session, sampler, classes, guide=guide, lift_with=self._lift)
         except Diverted as diverted:
             return self.follow(diverted.clue)
+        except _Predicted as predicted:
+            return predicted.integral
+
+    def _try_prediction(self, cap: int, degree: int) -> None:
+        """Raise `_Predicted` if the prediction gives an integral. A short search is over before one is made."""
+        if self.predictor and degree >= _COFACTOR_DEGREE and cap > DEFAULT_RATIONAL_DEGREE:
+            integral = self.predictor.integral(cap)
+            if integral:
+                raise _Predicted(integral)
 
     def _skips(self, integral_class: IntegralClass) -> bool:
         if self.is_empty(integral_class):

@@ -1,6 +1,7 @@
 """What the singular points of a field say for every degree at once."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from flint import fmpq
 from hybrid import limits
 from hybrid.algebra.field import Field
 from hybrid.algebra.vector_field import VectorField
-from hybrid.singularities.equations import DEGREE, equations_of
+from hybrid.singularities.equations import DEGREE, Equations, equations_of
 from hybrid.singularities.germs import Germ
 from hybrid.singularities.resolution import Point, finite_points, most_finite_points, points_at_infinity, resolved
 from hybrid.singularities.simplex import bounding_weights
@@ -50,10 +51,16 @@ class Singularities:
         """
         few = _FEW_POINTS_WITH_PARAMETERS if self.plane.tower.field.parameters else _FEW_POINTS
         if most_finite_points(self.plane.A, self.plane.B) > few:
-            bound = _bound_from(self.plane, list(islice(self._at_infinity, limits.RESOLUTION_POINTS)))
+            points = list(islice(self._at_infinity, limits.RESOLUTION_POINTS))
+            bound = _bound_from(points, equations_of(self.plane, points))
             if bound is not None and bound.degree <= enough:
                 return bound
-        return _bound_from(self.plane, list(self.points()))
+        return _bound_from(list(self.points()), self.equations)
+
+    @cached_property
+    def equations(self) -> Equations:
+        """The equations of all the `points`."""
+        return equations_of(self.plane, list(self.points()))
 
 
 class _Kept:
@@ -70,9 +77,8 @@ class _Kept:
             yield point
 
 
-def _bound_from(plane: Germ, points: Sequence[Point]) -> CurveBound | None:
-    equations = equations_of(plane, points)
-    weights = bounding_weights(equations.over_rationals(), equations.count, DEGREE, equations.separatrices)
+def _bound_from(points: Sequence[Point], equations: Equations) -> CurveBound | None:
+    weights = bounding_weights(equations.over_rationals, equations.count, DEGREE, equations.separatrices)
     if weights is None:
         return None
     # The weight of the degree itself is not zero only if the bound is 0. It is moved to the other side.

@@ -7,11 +7,14 @@ An equation is a polynomial that is linear in them: the exponent of the marker s
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from random import Random
 
 from flint import fmpq, fmpq_mat
 
-from hybrid.algebra.polynomial import Exponents, plane_degree, plane_monomials
+from hybrid.algebra.echelon import Echelon, Row
+from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Exponents, Poly, plane_degree, plane_monomials
 from hybrid.deadline import check_deadline
 from hybrid.singularities.germs import Germ, at_origin
 from hybrid.singularities.linear_parts import LinearPart, Type, separatrices
@@ -30,8 +33,8 @@ _LARGEST_VALUE = 10**4
 class Equations:
     tower: Tower
     polynomials: Sequence[Polynomial]
-    # The coefficients of the cofactor have the first markers, and the rational unknowns come after them.
-    coefficients: int
+    # The terms of the cofactor. Their coefficients have the first markers, and the rational unknowns come after them.
+    terms: Sequence[Polynomial]
     # For each point, the numbers of its rational unknowns: a multiplicity, a weight of branches, or two separatrices.
     unknowns: Sequence[range]
     # The unknowns that say whether the curve holds a separatrix, and so are 0 or 1.
@@ -42,6 +45,42 @@ class Equations:
         """The number of rational unknowns."""
         return self.unknowns[-1].stop if self.unknowns else DEGREE + 1
 
+    @property
+    def coefficients(self) -> int:
+        return len(self.terms)
+
+    def cofactors(self, solutions: Sequence[Sequence[fmpq]]) -> list[Poly] | None:
+        """The cofactor for each solution in the rational unknowns, or None if the equations do not determine it."""
+        field, end = self.tower.field, FIRST_PARAMETER + self.tower.field.parameters
+        entries: dict[int, dict[Row, dict[Exponents, fmpq]]] = defaultdict(lambda: defaultdict(dict))
+        padding = () if field.minimal is None else (0,)
+        for number, polynomial in enumerate(self.polynomials):
+            for exponents, c in polynomial.terms():
+                row = (number, *map(int, exponents[:FIRST_PARAMETER]), int(exponents[end]))
+                entries[int(exponents[-1])][row][0, 0, *exponents[FIRST_PARAMETER:end], *padding] = c
+        columns = [
+            {row: Frac(field.polynomial(terms)) for row, terms in entries[unknown].items()}
+            for unknown in range(self.coefficients + self.count)
+        ]
+        echelon, zero = Echelon[int](), field.constant(0)
+        if any(echelon.add(n, columns[n], zero + 1) for n in range(self.coefficients)):
+            return None
+        found = []
+        for solution in solutions:
+            known: dict[Row, Frac] = defaultdict(lambda: zero)
+            for value, column in zip(solution, columns[self.coefficients :], strict=True):
+                for row, entry in column.items() if value else ():
+                    known[row] += entry * value
+            weights = echelon.cancelling(known)
+            if weights is None:
+                return None
+            cofactor = sum((weight * Frac(self.tower.in_plane(self.terms[n])) for n, weight in weights.items()), zero)
+            if not cofactor.den.is_one():
+                return None
+            found.append(cofactor.num)
+        return found
+
+    @cached_property
     def over_rationals(self) -> list[list[fmpq]]:
         """A reduced echelon basis of the equations that remain for the rational unknowns, whatever the cofactor is."""
         parameters = range(FIRST_PARAMETER, FIRST_PARAMETER + self.tower.field.parameters)
@@ -91,7 +130,7 @@ def equations_of(plane: Germ, points: Sequence[Point]) -> Equations:
     for point, blown_up, germ, first in zip(points, is_blown_up, germs, firsts, strict=True):
         polynomials += [germ.blown_up(0, first).pole] if blown_up else _at_last_point(point, germ, first)
     separatrix_unknowns = frozenset(unknown for own in unknowns if len(own) == 2 for unknown in own)
-    return Equations(tower, polynomials, len(terms), unknowns, separatrix_unknowns)
+    return Equations(tower, polynomials, terms, unknowns, separatrix_unknowns)
 
 
 def _cofactor_terms(plane: Germ) -> list[Polynomial]:

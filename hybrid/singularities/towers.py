@@ -86,6 +86,11 @@ class Tower:
         images = [variables[U], variables[V], *variables[FIRST_PARAMETER:]]
         return raw.compose(*images[: raw.context().nvars()], ctx=self.ring)
 
+    def in_plane(self, f: Polynomial) -> Poly:
+        """The inverse of `embedded`."""
+        end = FIRST_PARAMETER + self.field.context.nvars() - 2
+        return self.field.polynomial({(*powers[:2], *powers[FIRST_PARAMETER:end]): c for powers, c in f.terms()})
+
     def reduced(self, f: Polynomial) -> Polynomial:
         for var, modulus in self.moduli:
             if degree_in(f, var) >= degree_in(modulus, var):

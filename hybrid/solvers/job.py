@@ -54,6 +54,7 @@ class CommonFields(TypedDict):
     change: Change | None
     any_degree: tuple[str, ...]
     degree_proof: DegreeProof | None
+    predicted_degree: int | None
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ class Job:
     # The rational functions that a search found, and on which every result of this job rests.
     answers: tuple[Frac, ...] = ()
     settled: Settled = _NOTHING_SETTLED
+    predicted_degree: int | None = None
 
     @staticmethod
     def of(task: str, space: Space, problem: Functions, session: Session) -> "Job":
@@ -136,6 +138,7 @@ class Job:
             change=self.change,
             any_degree=self.settled.claims,
             degree_proof=self.settled.proof,
+            predicted_degree=self.predicted_degree,
         )
 
     def absent(self, statement: str, pole: Expr | None = None, tests: Sequence[Test] | None = None) -> Absent:

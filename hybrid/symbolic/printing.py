@@ -30,6 +30,11 @@ _COMMANDS = {
 }
 
 
+def is_plain_name(name: str) -> bool:
+    """Whether a record writes a symbol by this name alone."""
+    return bool(_PLAIN_NAME.fullmatch(name)) and name not in _RESERVED
+
+
 def _digits(n: int) -> str:
     """The digits of a whole number. Python's own `str` refuses more than 4,300."""
     return str(fmpz(n))
@@ -100,7 +105,7 @@ class _Text(StrPrinter):
 class _Stored(_Text):
     def _print_Symbol(self, expr: Any) -> str:
         name = expr.name
-        return name if _PLAIN_NAME.fullmatch(name) and name not in _RESERVED else f"Symbol({name!r})"
+        return name if is_plain_name(name) else f"Symbol({name!r})"
 
     _print_Dummy = _print_Symbol
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from operator import itemgetter
 
 import sympy
 from flint import fmpq
@@ -17,9 +18,10 @@ from hybrid.deadline import check_deadline
 from hybrid.errors import TooLarge, Unsupported
 from hybrid.symbolic.constants import constants_of, is_constant
 from hybrid.symbolic.expressions import UNDEFINED, is_arithmetic
+from hybrid.symbolic.long_polynomials import LONG_TERMS, LongPolynomial
 from hybrid.symbolic.monomials import Powers, monomials_of, sum_of
 from hybrid.symbolic.number_fields import is_algebraic, number_field
-from hybrid.symbolic.printing import brief, in_words
+from hybrid.symbolic.printing import brief, in_words, is_plain_name
 
 # Longer polynomials are printed expanded, since factoring them is slow and rarely helps.
 _FACTORED_TERMS = 2000
@@ -52,6 +54,8 @@ class _Leaves:
             seen.add(node)
             if node.is_Symbol:
                 self.symbols[str(node)] = node
+            elif isinstance(node, LongPolynomial):
+                pending += node.symbols
             elif is_arithmetic(node):
                 pending += node.args
             elif is_algebraic(node):
@@ -118,6 +122,9 @@ class Space:
         leaf = self._leaves.get(_key(node))
         if leaf is not None:
             return leaf
+        if isinstance(node, LongPolynomial):
+            self._leaves[node] = self._from_long(node)
+            return self._leaves[node]
         if node.is_Add or node.is_Mul:
             check_deadline()
             polynomial = self._from_monomials(node)
@@ -159,6 +166,16 @@ class Space:
             terms[tuple(exponents)] += fmpq(c.p, c.q)
         return Frac(self.field.polynomial(terms)) if terms else None
 
+    def _from_long(self, node: LongPolynomial) -> Frac:
+        names = [str(symbol) for symbol in self.symbols]
+        if any(symbol.name not in names for symbol in node.symbols):
+            return self._convert(node.as_sum, "a polynomial")
+        # For each variable of the ring, the position of its exponent in a term of the polynomial, or that of a zero.
+        own = {symbol.name: position for position, symbol in enumerate(node.symbols)}
+        positions = [own.get(name, -1) for name in names] + [-1] * (self.field.minimal is not None)
+        reordered = itemgetter(*positions)
+        return Frac(self.field.polynomial({reordered((*powers, 0)): c for powers, c in node.terms.items()}))
+
     def _constant(self, node: Expr, role: str) -> Frac | None:
         if is_algebraic(node):
             element = self.numbers.element(node)
@@ -182,6 +199,20 @@ class Space:
             monomial = sympy.Mul(_rational(c), *factors)
             terms += [monomial] if number is sympy.S.One else [monomial * part for part in sympy.Add.make_args(number)]
         return sympy.expand_mul(sympy.Add(*terms)) if has_sums else sympy.Add(*terms)
+
+    def compact(self, poly: Poly) -> Expr:
+        """A polynomial as `polynomial` gives it, but with `LongPolynomial`s if it is long."""
+        if len(poly) <= LONG_TERMS or not all(s.is_Symbol and is_plain_name(s.name) for s in self.symbols):
+            return self.polynomial(poly)
+        if self.field.minimal is None:
+            return LongPolynomial.of(over_rationals(poly), self.symbols)
+        parts: dict[Expr, dict[Exponents, fmpq]] = defaultdict(dict)
+        for exponents, c, number in self._terms(poly):
+            parts[number][*exponents, 0] = c
+        polynomials = {number: self.field.polynomial(terms) for number, terms in parts.items()}
+        return sympy.Add(
+            *(number * LongPolynomial.of(over_rationals(f), self.symbols) for number, f in polynomials.items())
+        )
 
     def _powers(self, exponents: Exponents) -> Powers:
         return tuple((symbol, int(e)) for symbol, e in zip(self.symbols, exponents, strict=True) if e)

@@ -93,6 +93,20 @@ class Relations(NamedTuple):
     basis: Array
 
 
+class Box(NamedTuple):
+    """The polynomials of at most a total degree, a width in x and a height in y. The height is below MAX_PANEL."""
+
+    degree: int
+    width: int
+    height: int
+
+    def exponents(self) -> tuple[Array, Array]:
+        """The exponents of x and of y of its monomials, in the order of `monomial_index`."""
+        total, b = np.tril_indices(self.degree + 1, m=self.height + 1)
+        inside = total - b <= self.width
+        return (total - b)[inside], b[inside]
+
+
 class LineSystem(NamedTuple):
     """Series in one variable, of shape (at most MAX_LINE_WIDTH, length) and in [0, p), for p at most MAX_LENGTH."""
 

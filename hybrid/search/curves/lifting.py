@@ -13,14 +13,16 @@ from random import Random
 from flint import fmpq, fmpq_mat
 
 from hybrid.algebra.field import Field
-from hybrid.algebra.linear_equations import Operator, Unknown, solutions
 from hybrid.algebra.p_adic import SLACK_BITS, field_element, lifted_root
-from hybrid.algebra.polynomial import Exponents, Poly, plane_degree, plane_monomials
+from hybrid.algebra.polynomial import Exponents, Poly, X, Y, degree_in, plane_degree, plane_monomials
 from hybrid.algebra.primes import residues
 from hybrid.algebra.vector_field import VectorField
 from hybrid.deadline import check_deadline
+from hybrid.modular.darboux import Kernel
 from hybrid.modular.hensel import Hensel
 from hybrid.modular.lanes import Place
+from hybrid.modular.session import Session
+from hybrid.search.curves.by_cofactor import curve_with
 from hybrid.search.curves.divisor import ModularCurve
 
 # The points of the parameters are spread over so many multiples of p. Random points from so wide a range nearly always
@@ -38,21 +40,29 @@ _FIRST_SHARE = 0.3
 _DEGREE_BITS = 16
 
 
-def lift_curves(field: Field, D: VectorField, place: Place, curves: Sequence[ModularCurve], rng: Random) -> list[Poly]:
+def lift_curves(
+    session: Session, field: Field, D: VectorField, place: Place, curves: Sequence[ModularCurve], rng: Random
+) -> list[Poly]:
     """The certified, irreducible curves over K of which these are the images.
 
     Those that exist only mod p are left out.
     """
     is_large = field.minimal is not None and field.minimal.degree() > _SMALL_FIELD
     for share in (_FIRST_SHARE, 1.0) if is_large else (1.0,):
-        found, is_all = _lifted(field, D, place, curves, rng, share)
+        found, is_all = _lifted(session, field, D, place, curves, rng, share)
         if is_all:
             break
     return found
 
 
 def _lifted(
-    field: Field, D: VectorField, place: Place, curves: Sequence[ModularCurve], rng: Random, share: float
+    session: Session,
+    field: Field,
+    D: VectorField,
+    place: Place,
+    curves: Sequence[ModularCurve],
+    rng: Random,
+    share: float,
 ) -> tuple[list[Poly], bool]:
     """The curves that this share of the digits gives, and whether each curve that lifts was recognised."""
     support = list(islice(_parameter_terms(field, D), _MOST_TERMS + 1))
@@ -73,10 +83,15 @@ def _lifted(
             sample = _Sample(field, D, place, point, share)
             values.append(sample.recognised([sample.cofactor(lifters[i]) for i in orbit]))
         K = _interpolated(field, D, support, points, values)
-        degree = sum(plane_degree(curves[i].polynomial) for i in orbit)
-        solved = [] if K is None else solutions(field, [Unknown(degree, [Operator(-K, D)])])
-        if solved and plane_degree(solved[0][0]) > 0 and D.cofactor(solved[0][0]) is not None:
-            found.append(solved[0][0])
+        images = [curves[i].polynomial for i in orbit]
+        width, height = (sum(degree_in(h, var) for h in images) for var in (X, Y))
+        f = (
+            None
+            if K is None
+            else curve_with(session, field, D, Kernel(K, sum(map(plane_degree, images)), width, height, 1))
+        )
+        if f is not None and plane_degree(f) > 0:
+            found.append(f)
             for i in orbit:
                 del lifts[i]
     return found, not lifts

@@ -116,7 +116,7 @@ def survey_curves(
         spent += _work(D, p)
         idle = 0
         session.announce(f"lifting curves from {p}")
-        _add_lifts(survey, field, D, degree, place, small, rng)
+        _add_lifts(session, survey, field, D, degree, place, small, rng)
         if survey.curves:
             session.proved["curves"] = f"there are {len(survey.curves)} invariant curve(s) of degree at most {degree}"
         counted = count_at(field, D, survey.curves, degree, constants, divisor, small)
@@ -211,11 +211,18 @@ def _misses_singular_points(D: VectorField, line: Line) -> bool:
 
 
 def _add_lifts(
-    survey: Survey, field: Field, D: VectorField, degree: int, place: Place, small: Sequence[ModularCurve], rng: Random
+    session: Session,
+    survey: Survey,
+    field: Field,
+    D: VectorField,
+    degree: int,
+    place: Place,
+    small: Sequence[ModularCurve],
+    rng: Random,
 ) -> None:
     known = [curve.polynomial for curve in survey.curves]
     new = [curve for curve in small if not divides_one_of(curve.polynomial, known, field, place)]
-    for f in lift_curves(field, D, place, new, rng):
+    for f in lift_curves(session, field, D, place, new, rng):
         curve = KnownCurve.of(field, D, f)
         if curve.is_within(degree) and curve.polynomial not in known:
             survey.curves.append(curve)

@@ -12,7 +12,6 @@ from hybrid.algebra.forms import Form
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.linear_equations import Operator, Unknown, solutions
 from hybrid.algebra.polynomial import plane_degree
-from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.completeness import curves_of_integral
 from hybrid.certify.invariants import holds
 from hybrid.deadline import as_extra
@@ -21,7 +20,7 @@ from hybrid.search.curvature import CurvatureTests
 from hybrid.search.curves.survey import is_quick, survey_curves
 from hybrid.search.minimal_factor import simplest_factor
 from hybrid.solvers.every_degree.facts import Facts
-from hybrid.solvers.job import Job, Settled
+from hybrid.solvers.job import Settled
 
 _LIOUVILLIAN = IntegralClass("liouvillian")
 # The budget for all the curves, and for a first integral that is made of them.
@@ -38,8 +37,9 @@ class _AllCurves(NamedTuple):
 class EmptyClasses:
     """The proofs for one equation. Each is made when it is first asked for."""
 
-    def __init__(self, job: Job, foliation: Foliation, tests: CurvatureTests) -> None:
-        self.job = job
+    def __init__(self, facts: Facts, foliation: Foliation, tests: CurvatureTests) -> None:
+        self._facts = facts
+        self.job = facts.job
         self.foliation = foliation
         self.tests = tests
 
@@ -75,10 +75,6 @@ class EmptyClasses:
         if self._all_curves is None or (not self._has_darbouxian_factor and self._liouvillian_proof is not None):
             return None
         return as_extra(_SECONDS, self._darboux_factor)
-
-    @cached_property
-    def _facts(self) -> Facts:
-        return Facts(self.job, VectorField.of(*self.foliation.rates))
 
     @cached_property
     def _all_curves(self) -> _AllCurves | None:

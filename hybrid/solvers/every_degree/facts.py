@@ -15,6 +15,7 @@ from hybrid.results import DegreeProof
 from hybrid.search.curves.survey import DEFAULT_DEGREE, Survey
 from hybrid.singularities.bounds import CurveBound, Singularities
 from hybrid.singularities.poles import highest_poles
+from hybrid.singularities.prediction import Prediction, prediction_of
 from hybrid.solvers.every_degree.writing import proof_of
 from hybrid.solvers.job import Job
 
@@ -42,6 +43,10 @@ class Facts:
     @cached_property
     def bound(self) -> CurveBound | None:
         return self._extra(lambda: self._singularities.curve_bound(self.enough))
+
+    @cached_property
+    def prediction(self) -> Prediction | None:
+        return self._extra(lambda: prediction_of(self._singularities))
 
     def bound_proof(self) -> DegreeProof:
         """The proof that the invariant curves are finitely many, for a field that has a bound."""

@@ -7,9 +7,9 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.algebra.field import integral, plane_factors, primitive
-from hybrid.algebra.foliation import Foliation, Invariant
+from hybrid.algebra.foliation import Foliation, Invariant, Power, ProductIntegral
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Poly, common_multiple, plane_degree
+from hybrid.algebra.polynomial import Poly, common_multiple
 from hybrid.certify.levels import vanishes_at
 from hybrid.checking.table import closed_forms_hold, verified
 from hybrid.closed_forms.one_forms.first_integrals import first_integral_expr, first_integral_quadrature
@@ -19,8 +19,9 @@ from hybrid.closed_forms.solutions.initial_point import defined_at
 from hybrid.errors import Unable
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, IntegratingFactor
-from hybrid.search.fibres import Product, compact_fibres
+from hybrid.results.lazy_fields import compact
 from hybrid.search.first_integrals import Caps
+from hybrid.search.pencils.fibres import Product, compact_fibres
 from hybrid.solvers.first_integrals.searches import find_integrating_factor, find_invariant
 from hybrid.solvers.first_integrals.typed_form import TypedForm
 from hybrid.solvers.job import CommonFields, Job, open_job
@@ -82,6 +83,8 @@ def first_integral_result(
     The closed form is defined at `start`, unless that point is on an invariant curve.
     """
     space = job.space
+    if isinstance(invariant, ProductIntegral):
+        return _product_result(job, foliation, invariant)
     if invariant.kind == "rational":
         top, bottom = compact_fibres(invariant.R)
         return product_integral(job, foliation, [*top, *((p, -n) for p, n in bottom)], invariant.R)
@@ -136,7 +139,7 @@ def revealed_curves(space: Space, foliation: Foliation, invariant: Invariant) ->
 
 def _curve(space: Space, foliation: Foliation, p: Poly, cofactor: Poly) -> Curve:
     A = foliation.F.den
-    return Curve(space.polynomial(p), space.polynomial(cofactor * (integral(A) / A)))
+    return Curve(space.compact(p), space.polynomial(cofactor * (integral(A) / A)))
 
 
 def product_integral(job: Job, foliation: Foliation, powers: Product, *found: Frac) -> FirstIntegral:
@@ -144,24 +147,30 @@ def product_integral(job: Job, foliation: Foliation, powers: Product, *found: Fr
 
     `found` is the form in which a search found it, which may have other conditions on the parameters.
     """
-    curves, total = [], foliation.F.num * 0
+    certified = []
     for p, n in powers:
         cofactor = foliation.cofactor(p)
         if cofactor is None:
             raise AssertionError("a factor of the first integral is not invariant")
-        total += cofactor * n
-        curves.append(_curve(job.space, foliation, p, cofactor))
-    if not total.is_zero():
+        certified.append(Power(p, n, cofactor))
+    return _product_result(job, foliation, ProductIntegral(certified), *found)
+
+
+def _product_result(job: Job, foliation: Foliation, product: ProductIntegral, *found: Frac) -> FirstIntegral:
+    if not sum((own.cofactor * own.exponent for own in product.powers), foliation.F.num * 0).is_zero():
         raise AssertionError("the factored first integral failed its check")
-    R = sympy.Mul(*(curve.polynomial**n for curve, (_, n) in zip(curves, powers, strict=True)))
+    curves = [_curve(job.space, foliation, own.curve, own.cofactor) for own in product.powers]
+    R = sympy.Mul(
+        *(compact(curve, "polynomial") ** own.exponent for curve, own in zip(curves, product.powers, strict=True))
+    )
     return FirstIntegral(
         kind="rational",
         k=None,
         R=R,
-        degree=max(sum(plane_degree(p) * max(sign * n, 0) for p, n in powers) for sign in (1, -1)),
+        degree=product.degree,
         curves=tuple(curves),
         expr=R,
         U=None,
         witnesses=(),
-        **job.common_fields(fractions=found or [Frac(p) for p, _ in powers]),
+        **job.common_fields(fractions=found or [Frac(own.curve) for own in product.powers]),
     )

@@ -14,7 +14,7 @@ from hybrid_kernels.cpu.jit import is_compiled
 from hybrid_kernels.cpu.order_basis import OrderBasis
 from hybrid_kernels.cpu.series import Expansion
 from hybrid_kernels.cpu.team import Team
-from hybrid_kernels.interface import Array, Lane, LineSystem, Monitor, Relations, Series, System
+from hybrid_kernels.interface import Array, Box, Lane, LineSystem, Monitor, Relations, Series, System
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -59,18 +59,16 @@ class CpuBackend:
                 monitor.poll(index / len(lanes))
                 yield index, solve(lane, Team(lambda share: None))
 
-    def with_cofactor(self, lanes: Sequence[Lane], degree: int, height: int, monitor: Monitor) -> list[Array]:
-        """The bases of `darboux.with_cofactor`.
-
-        That is little work beside an elimination, and no other back end has it.
-        """
+    def with_cofactor(
+        self, lanes: Sequence[Lane], box: Box, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        """Yield (index of the lane, its basis by `darboux.with_cofactor`) as lanes end."""
 
         def solve(lane: Lane, team: Team) -> Array:
-            return darboux.with_cofactor(lane, degree, height, team)
+            return darboux.with_cofactor(lane, box, team)
 
         with single_threaded_blas():
-            found = dict(self._on_threads(solve, lanes, monitor, split=False))
-        return [found[index] for index in range(len(lanes))]
+            yield from self._on_threads(solve, lanes, monitor, split=True)
 
     def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
         return np.array(_each(curvature.at_point, lanes, monitor), np.int64)

@@ -9,78 +9,114 @@ from collections import defaultdict
 
 import numpy as np
 
-from hybrid_kernels.blocks import shift_table
 from hybrid_kernels.cpu import basis_kernels
-from hybrid_kernels.cpu.darboux_kernels import advance_row
+from hybrid_kernels.cpu.darboux_kernels import advance_rows, row_scales, shift_matrix
 from hybrid_kernels.cpu.panels import eliminate
 from hybrid_kernels.cpu.team import Team
-from hybrid_kernels.interface import MARGIN, MAX_PANEL, Array, Lane, centred, exponent_arrays
+from hybrid_kernels.interface import MARGIN, MAX_PANEL, Array, Box, Lane, centred
 
 # With so few unknowns, every row of the recurrence can be kept.
 _FEW_UNKNOWNS = 8
+# The unknowns go through the recurrence so many at a time, which keeps its rows in the second-level cache.
+_STRIP = 64
+# The multiply-adds between two polls.
+_POLLED_WORK = 10**8
 
 
-def with_cofactor(lane: Lane, degree: int, height: int, team: Team) -> Array:
-    """A basis of the polynomials with the cofactor K, of at most this degree, and this height in y.
+def with_cofactor(lane: Lane, box: Box, team: Team) -> Array:
+    """A basis of the polynomials in the box that have the cofactor K, which is the numerator of the second fraction.
 
-    K is the numerator of the lane's second fraction.
-
-    The result is a reduced basis (polynomials, monomials), by increasing leading term. Its span holds them all, and
-    holds more only by an accident of probability about 1/p.
+    The result is a reduced basis by increasing leading term, with a column for each of the box's `exponents`. Its span
+    holds them all, and holds more only by an accident of probability about 1/p.
     """
-    p, recurrence = lane.prime, _Recurrence(lane, degree, height, team)
-    values, stop = np.eye(height + 1), 1 + (height + 1 + MARGIN) // max(recurrence.order, 1)
+    p, recurrence = lane.prime, _Recurrence(lane, box, team)
+    values, stop = (
+        np.eye(box.height + 1)[:, np.argsort(np.arange(box.height + 1) % recurrence.period, kind="stable")],
+        0,
+    )
     while values.shape[1] > _FEW_UNKNOWNS and stop < recurrence.end:
-        _, conditions = recurrence.run(values, stop, recurrence.depth)
-        values = _product(values, _null_space(conditions, p, team), p)
-        stop *= 2
+        stop = min(2 * stop or recurrence.likely_stop(), recurrence.end)
+        null = _null_space(recurrence.conditions(values, stop), p, team)
+        values = _product(values, null, p)
     if not values.size:
         return np.zeros((0, 1), np.int64)
-    if values.shape[1] > _FEW_UNKNOWNS:
-        values = _product(values, _null_space(recurrence.run(values, recurrence.end, recurrence.depth)[1], p, team), p)
-    rows, conditions = recurrence.run(values, recurrence.end, degree + 1)
-    solutions = _product(rows, _null_space(conditions, p, team), p).transpose(2, 0, 1)
-    in_x, in_y = (centred(shift_table(p, n, -start), p) for n, start in zip((degree, height), lane.point, strict=True))
-    shifted = _product(in_x, _product(solutions, in_y.T, p), p).astype(np.int64) % p
-    a, b = exponent_arrays(degree)
-    return _echelon(np.where(b <= height, shifted[:, a, np.minimum(b, height)], 0), p)
+    rows, conditions = recurrence.run(values, recurrence.end, recurrence.end)
+    solutions = _product(rows[: box.width + 1], _null_space(conditions, p, team), p)
+    solutions = np.ascontiguousarray(solutions.transpose(2, 0, 1))
+    x0, y0 = centred(-np.array(lane.point), p)
+    if y0:
+        solutions = _product(solutions, shift_matrix(box.height, y0, p), p)
+    if x0:
+        solutions = _product(shift_matrix(box.width, x0, p).T, solutions, p)
+    a, b = box.exponents()
+    return _echelon(solutions[:, a, b].astype(np.int64) % p, p)
 
 
 class _Recurrence:
-    def __init__(self, lane: Lane, degree: int, height: int, team: Team) -> None:
+    def __init__(self, lane: Lane, box: Box, team: Team) -> None:
         self.p = lane.prime
-        self.degree = degree
-        self.height = height
+        self.box = box
         self.team = team
         (num, den), (cofactor, _) = lane.fractions
         weights: dict[tuple[int, int], list[int]] = defaultdict(lambda: [0, 0, 0])
         for place, (polynomial, di, dj) in enumerate([(den, 0, 0), (num, 1, -1), (-cofactor, 1, 0)]):
             for j, i in np.argwhere(polynomial).tolist():
                 weights[i + di, j + dj][place] = int(polynomial[j, i])
-        self.unit = -pow(weights.pop((0, 0))[0], -1, self.p)
+        unit = -pow(weights.pop((0, 0))[0], -1, self.p)
         self.terms = np.array([[*offsets, *own] for offsets, own in weights.items()], np.int64).reshape(-1, 5)
         self.depth = int(self.terms[:, 0].max(initial=0)) + 1
-        # A row has at most so many conditions, and there are none from `end` on.
+        # A row has at most so many equations past its last coefficient, and there are none from `end` on.
         self.order = int(self.terms[:, :2].sum(axis=1).max(initial=0))
-        self.end = degree + self.depth
+        self.end = box.width + self.depth
+        # A symmetry of the field splits the unknowns by their powers mod this. Strips of one class stay sparse.
+        in_t, in_u = self.terms[:, 0], self.terms[:, 1]
+        self.period = max(
+            int(np.gcd.reduce(np.outer(in_t, in_u) - np.outer(in_u, in_t), None) // max(np.gcd.reduce(in_t), 1)), 1
+        )
+        self.scales = row_scales(self.end, unit, self.p)
+
+    def likely_stop(self) -> int:
+        """The number of rows whose conditions should leave few unknowns. One random start shows which are trivial."""
+        start = centred(np.random.default_rng(self.p).integers(1, self.p, (self.box.height + 1, 1)), self.p)
+        _, conditions = self.run(start, self.end, self.depth)
+        by_rows = np.count_nonzero(conditions[: self.end * self.order].reshape(self.end, self.order), axis=1)
+        return 1 + int(np.searchsorted(by_rows.cumsum(), len(start) + MARGIN))
+
+    def conditions(self, values: Array, stop: int) -> Array:
+        """The conditions of the rows before `stop`, for these values on t = 0."""
+        strips: dict[int, Array] = {}
+
+        def run_strip(first: int) -> None:
+            _, strips[first] = self.run(values[:, first : first + _STRIP], stop, self.depth)
+
+        self.team.spread(run_strip, range(0, values.shape[1], _STRIP), stop * values.size * len(self.terms))
+        conditions = np.hstack([strips[first] for first in sorted(strips)])
+        return conditions[conditions.any(axis=1)]
 
     def run(self, values: Array, stop: int, depth: int) -> tuple[Array, Array]:
         """Run the recurrence from the values on t = 0.
 
-        Returns the last `depth` rows, and the conditions of the rows before `stop`.
+        Returns the last `depth` rows, and the conditions of the rows before `stop`. A row past the width must vanish.
         """
-        p, unknowns = self.p, values.shape[1]
-        rows, conditions = np.zeros((depth, *values.shape)), np.zeros((stop, self.order, unknowns))
-        rows[0] = values
-        for k in range(1, stop):
+        unknowns, degree = values.shape[1], self.box.degree
+        rows, excess = np.zeros((depth, *values.shape)), np.zeros((stop, self.order, unknowns))
+        is_live = np.zeros(rows.shape[:2], bool)
+        rows[0], is_live[0] = values, values.any(axis=1)
+        step = _POLLED_WORK // max(values.size * len(self.terms), 1) + 1
+        for first in range(1, stop, step):
             self.team.poll()
-            scale = float((self.unit * pow(k, -1, p) + p // 2) % p - p // 2)
-            advance_row(rows, conditions[k], self.terms, k, self.degree, scale, p)
-        return rows, conditions.reshape(stop * self.order, unknowns)
+            last = min(first + step, stop)
+            advance_rows(rows, is_live, excess, self.terms, self.scales, first, last, degree, self.p)
+        rows[~is_live] = 0
+        past = [rows[k % depth, : max(degree - k + 1, 0)] for k in range(self.box.width + 1, stop)]
+        return rows, np.concatenate([excess.reshape(stop * self.order, unknowns), *past])
 
 
 def _product(left: Array, right: Array, p: int) -> Array:
-    product = np.matmul(left, right)
+    product = np.matmul(left[..., :MAX_PANEL], right[..., :MAX_PANEL, :])
+    for first in range(MAX_PANEL, left.shape[-1], MAX_PANEL):
+        basis_kernels.reduce_in_place(product.reshape(1, -1), p)
+        product += np.matmul(left[..., first : first + MAX_PANEL], right[..., first : first + MAX_PANEL, :])
     basis_kernels.reduce_in_place(product.reshape(1, -1), p)
     return product
 
@@ -94,7 +130,7 @@ def _null_space(conditions: Array, p: int, team: Team) -> Array:
     panel = np.zeros((unknowns, unknowns))
     for first in range(0, len(conditions), MAX_PANEL):
         part = conditions[first : first + MAX_PANEL]
-        panel += centred(rng.integers(0, p, (unknowns, len(part))), p) @ part
+        panel += np.floor(rng.random((unknowns, len(part))) * p - p // 2) @ part
         basis_kernels.reduce_in_place(panel, p)
     pivots = eliminate(panel, np.zeros(unknowns, np.int64), p, team)
     free = np.setdiff1d(np.arange(unknowns), pivots)
