@@ -29,7 +29,7 @@ PRIME = 4194301
 _ISOLATED = """
 import json, statistics, sys, time, hybrid
 function, arguments, keywords, repeats, record = json.loads(sys.argv[1])
-hybrid.first_integral("131*y/(130*x)", 131, "rational"), hybrid.first_integral("x - y^3")
+[hybrid.first_integral("131*y/(130*x)", n, "rational") for n in (130, 131)], hybrid.first_integral("x - y^3")
 times = []
 for _ in range(repeats):
     start = time.perf_counter()

@@ -29,7 +29,7 @@ import importlib.util, json, statistics, sys, time, hybrid
 F, degree, threads = json.loads(sys.argv[1])
 if importlib.util.find_spec("hybrid.singularities"):
     importlib.import_module("hybrid.solvers.every_degree.facts").prediction_of = lambda singularities: None
-hybrid.first_integral("131*y/(130*x)", 131, "rational")
+[hybrid.first_integral("131*y/(130*x)", n, "rational") for n in (130, 131)]
 times = []
 for _ in range(3):
     start = time.perf_counter()

@@ -57,7 +57,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--output", type=Path, default=Path("benchmark-output"))
     arguments = parser.parse_args()
-    hybrid.first_integral("131*y/(130*x)", 131, "rational")
+    for degree in (130, 131):
+        hybrid.first_integral("131*y/(130*x)", degree, "rational")
     ways = {"one by one": (False, 1), "in bulk": (True, 1), "in bulk, in a GPU's batches": (True, 4096)}
     rows = [[F, name, *measure(F, *way)] for F in PROBLEMS for name, way in ways.items()]
     header = ["F", "lanes are made", "lanes", "largest batch", "host ms a lane", "whole job on the CPU, s"]

@@ -49,7 +49,8 @@ def found_row(case: dict[str, Any], dense: float) -> list[Any]:
 
 def predicted_line(case: dict[str, Any]) -> str:
     run, found = isolated("first_integral", slope_of(case), repeats=3), hybrid.first_integral(slope_of(case))
-    return f"{case['id']}: {found.kind}, with the predicted degree {found.predicted_degree}, in {run.seconds:.2f} s (target 2)."
+    outcome = f"{found.kind}, with the predicted degree {found.predicted_degree}"
+    return f"{case['id']}: {outcome}, in {run.seconds:.2f} s (target 2)."
 
 
 def resumed_line(case: dict[str, Any]) -> str:

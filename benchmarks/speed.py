@@ -52,7 +52,9 @@ def python_seconds(*arguments: str, cold: bool = False) -> float:
 
 def targets(quick: bool) -> list[list[Any]]:
     base, high = (48, 96) if quick else (96, 256)
-    rational("131*y/(130*x)", 131, 2)
+    # These load the kernels of the elimination, and those for a cofactor.
+    for degree in (130, 131):
+        rational("131*y/(130*x)", degree, 2)
     dense, fflas = dense_seconds(base), fflas_seconds(base)
     one_prime = seconds(lambda: rational(HARD, base, 1), 9)
     paper = seconds(lambda: rational(cubic(17, 29), 96, 2), 5)

@@ -78,5 +78,5 @@ def test_a_limit_for_each_thread_reaches_the_threads_of_the_pool(threads, monkey
 
     monkeypatch.setattr(blas, "_blas", lambda: ThreadpoolController._from_controllers([library]))
     monkeypatch.setattr(backend, "_solve", watched)
-    assert hybrid.first_integral("61*y/(60*x)", 70, "rational", threads=threads).degree == 61
+    assert not hybrid.first_integral("71*y/(70*x)", 70, "rational", threads=threads)
     assert len(seen) > 1 and set(seen.values()) == {1} and library.get_num_threads() == 8

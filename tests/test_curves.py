@@ -188,7 +188,7 @@ def test_outcomes_with_no_proof(monkeypatch):
     with pytest.raises(hybrid.Undecided, match=r"no proof.*primes 71, 83"):
         hybrid.invariant_curves("y^2 - x^3", "1 - x^2*y")
     result = found_curves(*field_around([x**2 + y**2 - 1], Random(0)), complete=False)
-    assert "not proved complete" in result.notes[0]
+    assert "not proved complete" in result.notes[-1]
 
 
 def test_check_rejects_near_misses():

@@ -37,7 +37,9 @@ def test_command_examples(page, tmp_path):
     for example in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         line, _, expected = example.partition("\n")
         outcome = subprocess.run(line, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True)
-        assert outcome.returncode == (2 if "error:" in expected else 0), outcome.stderr
+        assert outcome.returncode == (2 if "error:" in expected else 1 if expected.startswith("Absent") else 0), (
+            outcome.stderr
+        )
         assert AnyOrderChecker().check_output(expected, outcome.stdout, doctest.ELLIPSIS), outcome.stdout
 
 

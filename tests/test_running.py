@@ -40,7 +40,7 @@ def test_symbolic_steps_obey_the_timeout():
 
 def test_a_search_that_cannot_fit_is_refused(monkeypatch):
     with pytest.raises(hybrid.Undecided, match=r"needs about [\d.]+ GB"):
-        hybrid.first_integral(HARD, 10**5, "rational")
+        hybrid.first_integral(paper.cubic(10_001, 20_001), 10**5, "rational")
     with pytest.raises(hybrid.Undecided, match=r"needs about [\d.]+ GB"):
         hybrid.first_integral("x - y^3", 10**6)
     monkeypatch.setattr(backends, "available_memory", lambda: 10**8)

@@ -1,7 +1,10 @@
 """The proof by a Darbouxian first integral that a list of invariant curves is complete."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import reduce
+from itertools import count
+from math import prod
 
 from hybrid.algebra.field import plane_factors
 from hybrid.algebra.forms import Form, hermite, main_variable
@@ -21,7 +24,7 @@ def curves_of_integral(D: VectorField, U: Frac) -> list[Poly] | None:
     poles = [f for f, _ in omega.poles()]
     if not poles:
         return None
-    residues = [_mean_residue(omega, f) for f in poles]
+    residues = [_mean_residue(omega, f, poles) for f in poles]
     below = Frac(common_multiple(residue.den for residue in residues))
     tangencies: dict[Exponents, Poly] = defaultdict(lambda: D.A * 0)
     for f, residue in zip(poles, residues, strict=True):
@@ -34,9 +37,23 @@ def curves_of_integral(D: VectorField, U: Frac) -> list[Poly] | None:
     return [f for f, _ in candidates if D.cofactor(f) is not None]
 
 
-def _mean_residue(omega: Form, pole: Poly) -> Frac:
+def _mean_residue(omega: Form, pole: Poly, poles: Sequence[Poly]) -> Frac:
+    """The mean of the residues of a closed form on the components of one of its poles.
+
+    They are constants, so they are read on a line that meets this pole in distinct finite points, and no other there.
+    """
     var = main_variable(pole)
-    simple = hermite(omega[var], var)[1]
-    if not divmod(simple.den, pole)[1].is_zero():
+    for value in count():
+        line: dict[str | int, int] = {1 - var: value}
+        section, others = pole.subs(line), prod((f.subs(line) for f in poles if f != pole), start=pole**0)
+        if (
+            degree_in(section, var) == degree_in(pole, var)
+            and degree_in(section.gcd(section.derivative(var) * others), var) == 0
+        ):
+            break
+    simple = hermite(Frac(omega[var].num.subs(line), omega[var].den.subs(line)), var)[1]
+    # Some of the residues may be zero.
+    rest = section.gcd(simple.den)
+    if degree_in(rest, var) == 0:
         return simple * 0
-    return trace(residue_at(simple, pole, var), pole, var) / degree_in(pole, var)
+    return trace(residue_at(simple, rest, var), rest, var) / degree_in(pole, var)

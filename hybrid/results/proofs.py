@@ -61,8 +61,8 @@ class ResolvedPoint:
     Examples
     --------
     >>> import hybrid
-    >>> hybrid.first_integral("y' = x - y^2", kind="rational").degree_proof.points
-    (ResolvedPoint(parent=None, centre=(), tangent=None, weights=()),)
+    >>> hybrid.first_integral("y' = y", kind="rational").degree_proof.points
+    (ResolvedPoint(parent=None, centre=(y,), tangent=None, weights=()),)
     """
 
     parent: int | None

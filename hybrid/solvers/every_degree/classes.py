@@ -52,7 +52,7 @@ class EmptyClasses:
             return Settled()
         if found.kind != "darbouxian":
             return self.up_to("darbouxian" if found.kind == "liouvillian" else "liouvillian")
-        if found.k == 1 and curves_of_integral(self._facts.D, found.R) is not None:
+        if found.k == 1 and as_extra(_SECONDS, lambda: curves_of_integral(self._facts.D, found.R)) is not None:
             return Settled(("rational",))
         return self.up_to("rational")
 
