@@ -33,7 +33,8 @@ def first_integral(
         The right side of y' = F, or a whole equation that is linear in y'. A planar system stands for its orbits.
     degree : int, optional
         The highest degree of the rational function R that defines the first integral. By default the bound grows to 100
-        for the rational class and 20 for the others, and further where that is quick.
+        for the rational class and 20 for the others, and further where that is quick. With the kind "rational" it goes
+        to the degree that the singular points predict, if that fits in memory.
     kind : {"rational", "darbouxian", "liouvillian", "riccati"}, default "riccati"
         The widest class that is allowed. Each class holds those before it.
     max_k : int, default 6

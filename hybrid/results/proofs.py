@@ -61,8 +61,9 @@ class ResolvedPoint:
     Examples
     --------
     >>> import hybrid
-    >>> hybrid.first_integral("y' = y", kind="rational").degree_proof.points
-    (ResolvedPoint(parent=None, centre=(y,), tangent=None, weights=()),)
+    >>> points = hybrid.first_integral("y' = x - y^2", kind="rational").degree_proof.points
+    >>> [(point.parent, point.centre) for point in points]
+    [(None, (y,)), (0, ()), (1, (y - 1,))]
     """
 
     parent: int | None
