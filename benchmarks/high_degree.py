@@ -25,9 +25,9 @@ peak = next(int(line.split()[1]) for line in open("/proc/self/status") if line.s
 print(json.dumps([time.perf_counter() - start, peak * 1024 / 1e9, "found" if found else "absent"]))
 """
 _WHOLE_JOB = """
-import importlib.util, json, statistics, sys, time, hybrid
+import importlib, json, pathlib, statistics, sys, time, hybrid
 F, degree, threads = json.loads(sys.argv[1])
-if importlib.util.find_spec("hybrid.singularities"):
+if pathlib.Path(hybrid.__file__).with_name("singularities").exists():
     importlib.import_module("hybrid.solvers.every_degree.facts").prediction_of = lambda singularities: None
 [hybrid.first_integral("131*y/(130*x)", n, "rational") for n in (130, 131)]
 times = []

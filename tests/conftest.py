@@ -3,6 +3,7 @@ import sys
 
 import pytest
 from emulation.stand_in import StandIn
+from hybrid_kernels.cpu import backend as cpu
 from hybrid_kernels.cuda import backend, devices
 
 from hybrid.cli.main import main
@@ -26,6 +27,18 @@ def command(capsys):
         return code, *capsys.readouterr()
 
     return call
+
+
+@pytest.fixture
+def eliminations(monkeypatch):
+    """The degree of each elimination that has been run."""
+    honest, degrees = cpu._solve, []
+    monkeypatch.setattr(
+        cpu,
+        "_solve",
+        lambda lane, systems, *rest: degrees.append(systems[0].degree) or honest(lane, systems, *rest),
+    )
+    return degrees
 
 
 @pytest.fixture

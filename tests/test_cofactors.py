@@ -32,18 +32,6 @@ def no_prediction(monkeypatch):
     monkeypatch.setattr(facts, "prediction_of", lambda singularities: None)
 
 
-@pytest.fixture
-def eliminations(monkeypatch):
-    """The degree of each that has been run."""
-    honest, degrees = backend._solve, []
-    monkeypatch.setattr(
-        backend,
-        "_solve",
-        lambda lane, systems, *rest: degrees.append(systems[0].degree) or honest(lane, systems, *rest),
-    )
-    return degrees
-
-
 @pytest.mark.parametrize("seed", range(6 * SCALE))
 def test_the_polynomials_of_a_cofactor_are_the_kernel_of_the_dense_matrix(seed):
     """The field keeps f^2/g constant. The cofactors are those of products of f and g, and one of nothing."""

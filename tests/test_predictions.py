@@ -14,7 +14,7 @@ import pytest
 import sympy
 from conftest import SCALE
 from flint import fmpq
-from hybrid_kernels.cpu import backend, darboux
+from hybrid_kernels.cpu import darboux
 from oracles import degree_of_first_integral, derive, random_polynomial, slope_of, x, y
 from sympy import Rational, log, sqrt
 
@@ -31,18 +31,6 @@ a = sympy.Symbol("a")
 
 def lins_neto(value):
     return (y**3 - 1) * (y - value * x**2) / ((x**3 - 1) * (x - value * y**2))
-
-
-@pytest.fixture
-def eliminations(monkeypatch):
-    """The degree of each that has been run."""
-    honest, degrees = backend._solve, []
-    monkeypatch.setattr(
-        backend,
-        "_solve",
-        lambda lane, systems, *rest: degrees.append(systems[0].degree) or honest(lane, systems, *rest),
-    )
-    return degrees
 
 
 @pytest.fixture
