@@ -122,6 +122,14 @@ def test_parameters():
     assert together.roots_of == (root**3 - a,) and together.conjugates == 3 and not others
 
 
+@pytest.mark.parametrize("field", [("x*y + x^3*y^2", "a*x^2*y^2 - x^2"), ("x^2*y^2 - x^3*y/2", "y^2 + x + a*x^3*y^2")])
+def test_points_whose_roots_are_not_written(field):
+    record = points_of(*field).to_dict()
+    (together,) = (point for point in record["result"]["points"] if point["roots_of"])
+    together["coordinates"][1] += " + w"
+    assert together["conjugates"] == 4 and not hybrid.check(record)
+
+
 def test_number_fields():
     nested = finite(points_of("x^2 - 2", "y^2 - x"))
     assert len(nested) == 4 and nested[sympy.sqrt(2), -sympy.root(2, 4)].kind == "saddle"

@@ -15,6 +15,7 @@ from typing import Any
 import sympy
 from sympy import Expr
 
+from hybrid.algebra.field import over_rationals
 from hybrid.algebra.foliation import KINDS, Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import degree_in
@@ -175,7 +176,13 @@ class _Orbit:
             (raw_product(raw_sum(first, second), one, at["den"]), raw_product(at["trace"], at["num"])),
             (raw_product(first, second, one, at["den"], at["den"]), raw_product(at["det"], at["num"], at["num"])),
         ]
-        return all(_are_equal(*pair) for pair in expected) and self._has_kind(own)
+        are_equal = self._are_equal_at_roots if own.roots_of else _are_equal
+        return all(are_equal(*pair) for pair in expected) and self._has_kind(own)
+
+    def _are_equal_at_roots(self, a: Expr, b: Expr) -> bool:
+        """Whether two expressions in the names of the generators are equal wherever those are roots."""
+        difference = self.resolution.chart_space.fraction(sympy.expand(a.doit() - b.doit()))
+        return not self.chart.numbers(over_rationals(difference.num))
 
     @cached_property
     def _relations(self) -> list[Raw]:
