@@ -32,6 +32,8 @@ PATIENCE = 3
 BARREN_PRIMES = 24
 # With fewer coefficients, trying their ratios too costs more than the primes that it may spare.
 _MANY_COEFFICIENTS = 500
+# In a long image the probes are this close, so that one is about as large as the largest coefficient.
+_PROBE_STEP = 101
 
 
 class Refuted(Exception):
@@ -171,7 +173,8 @@ class Lifter(Generic[Answer]):
 
 def _rationals(primes: list[int], residues: Array, keys: Array) -> list[fmpq] | None:
     """The coefficients that have these rows of residues and these keys, if the primes suffice."""
-    if rationals_from_residues(primes, residues[:: len(residues) // PROBES + 1]) is not None:
+    step = min(len(residues) // PROBES + 1, _PROBE_STEP)
+    if rationals_from_residues(primes, residues[::step]) is not None:
         return rationals_from_residues(primes, residues)
     is_one_monic_polynomial = keys[-1, 0] == 0 and (residues[-1] == 1).all()
     if len(residues) < _MANY_COEFFICIENTS or not is_one_monic_polynomial:
