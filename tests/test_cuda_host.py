@@ -11,9 +11,11 @@ from functools import partial
 
 import numpy as np
 import pytest
+import sympy
 from emulation import compiler
 from emulation.stand_in import StandIn
 from emulation.workload import MODULES
+from hybrid_kernels import tables
 from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.cuda import backend as cuda_backend
 from hybrid_kernels.cuda.backend import CudaBackend, lane_memory
@@ -36,6 +38,11 @@ GENERIC = System((Series(0),), 3)
 LANES = [random_lane(np.random.default_rng(seed), 4194301, size=2) for seed in range(6)]
 
 
+def monomial_lane(degree, prime=4194301):
+    """Its solution lies on x^n = y^(n − 1)."""
+    return Lane(prime, (1, 1), ((np.full((2, 1), degree), np.full((1, 2), degree - 1)),))
+
+
 def run(cupy, lanes, system=SYSTEM, block=4):
     found = dict(CudaBackend(cupy, range(cupy.devices), block).relations(lanes, [system], Monitor()))
     for i, expected in CpuBackend().relations(lanes, [system], Monitor()):
@@ -48,6 +55,18 @@ def test_launches_and_downloads_do_not_grow_with_the_batch():
     run(many, LANES[:1] * 6, GENERIC)
     assert one.launches == many.launches and one.calls == many.calls
     assert one.calls["asnumpy", 1, ()] <= GENERIC.degree + 3 < GENERIC.length
+
+
+def test_tables_are_made_as_often_for_many_primes_as_for_one(monkeypatch):
+    honest, sizes = tables.vandermonde, []
+    monkeypatch.setattr(tables, "vandermonde", lambda primes, size: sizes.append(size) or honest(primes, size))
+    lanes, counts = [monomial_lane(8, p) for p in sympy.primerange(4190000, 4191200)], []
+    for batch in (lanes[:1], lanes):
+        with blocks_of(3):
+            found = dict(CudaBackend(StandIn(), [0], 1).relations(batch, [System((Series(0),), 8)], Monitor()))
+        assert all(np.flatnonzero(own.basis).tolist() == [35, 36] for own in found.values())
+        counts.append(len(sizes))
+    assert len(lanes) > 64 and counts[1] == 2 * counts[0] > 0
 
 
 def test_the_shipped_block_size():

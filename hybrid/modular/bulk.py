@@ -5,8 +5,8 @@ from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
-from hybrid_kernels.blocks import shift_table
 from hybrid_kernels.interface import Array, Lane, exponent_arrays
+from hybrid_kernels.tables import shift_tables
 
 from hybrid.algebra.field import over_rationals
 from hybrid.algebra.polynomial import Poly
@@ -86,9 +86,9 @@ def _powers(values: Array, count: int, p: int) -> Array:
 
 
 def _shifts(offsets: Array, size: int, p: int) -> Array:
-    """The `shift_table` for each offset."""
+    """The matrix of `shift_tables` for each offset."""
     gaps = np.maximum(np.arange(size) - np.arange(size)[:, None], 0)
-    return shift_table(p, size - 1, 1) * _powers(offsets, size, p)[:, gaps] % p
+    return shift_tables(np.array([[p]]), size - 1, np.array([[1]])) * _powers(offsets, size, p)[:, gaps] % p
 
 
 class Vectors(NamedTuple):

@@ -5,8 +5,9 @@ rows of the next s powers of u. Its s steps then multiply the residuals by a mat
 and that transition depends only on the orders that the steps clear. It is found by halves, and is applied to the long
 residuals once. Where a step is not regular the block ends early, and plain steps go on from there.
 
-Polynomial matrices are multiplied by evaluation at n points and interpolation. These are products by small tables, and
-the work is in the n matrix products between them. A long series is cut into chunks, and each takes a middle product.
+Polynomial matrices are multiplied by evaluation at n points and interpolation. These are products by the small
+matrices of `tables`, and the work is in the n matrix products between them. A long series is cut into chunks, and each
+takes a middle product.
 """
 
 from functools import lru_cache
@@ -14,7 +15,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from hybrid_kernels.interface import MAX_PANEL, Array, centred, exponent_arrays, monomial_count
+from hybrid_kernels.interface import MAX_PANEL, Array, exponent_arrays, monomial_count
 
 Matrix = TypeVar("Matrix")
 
@@ -129,61 +130,7 @@ def chunk_size(degree: int, orders: int, rows: int, p: int) -> int:
     return min(_best_chunk(degree, orders, rows)[1], p - degree)
 
 
-class Tables(NamedTuple):
-    """The product of f and g is backward·((forward·f)·(middle·g)), point by point. Entries are centred float64."""
-
-    forward: Array
-    middle: Array
-    backward: Array
-
-
-@lru_cache(maxsize=64)
-def product_tables(p: int, first_degree: int, second_degree: int) -> Tables:
-    powers, inverse = _vandermonde(p, first_degree + second_degree + 1)
-    return _tables(p, powers[:, : first_degree + 1], powers[:, : second_degree + 1], inverse)
-
-
-@lru_cache(maxsize=64)
-def middle_product_tables(p: int, degree: int, chunk: int, x0: int = 0) -> Tables:
-    """The tables that give the last `chunk` terms of f(x)·g(x − x0), from degree + chunk terms of f.
-
-    This is the transpose of a product.
-    """
-    powers, inverse = _vandermonde(p, degree + chunk)
-    return _tables(p, inverse.T, powers[:, degree::-1] @ shift_table(p, degree, -x0), powers[:, :chunk].T)
-
-
-def shift_table(p: int, degree: int, offset: int) -> Array:
-    """The matrix that takes the coefficients of g(x) to those of g(x + offset), in [0, p)."""
-    table = np.zeros((degree + 1, degree + 1), np.int64)
-    table[0, 0] = 1
-    for k in range(degree):
-        table[:, k + 1] = (table[:, k] * (offset % p) + np.roll(table[:, k], 1)) % p
-    return table
-
-
 def by_powers_of_x(degree: int) -> Array:
     """The place of each monomial of at most this degree, if they are laid out as one series for each power of y."""
     a, b = exponent_arrays(degree)
     return b * (degree + 1) - b * (b - 1) // 2 + a
-
-
-@lru_cache(maxsize=64)
-def _vandermonde(p: int, size: int) -> tuple[Array, Array]:
-    """The powers of the points 0, 1, …, and the inverse of that matrix."""
-    powers = np.ones((size, size), np.int64)
-    for k in range(1, size):
-        powers[:, k] = powers[:, k - 1] * np.arange(size) % p
-    # Column q of the inverse is Lagrange's polynomial: the product of z − a over all points, over z − q, scaled.
-    whole = np.eye(1, size + 1, dtype=np.int64)[0]
-    for point in range(size):
-        whole = (np.roll(whole, 1) - point * whole) % p
-    quotients = np.ones((size, size), np.int64)
-    for k in range(size - 1, 0, -1):
-        quotients[k - 1] = (quotients[k] * np.arange(size) + whole[k]) % p
-    scales = [pow(int(value), -1, p) for value in (powers * quotients.T).sum(axis=1) % p]
-    return powers, quotients * scales % p
-
-
-def _tables(p: int, *tables: Array) -> Tables:
-    return Tables(*(centred(table, p) for table in tables))

@@ -204,7 +204,7 @@ def transport_terms(lane: Lane) -> Array:
     return np.concatenate(parts)[1:].astype(np.int64)
 
 
-def centred(integers: Array, p: int) -> Array:
+def centred(integers: Array, p: int | Array) -> Array:
     """The residues of least size, as contiguous float64."""
     return np.ascontiguousarray((integers + p // 2) % p - p // 2, np.float64)
 

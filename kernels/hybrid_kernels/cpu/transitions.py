@@ -1,16 +1,17 @@
 """The arithmetic of `blocks` in BLAS. Arrays hold centred residues, and have at most MAX_PANEL rows."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
-from hybrid_kernels.blocks import Tables, chunk_size, middle_product_tables, product_tables
+from hybrid_kernels.blocks import chunk_size
 from hybrid_kernels.cpu import basis_kernels as kernels
 from hybrid_kernels.cpu.panels import eliminate
 from hybrid_kernels.cpu.scratch import Scratch
 from hybrid_kernels.cpu.team import Team
 from hybrid_kernels.interface import Array
+from hybrid_kernels.tables import Tables, TableStore
 
 # Entries that are reduced while they are still in the L2 cache.
 _SLICE = 2**15
@@ -21,11 +22,18 @@ _TILE = 256
 Source = Callable[[int, int], Array]
 
 
+@lru_cache(maxsize=8)
+def _store_for(p: int) -> TableStore:
+    """Lanes that interpolate in a parameter share a prime, and so its tables."""
+    return TableStore([p])
+
+
 class Transitions:
     def __init__(self, p: int, team: Team) -> None:
         self.p = p
         self.team = team
         self.scratch = Scratch()
+        self.tables = _store_for(p)
 
     def step(self, residuals: Array, pivots: int) -> Array | None:
         rows = residuals.shape[1]
@@ -54,13 +62,15 @@ class Transitions:
         shape = -(-(stop - first) // chunk), chunk, rows
         out = np.empty(shape) if buffer is None else self.scratch.array(buffer, *shape)
         source = partial(_windows, residuals[first - degree : stop], chunk, degree)
-        self._multiply(middle_product_tables(self.p, degree, chunk, x0), source, transition, out, by_powers=False)
+        self._multiply(
+            self.tables.middle_product(degree, chunk, [x0]).of_lane(0), source, transition, out, by_powers=False
+        )
         return out.reshape(-1, rows)[: stop - first]
 
     def compose(self, earlier: Array, later: Array) -> Array:
         if len(earlier) == 2:
             return self._compose_one_step(earlier, later)
-        tables = product_tables(self.p, len(earlier) - 1, len(later) - 1)
+        tables = self.tables.product(len(earlier) - 1, len(later) - 1).of_lane(0)
         out = np.empty((len(tables.backward), *earlier.shape[1:]))
         self._multiply(tables, partial(_across, earlier), later, out, by_powers=True)
         return out

@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybrid_kernels.blocks import Tables, chunk_size, middle_product_tables, product_tables
+from hybrid_kernels.blocks import chunk_size
 from hybrid_kernels.cuda.launcher import DeviceArray, Launcher
 from hybrid_kernels.cuda.panels import BOUND, LENGTH, PIVOTS, STATE_SIZE, Rows, plan_step
 from hybrid_kernels.interface import Lane
+from hybrid_kernels.tables import Tables, TableStore
 
 # The most series that go through the points together. It bounds the memory.
-_TILE = 512
+TILE = 512
 
 
 class Layout(NamedTuple):
@@ -27,6 +28,7 @@ class Transitions:
     def __init__(self, gpu: Launcher, lanes: Sequence[Lane]) -> None:
         self.gpu = gpu
         self.lanes = lanes
+        self.tables = TableStore([lane.prime for lane in lanes])
 
     def step(self, residuals: DeviceArray, pivots: int) -> DeviceArray | None:
         """The transition of one step, or None unless the step is regular in every lane."""
@@ -50,7 +52,7 @@ class Transitions:
         """These orders of residuals·transition. With `in_x`, the variable of the series is x and not t."""
         degree, rows = transition.shape[1] - 1, residuals.shape[2]
         chunk = chunk_size(degree, stop - first, rows, min(lane.prime for lane in self.lanes))
-        tables = [middle_product_tables(lane.prime, degree, chunk, lane.point[0] if in_x else 0) for lane in self.lanes]
+        tables = self.tables.middle_product(degree, chunk, [lane.point[0] for lane in self.lanes] if in_x else [])
         out = self.gpu.empty(stop - first, rows, dtype=np.float64)
         source, target = (Layout(start * rows, rows, chunk * rows) for start in (first - degree, 0))
         self._multiply(tables, residuals, source, -(-(stop - first) // chunk), transition, out, target)
@@ -58,7 +60,7 @@ class Transitions:
 
     def compose(self, earlier: DeviceArray, later: DeviceArray) -> DeviceArray:
         (_, terms, rows, _), later_terms = earlier.shape, later.shape[1]
-        tables = [product_tables(lane.prime, terms - 1, later_terms - 1) for lane in self.lanes]
+        tables = self.tables.product(terms - 1, later_terms - 1)
         out, by_powers = self.gpu.empty(terms + later_terms - 1, rows, rows, dtype=np.float64), Layout(0, rows**2, rows)
         self._multiply(tables, earlier, by_powers, rows, later, out, by_powers)
         return out
@@ -76,7 +78,7 @@ class Transitions:
 
     def _multiply(
         self,
-        tables: Sequence[Tables],
+        tables: Tables,
         array: DeviceArray,
         source: Layout,
         count: int,
@@ -86,12 +88,12 @@ class Transitions:
     ) -> None:
         """Multiply so many series of the array by the matrix of polynomials."""
         gpu, lanes, rows = self.gpu, self.gpu.count, matrix.shape[2]
-        forward, middle, backward = (gpu.cupy.asarray(np.array(table)) for table in zip(*tables, strict=True))
+        forward, middle, backward = map(gpu.cupy.asarray, tables)
         _, points, terms = forward.shape
         flat = self._reduced(matrix, lanes, matrix.shape[1], rows**2)
         evaluated = self._reduced(gpu.matmul(middle, flat), lanes * points, rows, rows)
-        for first in range(0, count, _TILE):
-            size = min(_TILE, count - first)
+        for first in range(0, count, TILE):
+            size = min(TILE, count - first)
             by_terms = Layout(0, size * rows, rows)
             own_source, own_target = (
                 each._replace(first=each.first + first * each.series) for each in (source, target)
