@@ -54,7 +54,7 @@ def test_launches_and_downloads_do_not_grow_with_the_batch():
     run(one, LANES[:1], GENERIC)
     run(many, LANES[:1] * 6, GENERIC)
     assert one.launches == many.launches and one.calls == many.calls
-    assert one.calls["asnumpy", 1, ()] <= GENERIC.degree + 3 < GENERIC.length
+    assert one.calls["asnumpy", 1, ()] <= GENERIC.degree + 4 < GENERIC.length
 
 
 def test_tables_are_made_as_often_for_many_primes_as_for_one(monkeypatch):
@@ -171,7 +171,7 @@ def fail_after(monkeypatch, cupy, device, products):
     def matmul(a, b):
         calls.append(cupy.current)
         if cupy.current == device and calls.count(device) > products:
-            raise RuntimeError("CUBLAS_STATUS_ALLOC_FAILED")
+            raise RuntimeError("CUBLAS_STATUS_EXECUTION_FAILED")
         return honest(a, b)
 
     monkeypatch.setattr(cupy, "matmul", matmul)
@@ -190,7 +190,7 @@ def test_auto_goes_on_on_the_cpu_when_the_device_fails(emulate, monkeypatch, fau
 
 def test_a_device_that_was_asked_for_and_fails_leaves_the_search_undecided(emulate, monkeypatch):
     fail_after(monkeypatch, emulate(), 0, 0)
-    with pytest.raises(hybrid.Undecided, match="CUBLAS_STATUS_ALLOC_FAILED"):
+    with pytest.raises(hybrid.Undecided, match="CUBLAS_STATUS_EXECUTION_FAILED"):
         hybrid.first_integral("2*y/x", 2, "rational", backend="cuda")
 
 

@@ -74,9 +74,7 @@ def test_every_call_fits_cupys_own_signature(monkeypatch):
         signature_of(cupy.RawModule).bind(source="")
     assert issubclass(cupy.cuda.memory.OutOfMemoryError, MemoryError)
     assert issubclass(cupy.cuda.runtime.CUDARuntimeError, RuntimeError)
-    assert (
-        hasattr(cupy.fft._cache.PlanCache, "clear") and hasattr(cupy.ndarray, "shape") and hasattr(cupy.ndarray, "ndim")
-    )
+    assert hasattr(cupy.ndarray, "shape") and hasattr(cupy.ndarray, "ndim")
 
 
 def test_the_real_cupy_is_listed_without_a_traceback():

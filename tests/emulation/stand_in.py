@@ -68,6 +68,30 @@ class MemoryPool:
         self.pool.free_all_blocks()
 
 
+class PlanCache:
+    """The plans by their shapes, the least recently used first, each with the workspace that it holds."""
+
+    def __init__(self, cupy):
+        self.cupy, self.size, self.plans = cupy, 16, {}
+
+    def evict(self):
+        while len(self.plans) > self.size:
+            del self.plans[next(iter(self.plans))]
+
+    @logged("fft._cache.PlanCache.set_size")
+    def set_size(self, size):
+        self.size = size
+        self.evict()
+
+    @logged("fft._cache.PlanCache.get_curr_memsize")
+    def get_curr_memsize(self):
+        return sum(workspace.host.nbytes for workspace in self.plans.values() if workspace)
+
+    @logged("fft._cache.PlanCache.clear")
+    def clear(self):
+        self.plans.clear()
+
+
 class Module:
     def __init__(self, cupy, code):
         self.cupy, self.signatures = cupy, compiler.signatures(code)
@@ -99,6 +123,11 @@ class StandIn:
         # The devices that have been opened, and the threads that have a cuBLAS handle.
         self.touched, self.handles = set(), set()
         self.local = threading.local()
+        # CuPy's own plans hold their workspace, and those that it makes with nvmath do not.
+        self.plans_hold_memory, self.plans_made = True, 0
+        self.plan_caches = [PlanCache(self) for _ in range(devices)]
+        # The size and the norm of each inverse transform.
+        self.transforms = set()
         runtime = SimpleNamespace(
             getDeviceCount=self.device_count,
             getDeviceProperties=self.properties,
@@ -160,23 +189,29 @@ class StandIn:
 
     @logged("fft.config.get_plan_cache")
     def plans(self):
-        return vars(self.local).setdefault("plans", {})
+        return self.plan_caches[self.current]
 
     def _planned(self, host):
-        """A plan keeps a work area until it leaves the cache of the last 16."""
-        plans = vars(self.local).setdefault("plans", {})
-        plans[host.shape] = plans.pop(host.shape, None) or self.local.allocator(host.nbytes)
-        if len(plans) > 16:
-            del plans[next(iter(plans))]
-        return self._place(host)
+        """A plan has a workspace as large as its result. It keeps that, or else takes it anew for each transform."""
+        plans = self.plans().plans
+        if host.shape not in plans:
+            self.plans_made += 1
+            plans[host.shape] = self._place(host) if self.plans_hold_memory else None
+        plans[host.shape] = plans.pop(host.shape)
+        workspace = plans[host.shape] or self._place(host)
+        self.plans().evict()
+        result = self._place(host)
+        del workspace
+        return result
 
     @logged("fft.rfft")
     def rfft(self, a):
         return self._planned(np.fft.rfft(a.host))
 
     @logged("fft.irfft")
-    def irfft(self, a, n):
-        return self._planned(np.fft.irfft(a.host, n))
+    def irfft(self, a, n, norm="backward"):
+        self.transforms.add((n, norm))
+        return self._planned(np.fft.irfft(a.host, n, norm=norm))
 
     @logged("empty")
     def empty(self, shape, dtype):

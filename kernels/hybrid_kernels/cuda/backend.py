@@ -1,24 +1,22 @@
 """Batches of lanes on one or several devices. Each takes more as it ends its last, so a quicker card does more."""
 
-import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
-from contextlib import suppress
+from concurrent.futures import FIRST_COMPLETED, wait
 from functools import partial
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from hybrid_kernels.cuda import curvature, driver
-from hybrid_kernels.cuda.devices import DeviceError, note_fault
+from hybrid_kernels.cuda.devices import DeviceError
 from hybrid_kernels.cuda.launcher import BLOCK, Launcher
 from hybrid_kernels.cuda.order_basis import OrderBasis, stage
 from hybrid_kernels.cuda.series import Expansion
+from hybrid_kernels.cuda.tasks import Report, Task
 from hybrid_kernels.interface import Array, Lane, LineSystem, Monitor, Relations, Series, System
 
 Value = TypeVar("Value")
-Report = Callable[[float], None]
 
 # The grid's second dimension holds at most 65,535.
 _MAX_BATCH = 4096
@@ -31,56 +29,6 @@ def lane_memory(system: System) -> int:
     rows, length, steps = system.rows, system.length, min(system.degree, 64)
     block = steps * rows * (80 * rows + 64 * min(length, 2048))
     return 12 * rows * length + 3 * rows**2 * (system.degree + 16) + block + 1024 * length * len(system.series) + 2**15
-
-
-class _Task:
-    """Work on a device's thread. `result` raises MemoryError if it did not fit, and else only `DeviceError`."""
-
-    def __init__(
-        self,
-        backend: "CudaBackend",
-        device: int,
-        lanes: Sequence[Lane | LineSystem],
-        memory: int,
-        work: Callable[[Launcher, Report], Any],
-    ) -> None:
-        self.device = device
-        self.share = 0.0
-        self.cancelled = threading.Event()
-        self.future: Future[Any] = driver.submit(backend.cupy, device, partial(self._run, backend, lanes, memory, work))
-
-    def result(self) -> Any:
-        try:
-            value = self.future.result()
-        except Exception as error:  # A lost context, a library that is missing or cannot start, a failed launch.
-            fault = f"{type(error).__name__}: {error}"
-            note_fault(self.device, f"failed ({fault})")
-            raise DeviceError(f"CUDA device {self.device} failed ({fault})") from error
-        if value is None:
-            raise MemoryError(f"one lane does not fit on CUDA device {self.device}")
-        return value
-
-    def _run(
-        self,
-        backend: "CudaBackend",
-        lanes: Sequence[Lane | LineSystem],
-        memory: int,
-        work: Callable[[Launcher, Report], Any],
-    ) -> Any:
-        cupy, value = backend.cupy, None
-        arena = driver.Arena(cupy, memory)
-
-        def report(share: float) -> None:
-            self.share = share
-            if self.cancelled.is_set():
-                raise CancelledError
-            arena.trim()
-
-        # A traceback holds the arrays, so the exception must be gone before the memory can be released.
-        with suppress(CancelledError, cupy.cuda.memory.OutOfMemoryError), arena.in_use():
-            value = work(Launcher(cupy, self.device, lanes, backend.block), report)
-        arena.release()
-        return value
 
 
 class CudaBackend:
@@ -119,7 +67,7 @@ class CudaBackend:
     ) -> Generator[tuple[int, Relations | None], None, None]:
         largest = max(systems, key=lane_memory)
         sizes, waiting = self._batch_sizes(largest, monitor), deque(range(len(lanes)))
-        running: dict[_Task, list[int]] = {}
+        running: dict[Task, list[int]] = {}
         try:
             while waiting or running:
                 for device in sorted(sizes.keys() - {task.device for task in running}):
@@ -129,7 +77,7 @@ class CudaBackend:
                     if batch:
                         own = [lanes[index] for index in batch]
                         solve = partial(_solve, own, systems, monitor)
-                        running[_Task(self, device, own, len(own) * lane_memory(largest), solve)] = batch
+                        running[self._start(device, own, len(own) * lane_memory(largest), solve)] = batch
                 wait([task.future for task in running], timeout=0.1, return_when=FIRST_COMPLETED)
                 for task in [task for task in running if task.future.done()]:
                     batch = running.pop(task)
@@ -144,7 +92,7 @@ class CudaBackend:
             for task in running:
                 task.cancelled.set()
 
-    def _outcome(self, task: _Task, count: int, sizes: dict[int, int]) -> list[Relations | None] | None:
+    def _outcome(self, task: Task, count: int, sizes: dict[int, int]) -> list[Relations | None] | None:
         """The relations of a batch, or None if it must run again with the new sizes. Raises if no device is left."""
         try:
             return list(task.result())
@@ -177,7 +125,7 @@ class CudaBackend:
         self, lanes: Sequence[Lane | LineSystem], work: Callable[[Launcher, Report], Value], monitor: Monitor
     ) -> Value:
         while True:
-            task = _Task(self, self.devices[0], lanes, 0, work)
+            task = self._start(self.devices[0], lanes, 0, work)
             try:
                 while not wait([task.future], timeout=0.1).done:
                     monitor.poll(task.share)
@@ -186,6 +134,17 @@ class CudaBackend:
                 self._drop(task.device, error)
             finally:
                 task.cancelled.set()
+
+    def _start(
+        self, device: int, lanes: Sequence[Lane | LineSystem], memory: int, work: Callable[[Launcher, Report], Any]
+    ) -> Task:
+        def confirmed(report: Report) -> Any:
+            gpu = Launcher(self.cupy, device, lanes, self.block)
+            value = work(gpu, report)
+            gpu.confirm_transforms()
+            return value
+
+        return Task(self.cupy, device, memory, confirmed)
 
     def _drop(self, device: int, error: DeviceError) -> None:
         """Stop using a device. Raises the error if it is the last one."""

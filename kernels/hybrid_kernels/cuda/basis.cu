@@ -1,4 +1,4 @@
-// One step of the order basis, forwards and backwards, for a batch of lanes. The file needs no header.
+// One step of the order basis, forwards and backwards, for a batch of lanes.
 // hybrid_kernels/cpu/order_basis.py explains the algorithm, and both back ends choose the same pivots.
 //
 // Residuals are double arrays [lane][order][row] of centred residues, of size at most 2^21, so that cuBLAS multiplies
@@ -13,37 +13,6 @@
 enum { LENGTH, BOUND, START, LEAST, PIVOTS, CLEARED, STATE_SIZE };
 // What a step does to a row before pivot rows are added to it.
 enum { KEEP, TIMES_T, TIMES_U, UNUSED };
-
-__device__ inline int canonical(long long value, int p) {
-    int residue = (int)(value % p);
-    return residue < 0 ? residue + p : residue;
-}
-
-__device__ inline double centred(long long value, int p) {
-    const int residue = canonical(value, p);
-    return 2 * residue > p ? residue - p : residue;
-}
-
-// Reduction by a reciprocal, for the loops that would otherwise divide at every entry. With scaled = 2^64 / p rounded
-// down, the quotient comes out right or one too small.
-struct Modulus {
-    unsigned long long p, scaled;
-    __device__ explicit Modulus(int prime) : p(prime), scaled(~0ULL / prime) {}
-    __device__ int reduce(unsigned long long value) const {
-        const unsigned long long rest = value - __umul64hi(value, scaled) * p;
-        return (int)(rest < p ? rest : rest - p);
-    }
-    __device__ int reciprocal(long long value) const {
-        long long result = 1;
-        for (int exponent = (int)p - 2; exponent > 0; exponent >>= 1) {
-            if (exponent & 1) result = reduce(result * value);
-            value = reduce(value * value);
-        }
-        return (int)result;
-    }
-};
-
-__device__ inline int smaller(int a, int b) { return a < b ? a : b; }
 
 // The least value over the block, for every thread. All threads must call it.
 __device__ inline int block_minimum(int value, int* scratch) {

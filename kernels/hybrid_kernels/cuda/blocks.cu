@@ -1,13 +1,7 @@
-// What moves the arrays of a block of steps, for a batch of lanes. The file needs no header.
+// What moves the arrays of a block of steps, for a batch of lanes.
 // hybrid_kernels/blocks.py explains the algorithm, and cuBLAS does its arithmetic.
 //
 // Arrays are doubles that hold integers below 2^53, and each kernel writes centred residues. blockIdx.y is the lane.
-
-__device__ inline double centred(double value, int p) {
-    long long residue = (long long)value % p;
-    if (residue < 0) residue += p;
-    return (double)(2 * residue > p ? residue - p : residue);
-}
 
 // out[out_first + i*out_i + j*out_j + k] = in[in_first + i*in_i + j*in_j + k*in_k], for (i, j, k) below (ni, nj, nk).
 // A lane has out_size and in_size entries. Past its end `in` counts as zero, and `out` is not written.
@@ -18,7 +12,7 @@ extern "C" __global__ void rearrange(double* out, const double* in, const int* p
     const long long k = entry % nk, j = entry / nk % nj, i = entry / nk / nj;
     const long long target = out_first + i * out_i + j * out_j + k, source = in_first + i * in_i + j * in_j + k * in_k;
     if (i >= ni || target >= out_size) return;
-    out[lane * out_size + target] = source < in_size ? centred(in[lane * in_size + source], primes[lane]) : 0;
+    out[lane * out_size + target] = source < in_size ? centred((long long)in[lane * in_size + source], primes[lane]) : 0;
 }
 
 // out[n] = in[lines[n]], or zeros where that is negative. Both are [lane][line][rows].
@@ -61,5 +55,5 @@ extern "C" __global__ void undo_spawning(double* combination, const int* points,
     double* own = combination + (lane * monomials + monomial) * rows + first + entry % width;
     double value = own[-width] - points[2 * lane + 1] * own[0];
     if (monomial > degree * (degree + 1) / 2) value += own[-(long long)(degree + 1) * rows];
-    own[-width] = centred(value, primes[lane]);
+    own[-width] = centred((long long)value, primes[lane]);
 }

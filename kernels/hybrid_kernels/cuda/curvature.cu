@@ -1,5 +1,5 @@
 // The p-curvature along a line, and the least degree of a relation among series in one variable, for a batch of lanes.
-// The file needs no header. hybrid_kernels/cpu/curvature_kernels.py has the same two algorithms.
+// hybrid_kernels/cpu/curvature_kernels.py has the same two algorithms.
 //
 // Residues are ints in [0, p), with p < 2^19, so that a sum of up to 2^25 products fits in a long long. Each step needs
 // the one before it, so a lane has one block, which runs many steps in a launch. blockIdx.y is the lane.

@@ -1,14 +1,13 @@
 """The p-curvature of a batch of lanes, as `cpu.curvature` has it for one. Arrays are padded to the largest prime."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from hybrid_kernels.cuda.launcher import Launcher
 from hybrid_kernels.cuda.series import Expansion
+from hybrid_kernels.cuda.tasks import Report
 from hybrid_kernels.interface import MAX_LINE_WIDTH, Array, Lane, LineSystem, transport_terms
-
-Report = Callable[[float], None]
 
 # Steps in one launch, so that a cancelled batch stops soon, and a display's watchdog does not end the kernel.
 _STEPS = 256

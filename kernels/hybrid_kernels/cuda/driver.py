@@ -4,6 +4,7 @@ CuPy keeps a cuBLAS handle for each thread, and on a full card a new one cannot 
 chosen a device is on device 0, so leaving `with Device(n)` would open that one too.
 """
 
+import gc
 import os
 import threading
 from collections.abc import Callable, Iterator
@@ -12,6 +13,12 @@ from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
+
+# A search of degree 1,000 uses about 300 plans of cuFFT. Of those that hold a workspace, only the last few are kept.
+_PLANS = 512
+_PLANS_WITH_WORKSPACE = 16
+# How CuPy, cuFFT, cuBLAS, the runtime and the driver word a failed allocation.
+_NO_MEMORY = ("ALLOC_FAILED", "cudaErrorMemoryAllocation", "CUDA_ERROR_OUT_OF_MEMORY")
 
 _threads: dict[int, ThreadPoolExecutor] = {}
 _lock = threading.Lock()
@@ -54,7 +61,26 @@ class Arena:
         if self.size and self.pool.total_bytes() > self.size:
             self.pool.free_all_blocks()
 
-    def release(self) -> None:
-        """Give all the memory back, once the arrays are gone. Each plan of cuFFT holds some too."""
-        self.cupy.fft.config.get_plan_cache().clear()
-        self.pool.free_all_blocks()
+    def release(self, with_plans: bool = False) -> None:
+        """Give all the memory back, once the arrays are gone. The plans of cuFFT stay, unless they hold some of it."""
+        plans = self.cupy.fft.config.get_plan_cache()
+        try:
+            if with_plans or plans.get_curr_memsize():
+                plans.clear()
+        finally:
+            self.pool.free_all_blocks()
+        if self.pool.total_bytes():
+            # An exception may have left arrays in a cycle of references, and CuPy never frees a pool that is dropped.
+            gc.collect()
+            self.pool.free_all_blocks()
+
+
+def size_plan_cache(cupy: Any) -> None:
+    """Make room for all the plans of a search, if they hold no workspace. The cache belongs to the device's thread."""
+    plans = cupy.fft.config.get_plan_cache()
+    plans.set_size(_PLANS_WITH_WORKSPACE if plans.get_curr_memsize() else _PLANS)
+
+
+def is_out_of_memory(error: Exception) -> bool:
+    """Whether a smaller batch might avoid this error."""
+    return isinstance(error, MemoryError) or any(words in str(error) for words in _NO_MEMORY)

@@ -7,17 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from hybrid_kernels.cuda.driver import size_plan_cache
 from hybrid_kernels.interface import Lane, LineSystem, fft_size
 
 # The most that the kernels' shared arrays allow.
 BLOCK = 256
 # Series of so many tiles are multiplied by cuFFT.
-_FFT_TILES = 4
+FFT_TILES = 4
 DeviceArray = Any
 
 
 def source(name: str) -> str:
-    return files(__package__).joinpath(f"{name}.cu").read_text(encoding="utf-8")
+    """The whole text of a module of kernels."""
+    parts = (files(__package__).joinpath(file) for file in ("residues.cuh", f"{name}.cu"))
+    return "\n".join(part.read_text(encoding="utf-8") for part in parts)
 
 
 @cache
@@ -34,6 +37,7 @@ class Launcher:
     def __init__(self, cupy: Any, device: int, lanes: Sequence[Lane | LineSystem], block: int) -> None:
         self.cupy, self.device, self.block, self.count = cupy, device, block, len(lanes)
         self.primes = self.upload([lane.prime for lane in lanes])
+        self._faults = self.upload(np.zeros(len(lanes)))
 
     def upload(self, values: Any) -> DeviceArray:
         return self.cupy.asarray(np.ascontiguousarray(values, np.int32))
@@ -57,7 +61,7 @@ class Launcher:
     def multiply(self, a: DeviceArray, b: DeviceArray, length: int) -> DeviceArray:
         """The truncated products, where a is (lanes, terms) or (lanes, groups, terms), and b is (lanes, terms)."""
         out, groups = self.empty(*a.shape[1:-1], length), a.shape[1] if a.ndim == 3 else 1
-        if min(length, a.shape[-1], b.shape[-1]) < _FFT_TILES * self.block:
+        if min(length, a.shape[-1], b.shape[-1]) < FFT_TILES * self.block:
             sizes = length, a.shape[-1], b.shape[-1]
             self.threads("series.multiply", length, out, a, b, self.primes, *sizes, groups=groups)
             return out
@@ -66,9 +70,17 @@ class Launcher:
         halves, factor = self._transform(a, length, size, groups, 0), self._transform(b, length, size, 2, 1)
         bins = size // 2 + 1
         self.threads("series.mix", bins, halves.view(np.float64), factor.view(np.float64), bins, groups=groups)
-        parts = self.cupy.ascontiguousarray(self.cupy.fft.irfft(halves, size))
-        self.threads("series.join", length, out, parts, self.primes, length, size, groups=groups)
+        # With this norm the inverse is not scaled. CuPy would link a callback into every plan that scales.
+        parts = self.cupy.ascontiguousarray(self.cupy.fft.irfft(halves, size, norm="forward"))
+        size_plan_cache(self.cupy)
+        arrays = out, self._faults, parts, a, b, self.primes
+        self.threads("series.join", length, *arrays, length, size, a.shape[-1], b.shape[-1], groups=groups)
         return out
+
+    def confirm_transforms(self) -> None:
+        """Raise if any product by the FFT has failed its check. Nothing that was computed counts before this."""
+        if self.cupy.asnumpy(self._faults).any():
+            raise ArithmeticError("a product of series by cuFFT is not exact")
 
     def _transform(self, a: DeviceArray, length: int, size: int, groups: int, is_factor: int) -> DeviceArray:
         halves = self.empty(groups, 2, size, dtype=np.float64)

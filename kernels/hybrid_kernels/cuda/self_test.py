@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from hybrid_kernels.cuda.backend import CudaBackend, Report
-from hybrid_kernels.cuda.launcher import Launcher
+from hybrid_kernels.cuda.backend import CudaBackend
+from hybrid_kernels.cuda.launcher import BLOCK, Launcher
 from hybrid_kernels.cuda.order_basis import OrderBasis
 from hybrid_kernels.cuda.panels import STRIP
 from hybrid_kernels.cuda.series import Expansion
+from hybrid_kernels.cuda.tasks import Report
 from hybrid_kernels.interface import (
     MARGIN,
+    MAX_LENGTH,
     MAX_PANEL,
     Lane,
     LineSystem,
@@ -45,6 +47,7 @@ def self_test(cupy: Any, device: int) -> str | None:
     checks: dict[str, Callable[[Launcher, Report], bool]] = {
         "its float64 matrix product is not exact": lambda gpu, _: _multiplies_matrices(gpu),
         "its products of series are not exact": lambda gpu, _: _multiplies_series(gpu),
+        "its longest products of series are not exact": lambda gpu, _: _multiplies_long_series(gpu),
         "it did not find a planted curve alone": lambda gpu, report: _finds_curve(gpu, lanes, degree, report),
         "it did not find a planted combination": lambda gpu, report: _finds_combination(gpu, lanes, report),
     }
@@ -70,6 +73,18 @@ def _multiplies_series(gpu: Launcher) -> bool:
         if not np.array_equal(
             found, [(product(a, b, p), product(b, b, p)) for a, b, p in zip(f, g, _PRIMES, strict=True)]
         ):
+            return False
+    return True
+
+
+def _multiplies_long_series(gpu: Launcher) -> bool:
+    """Whether the longest transform of each radix is exact. A product by c + c·t + c·t² + … is c times partial sums."""
+    primes, c = np.array(_PRIMES)[:, None], 1023 * 2049
+    for eighths in (5, 6, 8):
+        length = eighths * gpu.block * MAX_LENGTH // (8 * BLOCK)
+        f = c - np.random.default_rng(0).integers(0, 4, (len(_PRIMES), length))
+        found = gpu.cupy.asnumpy(gpu.multiply(gpu.upload(f), gpu.upload(np.full(f.shape, c)), length))
+        if not np.array_equal(found, f.cumsum(axis=1) % primes * c % primes):
             return False
     return True
 

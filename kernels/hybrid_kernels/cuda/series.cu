@@ -1,23 +1,9 @@
-// Power series mod p, for a batch of lanes. The file needs no header.
+// Power series mod p, for a batch of lanes.
 //
 // A series is an int array [lane][group][length] of residues in [0, p), with p < 2^22 and length <= 2^19, so that a
 // convolution fits in a long long. blockIdx.y is the lane, and blockDim.x is at most TILE.
 
 #define TILE 256
-
-__device__ inline int canonical(long long value, int p) {
-    int residue = (int)(value % p);
-    return residue < 0 ? residue + p : residue;
-}
-
-__device__ inline int reciprocal(long long value, int p) {
-    long long result = 1;
-    for (int exponent = p - 2; exponent > 0; exponent >>= 1) {
-        if (exponent & 1) result = result * value % p;
-        value = value * value % p;
-    }
-    return (int)result;
-}
 
 // out[lane][group] = a[lane][group] * b[lane], truncated. Operands are padded with zeros. blockIdx.z is the group.
 extern "C" __global__ void multiply(int* out, const int* a, const int* b, const int* primes, int length, int a_length,
@@ -71,15 +57,26 @@ extern "C" __global__ void mix(double* halves, const double* factor, int bins) {
     }
 }
 
-__device__ inline long long nearest(double value) { return (long long)(value < 0 ? value - 0.5 : value + 0.5); }
+// The integer that a value stands for. The rounding error of a sound transform is below 1/16, and its integers are at
+// most 2^40. Anything else, a NaN too, sets the fault.
+__device__ inline long long nearest(double value, int* fault) {
+    const bool is_small = value > -2.2e12 && value < 2.2e12;
+    const long long integer = is_small ? (long long)(value < 0 ? value - 0.5 : value + 0.5) : 0;
+    if (!is_small || value - integer > 0.125 || integer - value > 0.125) *fault = 1;
+    return integer;
+}
 
-// out[lane][group] = low + 2^11 high mod p, from halves that are near integers below 2^42.
-extern "C" __global__ void join(int* out, const double* halves, const int* primes, int length, int size) {
-    const long long row = (long long)blockIdx.y * gridDim.z + blockIdx.z;
-    const int n = blockIdx.x * blockDim.x + threadIdx.x;
+// out[lane][group] = low + 2^11 high mod p, from halves that are `size` times the integers low and high. Zeros are
+// near integers too, so the first term is also compared with the product of those of a[lane][group] and b[lane].
+extern "C" __global__ void join(int* out, int* faults, const double* halves, const int* a, const int* b,
+                                const int* primes, int length, int size, int a_length, int b_length) {
+    const long long lane = blockIdx.y, row = lane * gridDim.z + blockIdx.z;
+    const int n = blockIdx.x * blockDim.x + threadIdx.x, p = primes[lane];
     if (n >= length) return;
     halves += 2 * row * size + n;
-    out[row * length + n] = canonical(nearest(halves[0]) + 2048 * nearest(halves[size]), primes[blockIdx.y]);
+    const long long low = nearest(halves[0] / size, faults + lane), high = nearest(halves[size] / size, faults + lane);
+    const int term = out[row * length + n] = canonical(low + 2048 * high, p);
+    if (n == 0 && term != (long long)a[row * a_length] * b[lane * b_length] % p) faults[lane] = 1;
 }
 
 // out = a + sign * b, truncated. Operands are padded with zeros.
@@ -104,11 +101,11 @@ extern "C" __global__ void integrate(int* out, const int* a, const int* primes, 
     const long long lane = blockIdx.y;
     const int n = blockIdx.x * blockDim.x + threadIdx.x, p = primes[lane];
     if (n >= length) return;
-    out[lane * length + n] = n ? (int)((long long)a[lane * length + n - 1] * reciprocal(n, p) % p) : 0;
+    out[lane * length + n] = n ? (int)((long long)a[lane * length + n - 1] * Modulus(p).reciprocal(n) % p) : 0;
 }
 
 // out[lane] = 1 / a[lane][0].
 extern "C" __global__ void invert_constant(int* out, const int* a, const int* primes, int a_length) {
     const long long lane = blockIdx.y;
-    if (blockIdx.x == 0 && threadIdx.x == 0) out[lane] = reciprocal(a[lane * a_length], primes[lane]);
+    if (blockIdx.x == 0 && threadIdx.x == 0) out[lane] = Modulus(primes[lane]).reciprocal(a[lane * a_length]);
 }
