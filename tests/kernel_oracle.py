@@ -17,6 +17,29 @@ def random_lane(rng, prime, integrands=2, size=3):
     return Lane(prime, point, tuple(fraction() for _ in range(1 + integrands)))
 
 
+def planted_cofactor(rng, p, degree, is_spoilt=False):
+    """A lane whose field keeps f²/g constant, with the cofactor of a product of f and g of at most this degree.
+
+    Also returns the map P ↦ D(P) − K·P, on the exponents of a monomial.
+    """
+    ring = nmod_mpoly_ctx.get(("x", "y"), modulus=p, ordering="deglex")
+    f, g = (ring.from_dict({e: rng.randrange(1, p) for e in monomials(d)}) for d in (1, rng.choice([1, 2])))
+    A, B = (sign * (2 * g * f.derivative(z) - f * g.derivative(z)) for sign, z in ((1, 1), (-1, 0)))
+    curve = f ** rng.randrange(degree // 2) * g ** rng.randrange(degree // 4 + 1)
+    K = (A * curve.derivative(0) + B * curve.derivative(1)) / curve + is_spoilt
+    point, (t, u) = tuple(rng.choice([0, rng.randrange(p)]) for _ in "xy"), ring.gens()
+
+    def dense(polynomial):
+        shifted = polynomial.compose(t + point[0], u + point[1])
+        return np.array([[int(shifted[i, j]) for i in range(3)] for j in range(3)])
+
+    def image(exponents):
+        monomial = ring.from_dict({exponents: 1})
+        return A * monomial.derivative(0) + B * monomial.derivative(1) - K * monomial
+
+    return Lane(p, point, ((dense(B), dense(A)), (dense(K), np.ones((1, 1), np.int64)))), image
+
+
 def blocks_of(steps):
     """A context in which the order basis takes so many steps at once wherever it can, however small the system."""
     return patch("hybrid_kernels.blocks.block_steps", lambda width, degree, bound, orders: min(steps, bound - degree))

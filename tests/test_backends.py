@@ -1,15 +1,26 @@
 """One suite for every back end: the two on the CPU, the CUDA code under emulation, and a device with -m gpu."""
 
+from random import Random
+
 import numpy as np
 import pytest
 from conftest import SCALE
+from flint import nmod_mat
 from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.cuda.admission import open_backend
 from hybrid_kernels.cuda.devices import NoDevice
 from hybrid_kernels.cuda.self_test import self_test
-from hybrid_kernels.interface import Lane, LineSystem, Monitor, Series, System
+from hybrid_kernels.interface import Box, Lane, LineSystem, Monitor, Series, System, monomials
 from hybrid_kernels.small.backend import SmallBackend
-from kernel_oracle import assert_relations, assert_series, blocks_of, curvature_on_line, least_degree, random_lane
+from kernel_oracle import (
+    assert_relations,
+    assert_series,
+    blocks_of,
+    curvature_on_line,
+    least_degree,
+    planted_cofactor,
+    random_lane,
+)
 from oracles import degree_of_first_integral, slope_of, x, y
 
 import hybrid
@@ -145,6 +156,33 @@ def test_least_degrees_are_those_of_the_dense_matrix(backend):
     systems = [LineSystem(p, rng.integers(0, p, (w, n))) for p in (2, 3, 524287) for w in (1, 2, 3) for n in (1, 9, 20)]
     systems += [LineSystem(7, np.array(rows)) for rows in ([[0] * 9], [[1] * 9, [1] + [0] * 8], [[1, 2, 3]] * 3)]
     assert backend.least_degrees(systems, Monitor()).tolist() == list(map(least_degree, systems))
+
+
+@pytest.mark.parametrize("seed", range(6 * SCALE))
+def test_the_polynomials_of_a_cofactor_are_the_kernel_of_the_dense_matrix(backend, seed):
+    """The lanes of a batch differ in their primes, points, terms and cofactors, and one cofactor is that of nothing."""
+    rng, primes = Random(seed), (PRIME, PRIME, 4194287, 65537)
+    box = Box(18, width=rng.choice([18, 18, 12]), height=rng.choice([18, 18, 11]))
+    planted = [planted_cofactor(rng, p, 18, is_spoilt=place == seed % 4) for place, p in enumerate(primes)]
+    found = dict(backend.with_cofactor([lane for lane, _ in planted], box, Monitor()))
+    inside = [(i, j) for i, j in monomials(18) if i <= box.width and j <= box.height]
+    for basis, (lane, image) in zip(map(found.get, range(4)), planted, strict=True):
+        rows = [[int(own[e]) for e in monomials(20)] for own in map(image, inside)]
+        assert len(basis) == len(rows) - nmod_mat(rows, lane.prime).rank()
+        if len(basis):
+            assert not (basis @ np.array(rows) % lane.prime).any()
+            leading = [np.flatnonzero(vector)[-1] for vector in basis]
+            assert leading == sorted(leading) and np.array_equal(basis[:, leading], np.eye(len(basis)))
+    assert any(map(len, found.values()))
+
+
+@pytest.mark.parametrize(("slope", "box", "size"), [(0, Box(5, 5, 5), 6), (1, Box(4, 4, 3), 4), (1, Box(3, 3, 0), 1)])
+def test_the_cofactor_zero_of_a_constant_field(backend, slope, box, size):
+    """The kernel is spanned by the powers of y − slope·x."""
+    one = np.ones((1, 1), np.int64)
+    ((_, basis),) = backend.with_cofactor([Lane(PRIME, (3, 5), ((slope * one, one), (0 * one, one)))], box, Monitor())
+    powers = [((y - slope * x) ** n).as_poly(x, y) for n in range(size)]
+    assert basis.tolist() == [[f.coeff_monomial(e) % PRIME for e in zip(*box.exponents(), strict=True)] for f in powers]
 
 
 def test_searches_from_end_to_end(backend):

@@ -2,20 +2,15 @@
 
 from random import Random
 
-import numpy as np
 import paper
 import pytest
 import sympy
 from conftest import SCALE
-from flint import nmod_mat, nmod_mpoly_ctx
-from hybrid_kernels.cpu import backend
-from hybrid_kernels.interface import Box, Monitor, monomials
 from oracles import degree_of_first_integral, derive, fraction, random_polynomial, slope_of, x, y
 from sympy import Rational, log, sqrt
 
 import hybrid
 from hybrid.algebra.fraction import Frac
-from hybrid.modular.lanes import Quotient, Reduction
 from hybrid.search import first_integrals
 from hybrid.search.pencils import fibres
 from hybrid.solvers.every_degree import facts
@@ -30,29 +25,6 @@ a = sympy.Symbol("a")
 def no_prediction(monkeypatch):
     """These tests are of the way by elimination."""
     monkeypatch.setattr(facts, "prediction_of", lambda singularities: None)
-
-
-@pytest.mark.parametrize("seed", range(6 * SCALE))
-def test_the_polynomials_of_a_cofactor_are_the_kernel_of_the_dense_matrix(seed):
-    """The field keeps f^2/g constant. The cofactors are those of products of f and g, and one of nothing."""
-    rng, p = Random(seed), 4194301
-    ring = nmod_mpoly_ctx.get(("x", "y"), modulus=p, ordering="deglex")
-    f, g = (ring.from_dict({e: rng.randrange(p) for e in monomials(d)}) for d in (1, 1 + seed % 2))
-    A, B = (sign * (2 * g * f.derivative(z) - f * g.derivative(z)) for sign, z in ((1, 1), (-1, 0)))
-    curve = f ** rng.randrange(9) * g ** rng.randrange(5)
-    K = (A * curve.derivative(0) + B * curve.derivative(1)) / curve + (seed == 5)
-    box = Box(18, width=rng.choice([18, 18, 12]), height=rng.choice([18, 18, 11]))
-    reduction = Reduction(p, Quotient(B, A), [Quotient(K, K**0)], {})
-    lane = reduction.lane_at(*(rng.choice([0, rng.randrange(p)]) for _ in "xy"))
-    ((_, basis),) = backend.CpuBackend().with_cofactor([lane], box, Monitor())
-    terms = [ring.from_dict({(i, j): 1}) for i, j in monomials(18) if i <= box.width and j <= box.height]
-    images = [A * t.derivative(0) + B * t.derivative(1) - K * t for t in terms]
-    rows = [[int(image[e]) for e in monomials(20)] for image in images]
-    assert len(basis) == len(rows) - nmod_mat(rows, p).rank()
-    if len(basis):
-        assert not (basis @ np.array(rows) % p).any()
-        leading = [np.flatnonzero(vector)[-1] for vector in basis]
-        assert leading == sorted(leading) and np.array_equal(basis[:, leading], np.eye(len(basis)))
 
 
 @pytest.mark.parametrize(

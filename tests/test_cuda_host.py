@@ -8,8 +8,10 @@ import threading
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from random import Random
 
 import numpy as np
+import paper
 import pytest
 import sympy
 from emulation import compiler
@@ -17,18 +19,20 @@ from emulation.stand_in import StandIn
 from emulation.workload import MODULES
 from hybrid_kernels import tables
 from hybrid_kernels.cpu.backend import CpuBackend
+from hybrid_kernels.cuda import admission, devices, launcher
 from hybrid_kernels.cuda import backend as cuda_backend
-from hybrid_kernels.cuda.backend import CudaBackend, lane_memory
+from hybrid_kernels.cuda.backend import CudaBackend
 from hybrid_kernels.cuda.driver import Arena
 from hybrid_kernels.cuda.launcher import source
+from hybrid_kernels.cuda.memory import lane_memory
 from hybrid_kernels.cuda.self_test import self_test
-from hybrid_kernels.interface import Lane, Monitor, Series, System
-from kernel_oracle import blocks_of, random_lane
+from hybrid_kernels.interface import Box, Lane, Monitor, Series, System
+from kernel_oracle import blocks_of, planted_cofactor, random_lane
 
 import hybrid
 from hybrid.cli.dispatch import run_entry
 from hybrid.files.tables import Entry
-from hybrid.modular import backends
+from hybrid.modular import backends, gpu_choice
 from hybrid.modular.executors import Remote
 from hybrid.modular.options import resolve
 from hybrid.modular.pools import run_task
@@ -83,19 +87,42 @@ def test_batches_follow_free_memory_and_halve_when_it_runs_out():
         run(StandIn(capacity=50), LANES)
 
 
-@pytest.mark.parametrize("steps", [0, 8])
-def test_a_batch_takes_one_block_of_memory_and_gives_it_back(monkeypatch, steps):
-    system, lane = System((Series(0),), 36), Lane(4194301, (1, 1), ((np.full((2, 1), 36), np.full((1, 2), 35)),))
-    cupy = StandIn()
-    with blocks_of(steps):
-        run(cupy, [lane], system, block=1)
+@pytest.fixture
+def one_thread_blocks(monkeypatch):
+    """They are the quickest to emulate. Series go to cuFFT from the same length as with the block that is shipped."""
+    monkeypatch.setattr(launcher, "FFT_TILES", launcher.FFT_TILES * launcher.BLOCK)
+
+
+@pytest.mark.parametrize("plans_hold_memory", [False, True])
+@pytest.mark.parametrize(("width", "degree"), [(1, 12), (1, 40), (1, 50), (1, 75), (1, 110), (2, 35), (3, 30)])
+def test_the_memory_of_a_lane_is_within_twice_its_peak(one_thread_blocks, width, degree, plans_hold_memory):
+    cupy, system = StandIn(), System((Series(0), Series(0, 1), Series(1, 1))[:width], degree)
+    cupy.plans_hold_memory = plans_hold_memory
+    lane = monomial_lane(degree)
+    run(cupy, [lane._replace(fractions=(*lane.fractions, LANES[0].fractions[1]))], system, block=1)
+    (card,) = cupy.cards
+    assert card.most_used <= lane_memory(system) <= 2 * card.most_used and not card.held
+
+
+@pytest.mark.parametrize("box", [Box(30, 30, 29), Box(200, 200, 29), Box(150, 150, 150)])
+def test_the_memory_for_a_cofactor_is_within_twice_its_peak(box):
+    cupy, (lane, _) = StandIn(), planted_cofactor(Random(1), 4194301, 8)
+    ((_, basis),) = CudaBackend(cupy, [0], 1).with_cofactor([lane], box, Monitor())
+    assert len(basis) and cupy.cards[0].most_used <= lane_memory(box, lane) <= 2 * cupy.cards[0].most_used
+
+
+@pytest.mark.parametrize("degree", [36, 80])
+def test_a_batch_takes_one_block_of_memory_and_gives_it_back(one_thread_blocks, monkeypatch, degree):
+    system, cupy = System((Series(0),), degree), StandIn()
+    cupy.plans_hold_memory = False
+    run(cupy, [monomial_lane(degree)], system, block=1)
     (card,) = cupy.cards
     assert (card.requests, card.held) == (1, 0) and card.peak < lane_memory(system) + 512
     # Left to itself, the pool asks again and again.
     monkeypatch.setattr("hybrid_kernels.cuda.backend.lane_memory", lambda system: 1)
     monkeypatch.setattr(Arena, "trim", lambda self: None)
     unplanned = StandIn()
-    run(unplanned, [lane], System((Series(0),), 12), block=1)
+    run(unplanned, [monomial_lane(degree)], System((Series(0),), 12), block=1)
     assert unplanned.cards[0].requests > 20
 
 
@@ -155,7 +182,7 @@ def test_a_worker_with_a_gpu_gets_its_lanes_in_batches(emulate):
 
 def test_auto_takes_the_gpu_for_each_large_batch_and_for_no_other(emulate, monkeypatch):
     cupy = emulate()
-    monkeypatch.setattr(backends, "_GPU_WORK", 3 * GENERIC.work)
+    monkeypatch.setattr(backends, "saving", lambda size, lanes, threads: lanes - 2.5)
     runner = backends.Backends("auto", 1)
     for count, on_gpu in [(2, False), (3, True), (2, False)]:
         before = cupy.launches[0]
@@ -163,6 +190,46 @@ def test_auto_takes_the_gpu_for_each_large_batch_and_for_no_other(emulate, monke
         list(runner.relations(LANES[:count], [GENERIC], Monitor()))
         assert (cupy.launches[0] > before) == on_gpu
     assert runner.used == {"cpu", "cuda"}
+
+
+def test_auto_starts_the_gpu_only_when_that_is_repaid(emulate, monkeypatch):
+    """One lane of degree 171 takes less than a second on the CPU. Both back ends are replaced by counters."""
+    emulate(self_test=True)
+    monkeypatch.setattr(gpu_choice.gpu_start, "forgone", 0.0)
+    monkeypatch.setattr(admission, "self_test", lambda cupy, device: None)
+    for kind in (CudaBackend, CpuBackend):
+        monkeypatch.setattr(kind, "relations", lambda self, lanes, *rest: ((i, None) for i in range(len(lanes))))
+
+    def chosen(degree):
+        runner = backends.Backends("auto", 1)
+        list(runner.relations(LANES[:1], [System((Series(0),), degree)], Monitor()))
+        return runner.used.pop()
+
+    first = [chosen(171) for _ in range(12)]
+    assert first[:3] == ["cpu"] * 3 and first == sorted(first) and first[-1] == "cuda"
+    monkeypatch.setattr(gpu_choice.gpu_start, "forgone", 0.0)
+    assert (chosen(171), chosen(30)) == ("cuda", "cpu")
+    monkeypatch.setattr(devices, "_faults", {})
+    assert chosen(400) == "cuda"
+
+
+def test_a_predicted_first_integral_runs_its_kernels_on_the_device(emulate, monkeypatch):
+    F, cupy = paper.cubic(7, 11), emulate()
+    expected = hybrid.first_integral(F, kind="rational", backend="cpu")
+    monkeypatch.setattr(CpuBackend, "with_cofactor", None)
+    with ThreadPoolExecutor(1) as pool:
+        for executor in (None, pool):
+            found = hybrid.first_integral(F, kind="rational", backend="cuda", executor=executor)
+            assert found.R == expected.R and "advance_recurrence" in cupy.kernels and "cuda" in found.backend
+
+
+def test_the_launches_for_a_cofactor_do_not_grow_with_the_batch():
+    (lane, _), launches = planted_cofactor(Random(1), 4194301, 12), []
+    for batch in ([lane], [lane] * 9):
+        cupy = StandIn()
+        assert len(dict(CudaBackend(cupy, [0], 4).with_cofactor(batch, Box(12, 12, 12), Monitor()))) == len(batch)
+        launches.append(cupy.launches[0])
+    assert launches[0] == launches[1]
 
 
 def fail_after(monkeypatch, cupy, device, products):
@@ -182,7 +249,7 @@ def test_auto_goes_on_on_the_cpu_when_the_device_fails(emulate, monkeypatch, fau
     expected = hybrid.first_integral("2*y/x", 2, "rational")
     cupy = emulate(capacity=2**30 if fault == "library" else 600)
     fail_after(monkeypatch, cupy, 0, 8)
-    monkeypatch.setattr(backends, "_GPU_WORK", 1)
+    monkeypatch.setattr(backends, "saving", lambda *arguments: 100.0)
     with pytest.warns(hybrid.HybridWarning, match="on the CPU") as caught:
         found = hybrid.first_integral("2*y/x", 2, "rational")
     assert found.R == expected.R and len(caught) == 1 and ("cuda" in found.backend) == (fault == "library")
@@ -226,6 +293,7 @@ FAULTS = {
     "step": ("action == TIMES_T) value +=", "action == TIMES_T) value -="),
     "second strip": ("modulus.reduce(total)", "modulus.reduce(total + (first > 0 && column == rows - 1))"),
     "second tile": ("start += tile) {", "start += 2 * tile) {"),
+    "cofactor": ("by_j += value", "by_j -= value"),
     "block": ("value += own[-", "value -= own[-"),
 }
 
@@ -237,7 +305,7 @@ def test_a_faulty_device_is_not_trusted(emulate, monkeypatch, fault):
         monkeypatch.setattr(cupy, "matmul", lambda a, b: cupy.asarray((a.host @ b.host).astype("f4").astype("f8")))
     else:
         emulate(self_test=True, edit=lambda code: code.replace(*FAULTS[fault]))
-    monkeypatch.setattr(backends, "_GPU_WORK", 1)
+    monkeypatch.setattr(backends, "saving", lambda *arguments: 100.0)
     with pytest.warns(hybrid.HybridWarning, match="failed its self-test"):
         assert hybrid.first_integral("y/x").backend == "cpu"
     with pytest.raises(hybrid.InputError, match="failed its self-test"):

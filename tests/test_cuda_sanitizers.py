@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from emulation.workload import BARRIERS_BEFORE_CURVATURE
+from emulation.workload import BARRIER_OF_COFACTORS, BARRIERS_BEFORE_CURVATURE
 
 
 def sanitized(sanitizer, *arguments):
@@ -33,7 +33,7 @@ def test_the_kernels_are_clean(sanitizer):
 
 
 @pytest.mark.thorough
-@pytest.mark.parametrize("barrier", [1, 5, BARRIERS_BEFORE_CURVATURE])
+@pytest.mark.parametrize("barrier", [1, 5, BARRIER_OF_COFACTORS, BARRIERS_BEFORE_CURVATURE])
 def test_a_missing_barrier_is_caught(barrier):
     outcome = sanitized("thread", str(barrier))
     assert outcome.returncode != 0 and "ThreadSanitizer: data race" in outcome.stderr

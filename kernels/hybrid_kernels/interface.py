@@ -5,6 +5,7 @@ the solution u(t) with u(0) = 0, the variation v (v' = F_y v, v(0) = 1) and inte
 relations Σ P_i(x, y) f_i = 0 of least total degree among chosen series f_i.
 
 It also computes the p-curvature ψ of a lane, for a prime of at most MAX_LENGTH: at the point, or along the line t = 0.
+And it finds the polynomials that have a given cofactor.
 """
 
 from collections import defaultdict
@@ -100,6 +101,11 @@ class Box(NamedTuple):
     width: int
     height: int
 
+    @property
+    def work(self) -> int:
+        """The multiply-adds of the recurrence for a cofactor in one lane, for each term of the field."""
+        return (self.width + 1) * (self.height + 1) ** 2
+
     def exponents(self) -> tuple[Array, Array]:
         """The exponents of x and of y of its monomials, in the order of `monomial_index`."""
         total, b = np.tril_indices(self.degree + 1, m=self.height + 1)
@@ -137,7 +143,7 @@ class Monitor:
 class Backend(Protocol):
     name: str
 
-    def width(self, system: System) -> int:
+    def width(self, size: System | Box) -> int:
         """How many lanes of this size keep the hardware busy."""
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
@@ -147,6 +153,16 @@ class Backend(Protocol):
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
     ) -> Generator[tuple[int, Relations | None], None, None]:
         """Yield (index of the lane, its relations or None) as lanes end. The systems share their series."""
+
+    def with_cofactor(
+        self, lanes: Sequence[Lane], box: Box, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        """Yield (index of the lane, a basis of the P in the box with den·P_x + num·P_y = K·P) as lanes end.
+
+        K is the numerator of a lane's second fraction, so the lanes of a batch may try different cofactors. A basis is
+        reduced, by increasing leading term, with a column for each of the box's `exponents`. Its span holds every such
+        P, and holds more only by an accident of probability about 1/p.
+        """
 
     def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
         """ψ at the point of each lane, in [0, p): minus the coefficient of t^(p−1) in F along the solution."""

@@ -17,7 +17,8 @@ class OutOfMemoryError(MemoryError):
 class Card:
     def __init__(self, capacity):
         self.capacity = capacity
-        self.held = self.peak = self.requests = 0
+        # What pools hold of the device, and what arrays use of that, each with its highest value.
+        self.held = self.peak = self.used = self.most_used = self.requests = 0
 
 
 @dataclass(eq=False)
@@ -49,6 +50,9 @@ class Pool:
             if chunk.size > size:
                 block.insert(block.index(chunk) + 1, Chunk(chunk.size - size))
             chunk.size, chunk.is_free = size, False
+            # The first request of a batch only reserves its block.
+            self.card.most_used = max(self.card.most_used, self.card.used and self.card.used + size)
+            self.card.used += size
         weakref.finalize(pointer, self.freed.append, (chunk, block))
         return pointer
 
@@ -76,6 +80,7 @@ class Pool:
     def _join(self):
         while self.freed:
             chunk, block = self.freed.pop()
+            self.card.used -= chunk.size
             chunk.is_free, position = True, block.index(chunk)
             for left in (position, position - 1):
                 if 0 <= left < len(block) - 1 and block[left].is_free and block[left + 1].is_free:

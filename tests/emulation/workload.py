@@ -4,23 +4,26 @@ python -m emulation.workload SANITIZER [BARRIER], where BARRIER is the number of
 """
 
 import sys
+from random import Random
 
 import numpy as np
 from hybrid_kernels.cuda.backend import CudaBackend
 from hybrid_kernels.cuda.launcher import source
-from hybrid_kernels.interface import Lane, LineSystem, Monitor, Series, System
+from hybrid_kernels.interface import Box, Lane, LineSystem, Monitor, Series, System
 from hybrid_kernels.small.backend import SmallBackend
-from kernel_oracle import blocks_of, random_lane
+from kernel_oracle import blocks_of, planted_cofactor, random_lane
 
 from emulation.compiler import signatures
 from emulation.stand_in import StandIn
 
-MODULES = ("series", "basis", "blocks", "curvature")
+MODULES = ("series", "basis", "blocks", "darboux", "curvature")
 BARRIERS_BEFORE_CURVATURE = sum(source(module).count("__syncthreads();") for module in MODULES[:-1])
+BARRIER_OF_COFACTORS = BARRIERS_BEFORE_CURVATURE - 1
 
 
 def workload(cupy):
     eliminations(cupy)
+    cofactors(cupy)
     curvatures(cupy)
     assert cupy.kernels.keys() == {name for module in MODULES for name in signatures(source(module))}
 
@@ -40,6 +43,14 @@ def eliminations(cupy):
             found = dict(CudaBackend(cupy, [0], 3).relations(lanes, [system], Monitor(synchronise=True)))
         for i, expected in SmallBackend().relations(lanes, [system], Monitor()):
             assert found[i] is expected is None or np.array_equal(found[i].basis, expected.basis)
+
+
+def cofactors(cupy):
+    box, lanes = Box(11, 11, 10), [planted_cofactor(Random(seed), p, 11)[0] for seed, p in enumerate((65537, 4194301))]
+    found, expected = (
+        dict(b.with_cofactor(lanes, box, Monitor())) for b in (CudaBackend(cupy, [0], 3), SmallBackend())
+    )
+    assert all(len(found[i]) and np.array_equal(found[i], expected[i]) for i in expected)
 
 
 def curvatures(cupy):
@@ -62,5 +73,5 @@ def without_barrier(code, number):
 if __name__ == "__main__":
     barrier = int(sys.argv[2]) if len(sys.argv) > 2 else 10**6
     cupy = StandIn(sanitizer=sys.argv[1], edit=lambda code: without_barrier(code, barrier))
-    (curvatures if barrier == BARRIERS_BEFORE_CURVATURE else workload)(cupy)
+    {BARRIERS_BEFORE_CURVATURE: curvatures, BARRIER_OF_COFACTORS: cofactors}.get(barrier, workload)(cupy)
     print("clean")

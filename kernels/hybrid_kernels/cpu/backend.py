@@ -36,8 +36,11 @@ class CpuBackend:
         """Whether lanes have run before, in this process or one that shares its cache."""
         return is_compiled(basis_kernels.survey)
 
-    def width(self, system: System) -> int:
-        return self.lanes_at_once if system.work >= _THREADED_WORK else 1
+    def width(self, size: System | Box) -> int:
+        if isinstance(size, Box):
+            # Several lanes for each thread, so that a batch outlasts the start of its threads.
+            return self.threads * (2 if size.work >= _THREADED_WORK else 4)
+        return self.lanes_at_once if size.work >= _THREADED_WORK else 1
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
         expansions = (Expansion(lane, length, lambda: None) for lane in lanes)
@@ -62,8 +65,6 @@ class CpuBackend:
     def with_cofactor(
         self, lanes: Sequence[Lane], box: Box, monitor: Monitor
     ) -> Generator[tuple[int, Array], None, None]:
-        """Yield (index of the lane, its basis by `darboux.with_cofactor`) as lanes end."""
-
         def solve(lane: Lane, team: Team) -> Array:
             return darboux.with_cofactor(lane, box, team)
 

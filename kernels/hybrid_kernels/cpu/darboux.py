@@ -1,22 +1,14 @@
-"""The polynomials P with den·P_t + num·P_u = K·P, for a given cofactor K.
-
-Since den is not zero at the point, the equation gives each power of t in P from those before it. So P is determined by
-its values on the line t = 0, and those are the only unknowns. That P ends at its degree gives a few linear conditions
-for each power of t. The first of these leave few unknowns, and the recurrence is run again with only those.
-"""
-
-from collections import defaultdict
+"""The polynomials with a given cofactor, in one lane. `hybrid_kernels.cofactors` explains the algorithm."""
 
 import numpy as np
 
+from hybrid_kernels.cofactors import FEW_UNKNOWNS, echelon, reach, recurrence_terms
 from hybrid_kernels.cpu import basis_kernels
 from hybrid_kernels.cpu.darboux_kernels import advance_rows, row_scales, shift_matrix
 from hybrid_kernels.cpu.panels import eliminate
 from hybrid_kernels.cpu.team import Team
 from hybrid_kernels.interface import MARGIN, MAX_PANEL, Array, Box, Lane, centred
 
-# With so few unknowns, every row of the recurrence can be kept.
-_FEW_UNKNOWNS = 8
 # The unknowns go through the recurrence so many at a time, which keeps its rows in the second-level cache.
 _STRIP = 64
 # The multiply-adds between two polls.
@@ -24,17 +16,13 @@ _POLLED_WORK = 10**8
 
 
 def with_cofactor(lane: Lane, box: Box, team: Team) -> Array:
-    """A basis of the polynomials in the box that have the cofactor K, which is the numerator of the second fraction.
-
-    The result is a reduced basis by increasing leading term, with a column for each of the box's `exponents`. Its span
-    holds them all, and holds more only by an accident of probability about 1/p.
-    """
+    """The basis that `Backend.with_cofactor` describes."""
     p, recurrence = lane.prime, _Recurrence(lane, box, team)
     values, stop = (
         np.eye(box.height + 1)[:, np.argsort(np.arange(box.height + 1) % recurrence.period, kind="stable")],
         0,
     )
-    while values.shape[1] > _FEW_UNKNOWNS and stop < recurrence.end:
+    while values.shape[1] > FEW_UNKNOWNS and stop < recurrence.end:
         stop = min(2 * stop or recurrence.likely_stop(), recurrence.end)
         null = _null_space(recurrence.conditions(values, stop), p, team)
         values = _product(values, null, p)
@@ -49,7 +37,7 @@ def with_cofactor(lane: Lane, box: Box, team: Team) -> Array:
     if x0:
         solutions = _product(shift_matrix(box.width, x0, p).T, solutions, p)
     a, b = box.exponents()
-    return _echelon(solutions[:, a, b].astype(np.int64) % p, p)
+    return echelon(solutions[:, a, b].astype(np.int64) % p, p)
 
 
 class _Recurrence:
@@ -57,23 +45,17 @@ class _Recurrence:
         self.p = lane.prime
         self.box = box
         self.team = team
-        (num, den), (cofactor, _) = lane.fractions
-        weights: dict[tuple[int, int], list[int]] = defaultdict(lambda: [0, 0, 0])
-        for place, (polynomial, di, dj) in enumerate([(den, 0, 0), (num, 1, -1), (-cofactor, 1, 0)]):
-            for j, i in np.argwhere(polynomial).tolist():
-                weights[i + di, j + dj][place] = int(polynomial[j, i])
-        unit = -pow(weights.pop((0, 0))[0], -1, self.p)
-        self.terms = np.array([[*offsets, *own] for offsets, own in weights.items()], np.int64).reshape(-1, 5)
-        self.depth = int(self.terms[:, 0].max(initial=0)) + 1
-        # A row has at most so many equations past its last coefficient, and there are none from `end` on.
-        self.order = int(self.terms[:, :2].sum(axis=1).max(initial=0))
+        self.terms = recurrence_terms(lane)
+        # A row has at most `order` equations past its last coefficient, and there are none from `end` on.
+        past_width, self.order = reach(self.terms)
+        self.depth = past_width + 1
         self.end = box.width + self.depth
         # A symmetry of the field splits the unknowns by their powers mod this. Strips of one class stay sparse.
         in_t, in_u = self.terms[:, 0], self.terms[:, 1]
         self.period = max(
             int(np.gcd.reduce(np.outer(in_t, in_u) - np.outer(in_u, in_t), None) // max(np.gcd.reduce(in_t), 1)), 1
         )
-        self.scales = row_scales(self.end, unit, self.p)
+        self.scales = row_scales(self.end, self.p)
 
     def likely_stop(self) -> int:
         """The number of rows whose conditions should leave few unknowns. One random start shows which are trivial."""
@@ -137,15 +119,3 @@ def _null_space(conditions: Array, p: int, team: Team) -> Array:
     basis = np.eye(unknowns)[:, free]
     basis[pivots] = -panel[: len(pivots), free]
     return basis
-
-
-def _echelon(vectors: Array, p: int) -> Array:
-    """The reduced echelon basis of some independent vectors, by increasing last term."""
-    for done in range(len(vectors) - 1, -1, -1):
-        last = np.flatnonzero(vectors[: done + 1].any(axis=0))[-1]
-        pivot = np.flatnonzero(vectors[: done + 1, last])[0]
-        monic = vectors[pivot] * pow(int(vectors[pivot, last]), -1, p) % p
-        vectors[pivot] = vectors[done]
-        vectors = (vectors - vectors[:, last, None] * monic) % p
-        vectors[done] = monic
-    return vectors

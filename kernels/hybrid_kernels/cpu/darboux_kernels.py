@@ -19,8 +19,7 @@ def advance_rows(
 
     rows[k mod depth, j] is the coefficient of t^k·u^j, and has shape (depth, height + 1, unknowns). It counts as zero
     unless is_live[k mod depth, j]. The equations past the last coefficient of a row go to excess[k], which enters as
-    zeros. scales[k] is −1/(k·den[0, 0]). A term (di, dj, a, b, c) stands for (a·i + b·j + c) times the
-    coefficient of t^i·u^j, where i = k − di, in the equation for the coefficient j + dj.
+    zeros. scales[k] is 1/k, and the terms are those of `recurrence_terms`.
     """
     modulus, reciprocal = float(p), 1.0 / p
     depth, height, unknowns = rows.shape[0], rows.shape[1] - 1, np.uint64(rows.shape[2])
@@ -70,12 +69,12 @@ def advance_rows(
 
 
 @kernel
-def row_scales(count: int, unit: int, p: int) -> Array:
-    """The centred residues unit/k for 0 < k < count, where count is at most p. Entry 0 is not used."""
+def row_scales(count: int, p: int) -> Array:
+    """The centred residues 1/k for 0 < k < count, where count is at most p. Entry 0 is not used."""
     inverses = np.ones(max(count, 2), np.int64)
     for k in range(2, count):
         inverses[k] = (p - p // k) * inverses[p % k] % p
-    return ((inverses * unit + p // 2) % p - p // 2).astype(np.float64)
+    return ((inverses + p // 2) % p - p // 2).astype(np.float64)
 
 
 @kernel

@@ -8,13 +8,14 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from hybrid_kernels.cuda import curvature, driver
+from hybrid_kernels.cuda import curvature, darboux, driver
 from hybrid_kernels.cuda.devices import DeviceError
 from hybrid_kernels.cuda.launcher import BLOCK, Launcher
-from hybrid_kernels.cuda.order_basis import OrderBasis, stage
+from hybrid_kernels.cuda.memory import lane_memory
+from hybrid_kernels.cuda.order_basis import OrderBasis
 from hybrid_kernels.cuda.series import Expansion
 from hybrid_kernels.cuda.tasks import Report, Task
-from hybrid_kernels.interface import Array, Lane, LineSystem, Monitor, Relations, Series, System
+from hybrid_kernels.interface import Array, Box, Lane, LineSystem, Monitor, Relations, Series, System
 
 Value = TypeVar("Value")
 
@@ -22,13 +23,6 @@ Value = TypeVar("Value")
 _MAX_BATCH = 4096
 # Of the free memory. The rest is for cuBLAS and cuFFT.
 _MEMORY_SHARE = 0.8
-
-
-def lane_memory(system: System) -> int:
-    """Bytes on the device: the widest residuals three times, the recorded steps, a block's work, and the series."""
-    rows, length, steps = system.rows, system.length, min(system.degree, 64)
-    block = steps * rows * (80 * rows + 64 * min(length, 2048))
-    return 12 * rows * length + 3 * rows**2 * (system.degree + 16) + block + 1024 * length * len(system.series) + 2**15
 
 
 class CudaBackend:
@@ -42,8 +36,8 @@ class CudaBackend:
         self.block = block
         self.faults: list[str] = []
 
-    def width(self, system: System) -> int:
-        return sum(self._batch_sizes(system, Monitor()).values())
+    def width(self, size: System | Box) -> int:
+        return sum(self._batch_sizes(lane_memory(size), Monitor()).values())
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
         def expand(gpu: Launcher, report: Report) -> Array:
@@ -65,8 +59,28 @@ class CudaBackend:
     def relations(
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
     ) -> Generator[tuple[int, Relations | None], None, None]:
-        largest = max(systems, key=lane_memory)
-        sizes, waiting = self._batch_sizes(largest, monitor), deque(range(len(lanes)))
+        def solve(batch: list[Lane], gpu: Launcher, report: Report) -> list[Relations | None]:
+            return _solve(batch, systems, monitor, gpu, report)
+
+        return self._in_batches(lanes, max(map(lane_memory, systems)), solve, monitor)
+
+    def with_cofactor(
+        self, lanes: Sequence[Lane], box: Box, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        def solve(batch: list[Lane], gpu: Launcher, report: Report) -> list[Array]:
+            return darboux.with_cofactor(batch, box, monitor, gpu, report)
+
+        return self._in_batches(lanes, lane_memory(box, *lanes[:1]), solve, monitor)
+
+    def _in_batches(
+        self,
+        lanes: Sequence[Lane],
+        memory: int,
+        solve: Callable[[list[Lane], Launcher, Report], list[Value]],
+        monitor: Monitor,
+    ) -> Generator[tuple[int, Value], None, None]:
+        """Yield the index and the value of each lane, where one takes this much memory."""
+        sizes, waiting = self._batch_sizes(memory, monitor), deque(range(len(lanes)))
         running: dict[Task, list[int]] = {}
         try:
             while waiting or running:
@@ -76,8 +90,7 @@ class CudaBackend:
                     batch = [waiting.popleft() for _ in range(min(sizes[device], part))]
                     if batch:
                         own = [lanes[index] for index in batch]
-                        solve = partial(_solve, own, systems, monitor)
-                        running[self._start(device, own, len(own) * lane_memory(largest), solve)] = batch
+                        running[self._start(device, own, len(own) * memory, partial(solve, own))] = batch
                 wait([task.future for task in running], timeout=0.1, return_when=FIRST_COMPLETED)
                 for task in [task for task in running if task.future.done()]:
                     batch = running.pop(task)
@@ -92,8 +105,8 @@ class CudaBackend:
             for task in running:
                 task.cancelled.set()
 
-    def _outcome(self, task: Task, count: int, sizes: dict[int, int]) -> list[Relations | None] | None:
-        """The relations of a batch, or None if it must run again with the new sizes. Raises if no device is left."""
+    def _outcome(self, task: Task, count: int, sizes: dict[int, int]) -> list[Any] | None:
+        """The values of a batch, or None if it must run again with the new sizes. Raises if no device is left."""
         try:
             return list(task.result())
         except MemoryError:
@@ -109,7 +122,7 @@ class CudaBackend:
             del sizes[task.device]
         return None
 
-    def _batch_sizes(self, system: System, monitor: Monitor) -> dict[int, int]:
+    def _batch_sizes(self, memory: int, monitor: Monitor) -> dict[int, int]:
         sizes = {}
         for device in list(self.devices):
             future = driver.submit(self.cupy, device, self.cupy.cuda.runtime.memGetInfo)
@@ -118,7 +131,7 @@ class CudaBackend:
             if future.exception():
                 self._drop(device, DeviceError(f"CUDA device {device} failed ({future.exception()})"))
             else:
-                sizes[device] = max(min(int(future.result()[0] * _MEMORY_SHARE) // lane_memory(system), _MAX_BATCH), 1)
+                sizes[device] = max(min(int(future.result()[0] * _MEMORY_SHARE) // memory, _MAX_BATCH), 1)
         return sizes
 
     def on_any_device(
@@ -157,11 +170,11 @@ class CudaBackend:
 def _solve(
     lanes: list[Lane], systems: Sequence[System], monitor: Monitor, gpu: Launcher, report: Report
 ) -> list[Relations | None]:
-    with stage(gpu, monitor, "series"):
+    with gpu.stage(monitor, "series"):
         expansion = Expansion(gpu, lanes, max(system.length for system in systems), lambda: report(0.0))
     results: list[Relations | None] = [None] * len(lanes)
     for index, system in enumerate(systems):
-        with stage(gpu, monitor, "series"):
+        with gpu.stage(monitor, "series"):
             series = [expansion[each] for each in system.series]
         outcomes = OrderBasis(gpu, lanes, expansion.u, series, system.length, system.degree).least_relations(
             report, monitor

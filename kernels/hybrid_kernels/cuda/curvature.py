@@ -33,10 +33,8 @@ def on_lines(gpu: Launcher, lanes: Sequence[Lane], report: Report) -> list[Array
     depth, margin = int(terms[..., 1].max()) + 1, int(terms[..., 2].max())
     start = np.zeros((len(lanes), 2, depth, margin + longest + 1), np.int32)
     start[:, 1, 1, margin] = 1
-    ratios = gpu.empty(longest)
-    gpu.threads("series.integrate", longest, ratios, gpu.upload(np.ones((len(lanes), longest))), gpu.primes, longest)
     out = gpu.upload(np.zeros((len(lanes), longest)))
-    arrays = gpu.upload(start), out, gpu.upload(terms), ratios, gpu.primes
+    arrays = gpu.upload(start), out, gpu.upload(terms), gpu.reciprocals(longest), gpu.primes
     for s in range(2, 3 * longest, _STEPS):
         report(s / (3 * longest))
         gpu.blocks("curvature.advance_fronts", 1, *arrays, count, depth, margin, longest, s, s + _STEPS)

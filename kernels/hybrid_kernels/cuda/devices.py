@@ -69,6 +69,11 @@ def note_fault(number: int, fault: str | None) -> None:
     _faults[number] = fault
 
 
+def is_started() -> bool:
+    """Whether this process has paid for loading CuPy, compiling the kernels and a self-test."""
+    return bool(_faults)
+
+
 def is_tested(number: int) -> bool:
     return number in _faults
 

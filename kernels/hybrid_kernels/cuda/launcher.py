@@ -1,14 +1,16 @@
 """Kernel launches for one batch of lanes, on the current device."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
+from math import prod
 from typing import Any
 
 import numpy as np
 
 from hybrid_kernels.cuda.driver import size_plan_cache
-from hybrid_kernels.interface import Lane, LineSystem, fft_size
+from hybrid_kernels.interface import Lane, LineSystem, Monitor, fft_size
 
 # The most that the kernels' shared arrays allow.
 BLOCK = 256
@@ -46,8 +48,20 @@ class Launcher:
         """A new array of this shape, with one more axis in front for the lanes."""
         return self.cupy.empty((self.count, *shape), dtype=dtype)
 
-    def zeros(self, *shape: int) -> DeviceArray:
-        return self.cupy.zeros((self.count, *shape), dtype=np.float64)
+    def zeros(self, *shape: int, dtype: Any = np.float64) -> DeviceArray:
+        return self.cupy.zeros((self.count, *shape), dtype=dtype)
+
+    def reciprocals(self, count: int) -> DeviceArray:
+        """The residues 1/k for 0 < k < count, after a zero."""
+        out = self.empty(count)
+        self.threads("series.integrate", count, out, self.upload(np.ones((self.count, count))), self.primes, count)
+        return out
+
+    def reduced(self, array: DeviceArray, *shape: int) -> DeviceArray:
+        """The centred residues of an array of whole doubles, in another shape if one is given."""
+        out, size = self.cupy.empty(shape or array.shape, dtype=np.float64), prod(array.shape) // self.count
+        self.threads("blocks.rearrange", size, out, array, self.primes, 1, 1, size, size, 0, 0, 0, size, 0, 0, 0, 1)
+        return out
 
     def blocks(self, kernel: str, count: int, *arguments: Any, groups: int = 1) -> None:
         """Launch `count` blocks for each lane and group. CuPy would pass a Python int as a long long."""
@@ -90,6 +104,13 @@ class Launcher:
     def matmul(self, a: DeviceArray, b: DeviceArray) -> DeviceArray:
         """The batched product by cuBLAS. CuPy may lay out the result as an operand is, and kernels ignore strides."""
         return self.cupy.ascontiguousarray(self.cupy.matmul(a, b))
+
+    @contextmanager
+    def stage(self, monitor: Monitor, name: str) -> Iterator[None]:
+        with monitor.stage(name):
+            yield
+            if monitor.synchronise:
+                self.wait()
 
     def wait(self) -> None:
         self.cupy.cuda.runtime.deviceSynchronize()

@@ -5,8 +5,7 @@ ones. The host reads six words of each lane once a step, to size the arrays and 
 needs every lane to be regular, at one degree.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -19,14 +18,6 @@ from hybrid_kernels.interface import MAX_PANEL, Array, Lane, Monitor, monomial_c
 
 # Takes the arguments of `blocks.block_steps`.
 BlockSteps = Callable[[int, int, int, int], int]
-
-
-@contextmanager
-def stage(gpu: Launcher, monitor: Monitor, name: str) -> Iterator[None]:
-    with monitor.stage(name):
-        yield
-        if monitor.synchronise:
-            gpu.wait()
 
 
 class OrderBasis:
@@ -70,7 +61,7 @@ class OrderBasis:
                 self._block(state[0], steps, monitor)
             else:
                 self._step(remaining, state[:, LEAST], monitor)
-        with stage(gpu, monitor, "recovery"):
+        with gpu.stage(monitor, "recovery"):
             return self._relations(state[:, BOUND])
 
     def _rows_of(self, length: int, bound: int, degrees: Array) -> Rows:
@@ -93,12 +84,12 @@ class OrderBasis:
         gpu, old, width = self.gpu, self.residuals, self.width
         _, orders, rows = old.shape
         new_rows = min(rows + width, self.all_rows)
-        with stage(gpu, monitor, "products by y"):
+        with gpu.stage(monitor, "products by y"):
             spawned = gpu.multiply(self._frontier(), self.u, orders)
-        with stage(gpu, monitor, "panels"):
+        with gpu.stage(monitor, "panels"):
             matrix, actions = plan_step(gpu, self.known, old, spawned, min(rows, remaining, MAX_PANEL), new_rows)
             self.history.append(Step(matrix, actions, least_degrees))
-        with stage(gpu, monitor, "residuals"):
+        with gpu.stage(monitor, "residuals"):
             product, out = gpu.matmul(old, matrix), gpu.empty(remaining, new_rows, dtype=np.float64)
             arrays = out, product, old, spawned, actions, self.known.state, gpu.primes
             gpu.threads("basis.finish_step", remaining * new_rows, *arrays, orders, remaining, rows, new_rows, width)
@@ -107,9 +98,9 @@ class OrderBasis:
     def _block(self, state: Array, steps: int, monitor: Monitor) -> None:
         gpu, width, old_rows = self.gpu, self.width, self.residuals.shape[2]
         length, bound, degree = map(int, state[[LENGTH, BOUND, LEAST]])
-        with stage(gpu, monitor, "products by y"):
+        with gpu.stage(monitor, "products by y"):
             self._spawn(length, degree, steps)
-        with stage(gpu, monitor, "transitions"):
+        with gpu.stage(monitor, "transitions"):
             transition = blocks.transition_of(self.transitions, self.residuals, width, degree, steps)
         rows = self.residuals.shape[2]
         matrix, taken = transition or (gpu.cupy.asarray(np.tile(np.eye(rows), (gpu.count, 1, 1, 1))), 0)
@@ -117,7 +108,7 @@ class OrderBasis:
         cleared = blocks.orders_cleared(width, degree, taken)
         self.known = self._rows_of(length - cleared, bound, blocks.degrees_after(width, degree, steps, taken))
         if taken:
-            with stage(gpu, monitor, "residuals"):
+            with gpu.stage(monitor, "residuals"):
                 self.residuals = self.transitions.apply(self.residuals, matrix, cleared, length)
 
     def _spawn(self, length: int, degree: int, steps: int) -> None:

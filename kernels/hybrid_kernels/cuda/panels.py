@@ -2,11 +2,14 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from hybrid_kernels.cuda.launcher import DeviceArray, Launcher
+from hybrid_kernels.interface import Array
 
 # As in basis.cu.
 STRIP = 32
-LENGTH, BOUND, START, LEAST, PIVOTS = range(5)
+LENGTH, BOUND, START, LEAST = range(4)
 STATE_SIZE = 6
 
 
@@ -36,3 +39,17 @@ def plan_step(
     gpu.blocks("basis.close_panel", 1, actions, degrees, frontier, state, pivots, lines, new_rows, all_rows, width)
     gpu.blocks("basis.write_matrix", lines, matrix, panel, pivots, actions, state, primes, rows, new_rows, width)
     return matrix, actions
+
+
+def plain_step(gpu: Launcher, residuals: DeviceArray, candidates: int) -> tuple[DeviceArray, Array]:
+    """A step that spawns nothing, on so many lines, where so many of the first rows have degree 0 and the rest 1.
+
+    Returns its matrix, and the degrees after it, in which each pivot has gained 1.
+    """
+    _, orders, rows = residuals.shape
+    state = np.zeros((gpu.count, STATE_SIZE))
+    state[:, LENGTH], state[:, BOUND] = orders, 2
+    degrees = np.tile(np.arange(rows) >= candidates, (gpu.count, 1))
+    known = Rows(gpu.upload(state), gpu.upload(degrees), gpu.empty(0))
+    matrix, _ = plan_step(gpu, known, residuals, gpu.empty(0, orders), candidates, rows)
+    return matrix, gpu.cupy.asnumpy(known.degrees)

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from hybrid_kernels.cuda import darboux
 from hybrid_kernels.cuda.backend import CudaBackend
 from hybrid_kernels.cuda.launcher import BLOCK, Launcher
 from hybrid_kernels.cuda.order_basis import OrderBasis
@@ -20,6 +21,8 @@ from hybrid_kernels.interface import (
     MARGIN,
     MAX_LENGTH,
     MAX_PANEL,
+    Array,
+    Box,
     Lane,
     LineSystem,
     Monitor,
@@ -54,6 +57,8 @@ def self_test(cupy: Any, device: int) -> str | None:
     for fault, check in checks.items():
         if not backend.on_any_device(lanes, check, Monitor()):
             return fault
+    if not _finds_pencil(backend):
+        return "it did not find a planted pencil"
     return None if _agrees_on_curvature(backend) else "its p-curvature is not the CPU's"
 
 
@@ -116,6 +121,25 @@ def _finds_combination(gpu: Launcher, lanes: Sequence[Lane], report: Report) -> 
     on_device = list(map(gpu.upload, series))
     found = OrderBasis(gpu, lanes, on_device[0], on_device, width + MARGIN, 0).least_relations(report, Monitor())
     return all(own is not None and np.array_equal(own[1].ravel(), weights) for own in found)
+
+
+def _finds_pencil(backend: CudaBackend) -> bool:
+    """Whether the cofactor of the pencil of x^n and y^(n − 1) gives it, and another cofactor nothing.
+
+    There are more unknowns than a block has threads, and the point is on neither axis.
+    """
+    n, one = max(backend.block, STRIP) + 3, np.ones((1, 1), np.int64)
+    field = np.array([[3 * n], [n]]), np.array([[2 * (n - 1), n - 1]])
+    lanes = [Lane(p, (2, 3), (field, (K * one, one))) for p, K in zip(_PRIMES, (n * (n - 1), 1), strict=True)]
+    box = Box(n, n, n)
+
+    def solve(gpu: Launcher, report: Report) -> list[Array]:
+        return darboux.with_cofactor(lanes, box, Monitor(), gpu, report)
+
+    pencil, nothing = backend.on_any_device(lanes, solve, Monitor())
+    planted = np.zeros((2, monomial_count(n)), np.int64)
+    planted[[0, 1], [monomial_index(0, n - 1), monomial_index(n, 0)]] = 1
+    return np.array_equal(pencil, planted) and not len(nothing)
 
 
 def _agrees_on_curvature(backend: CudaBackend) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hybrid_kernels.blocks import chunk_size
 from hybrid_kernels.cuda.launcher import DeviceArray, Launcher
-from hybrid_kernels.cuda.panels import BOUND, LENGTH, PIVOTS, STATE_SIZE, Rows, plan_step
+from hybrid_kernels.cuda.panels import plain_step
 from hybrid_kernels.interface import Lane
 from hybrid_kernels.tables import Tables, TableStore
 
@@ -32,15 +32,9 @@ class Transitions:
 
     def step(self, residuals: DeviceArray, pivots: int) -> DeviceArray | None:
         """The transition of one step, or None unless the step is regular in every lane."""
-        gpu, (_, orders, rows) = self.gpu, residuals.shape
-        state = np.zeros((gpu.count, STATE_SIZE))
-        state[:, LENGTH], state[:, BOUND] = orders, 2
-        degrees = np.tile(np.arange(rows) >= pivots, (gpu.count, 1))
-        # Nothing is spawned, so there is no frontier.
-        known = Rows(gpu.upload(state), gpu.upload(degrees), gpu.empty(0))
-        matrix, _ = plan_step(gpu, known, residuals, gpu.empty(0, orders), pivots, rows)
-        found, after = (gpu.cupy.asnumpy(array) for array in (known.state, known.degrees))
-        if (found[:, PIVOTS] < pivots).any() or (after != 1).any():
+        gpu, rows = self.gpu, residuals.shape[2]
+        matrix, degrees = plain_step(gpu, residuals, pivots)
+        if (degrees != 1).any():
             return None
         transition = gpu.empty(2, rows, rows, dtype=np.float64)
         gpu.threads("blocks.write_transition", rows**2, transition, matrix, rows, pivots)
@@ -90,8 +84,8 @@ class Transitions:
         gpu, lanes, rows = self.gpu, self.gpu.count, matrix.shape[2]
         forward, middle, backward = map(gpu.cupy.asarray, tables)
         _, points, terms = forward.shape
-        flat = self._reduced(matrix, lanes, matrix.shape[1], rows**2)
-        evaluated = self._reduced(gpu.matmul(middle, flat), lanes * points, rows, rows)
+        flat = gpu.reduced(matrix, lanes, matrix.shape[1], rows**2)
+        evaluated = gpu.reduced(gpu.matmul(middle, flat), lanes * points, rows, rows)
         for first in range(0, count, TILE):
             size = min(TILE, count - first)
             by_terms = Layout(0, size * rows, rows)
@@ -100,11 +94,6 @@ class Transitions:
             )
             series = gpu.empty(terms, size * rows, dtype=np.float64)
             self.copy(series, by_terms, array, own_source, (terms, size, rows))
-            values = self._reduced(gpu.matmul(forward, series), lanes * points, size, rows)
-            values = self._reduced(gpu.matmul(values, evaluated), lanes, points, size * rows)
+            values = gpu.reduced(gpu.matmul(forward, series), lanes * points, size, rows)
+            values = gpu.reduced(gpu.matmul(values, evaluated), lanes, points, size * rows)
             self.copy(out, own_target, gpu.matmul(backward, values), by_terms, (backward.shape[1], size, rows))
-
-    def _reduced(self, array: DeviceArray, *shape: int) -> DeviceArray:
-        """The same entries, reduced, in another shape."""
-        whole, size = Layout(0, 0, 0), prod(shape) // self.gpu.count
-        return self.copy(self.gpu.cupy.empty(shape, dtype=np.float64), whole, array, whole, (1, 1, size))

@@ -6,6 +6,7 @@ import numpy as np
 
 from hybrid_kernels.interface import (
     Array,
+    Box,
     Lane,
     LineSystem,
     Monitor,
@@ -16,13 +17,14 @@ from hybrid_kernels.interface import (
     reduced_basis,
     transport_terms,
 )
+from hybrid_kernels.small.darboux import with_cofactor
 from hybrid_kernels.small.series import Expansion, product
 
 
 class SmallBackend:
     name = "cpu"
 
-    def width(self, system: System) -> int:
+    def width(self, size: System | Box) -> int:
         return 1
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
@@ -38,6 +40,13 @@ class SmallBackend:
             outcomes = (_relations(expansion, position, system) for position, system in enumerate(systems))
             yield index, next(filter(None, outcomes), None)
 
+    def with_cofactor(
+        self, lanes: Sequence[Lane], box: Box, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        for index, lane in enumerate(lanes):
+            monitor.poll(index / len(lanes))
+            yield index, with_cofactor(lane, box)
+
     def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
         monitor.poll(0.0)
         return np.array([-Expansion(lane, lane.prime).along_solution(0)[-1] % lane.prime for lane in lanes])
@@ -52,9 +61,14 @@ class SmallBackend:
 
 
 def seconds_to_relate(lane: Lane, systems: Sequence[System]) -> float:
-    """A rough estimate, as is the next."""
+    """A rough estimate, as are the next."""
     eliminations = sum(s.length * (3e-5 + 4e-9 * s.rows * s.length) for s in systems)
     return _series_seconds(lane, max(system.length for system in systems)) + eliminations
+
+
+def seconds_for_cofactor(lane: Lane, box: Box) -> float:
+    terms = sum(part.size for part in lane.fractions[0])
+    return (box.width + 1) * (box.height + 1) * (1e-5 + 2e-9 * box.height * terms)
 
 
 def seconds_for_curvature(lane: Lane, families_on_line: int) -> float:
