@@ -6,24 +6,24 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from contextvars import ContextVar
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from hybrid_kernels.cuda.devices import DeviceError, NoDevice
 from hybrid_kernels.interface import MAX_LENGTH, Array, Backend, Box, Lane, Monitor, Relations, System
-from hybrid_kernels.small.backend import SmallBackend, seconds_for_curvature, seconds_to_relate
+from hybrid_kernels.small.backend import SmallBackend, seconds_for_cofactor, seconds_for_curvature, seconds_to_relate
 
 from hybrid.deadline import clock
 from hybrid.errors import HybridWarning, Inconclusive, InputError, Undecided
 from hybrid.modular.curvature import Probe, run_probes
+from hybrid.modular.gpu_choice import gpu_start, saving
 from hybrid.modular.resources import available_memory
 from hybrid.modular.warm_up import compiled_backend, warm_up
 
 if TYPE_CHECKING:
     from hybrid_kernels.cuda.backend import CudaBackend
 
-# About a second of one core for a batch, which is more than loading CuPy and launching the kernels should take. This is
-# an estimate: see docs/gpu.md.
-_GPU_WORK = 10**10
+Value = TypeVar("Value")
+
 _LARGE_BATCH = 256
 _SMALL_MEMORY = 2**26
 
@@ -50,9 +50,9 @@ def worker_slot() -> int:
     return int(number[1]) - 1 if number else 0
 
 
-def may_take_gpu(request: str, system: System) -> bool:
+def may_take_gpu(request: str, size: System | Box) -> bool:
     """Whether a large batch of such lanes would go to a GPU, if there is one."""
-    return request.startswith("cuda") or (request == "auto" and system.work * _LARGE_BATCH >= _GPU_WORK)
+    return request.startswith("cuda") or (request == "auto" and saving(size, _LARGE_BATCH, threads=1) > 0)
 
 
 def warn(message: str) -> None:
@@ -74,17 +74,18 @@ class Backends:
             except DeviceError as error:
                 raise InputError(f"the back end {request!r} cannot be used: {error}") from error
 
-    def width(self, system: System) -> int:
+    def width(self, size: System | Box) -> int:
         """How many such lanes keep the hardware busy. Under "auto" the GPU counts once a batch has opened it."""
-        return (self._gpu and self.gpu_width(system)) or self._cpu(0.0, system.memory).width(system)
+        memory = size.memory if isinstance(size, System) else 0
+        return (self._gpu and self.gpu_width(size)) or self._cpu(0.0, memory).width(size)
 
-    def gpu_width(self, system: System) -> int:
+    def gpu_width(self, size: System | Box) -> int:
         """How many such lanes the GPU would take at once, or 0 if it would take none."""
-        gpu = self._gpu_for(system.work * _LARGE_BATCH)
+        gpu = self._gpu_for(size, _LARGE_BATCH)
         if gpu:
             with self._guarding(gpu):
-                width = gpu.width(system)
-                return width if self._gpu_for(system.work * width) else 0
+                width = gpu.width(size)
+                return width if self._gpu_for(size, width) else 0
         return 0
 
     def relations(
@@ -92,18 +93,46 @@ class Backends:
     ) -> Generator[tuple[int, Relations | None], None, None]:
         largest = max(systems, key=lambda system: system.length)
         check_fits(largest)
+        return self._run(
+            lanes,
+            largest,
+            lambda backend, own: backend.relations(own, systems, monitor),
+            lambda own: self._cpu(len(own) * seconds_to_relate(own[0], systems), largest.memory),
+        )
+
+    def with_cofactor(
+        self, lanes: Sequence[Lane], box: Box, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        return self._run(
+            lanes,
+            box,
+            lambda backend, own: backend.with_cofactor(own, box, monitor),
+            lambda own: self._cpu(len(own) * seconds_for_cofactor(own[0], box)),
+        )
+
+    def _run(
+        self,
+        lanes: Sequence[Lane],
+        size: System | Box,
+        run: Callable[[Backend, Sequence[Lane]], Generator[tuple[int, Value], None, None]],
+        cpu_for: Callable[[Sequence[Lane]], Backend],
+    ) -> Generator[tuple[int, Value], None, None]:
+        """Yield the index and the value of each lane: from the GPU if it pays, and from the CPU for what is left."""
         left = dict(enumerate(lanes))
-        gpu = self._gpu_for(largest.work * len(lanes))
+        gpu = self._gpu_for(size, len(lanes)) if lanes else None
         if gpu:
-            with self._guarding(gpu), closing(gpu.relations(lanes, systems, monitor)) as finished:
+            with self._guarding(gpu), closing(run(gpu, lanes)) as finished:
                 for index, found in finished:
                     self.used.add(gpu.name)
                     del left[index]
                     yield index, found
         if left:
-            indices, cpu = list(left), self._cpu(len(left) * seconds_to_relate(lanes[0], systems), largest.memory)
+            if self.request == "auto":
+                gpu_start.forgo(saving(size, len(left), self.threads))
+            indices, own = list(left), list(left.values())
+            cpu = cpu_for(own)
             self.used.add(cpu.name)
-            with closing(cpu.relations(list(left.values()), systems, monitor)) as finished:
+            with closing(run(cpu, own)) as finished:
                 yield from ((indices[position], found) for position, found in finished)
 
     def floors(self, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
@@ -124,12 +153,6 @@ class Backends:
             self.warn("the GPU got a p-curvature wrong, and the CPU's is used")
         return confirmed
 
-    def with_cofactor(
-        self, lanes: Sequence[Lane], box: Box, monitor: Monitor
-    ) -> Generator[tuple[int, Array], None, None]:
-        self.used.add("cpu")
-        return compiled_backend()(self.threads).with_cofactor(lanes, box, monitor)
-
     def _cpu(self, small_seconds: float, memory: int = 0) -> Backend:
         """The CPU back end for a job that the small one would do in these seconds, with lanes that take this memory."""
         if warm_up.takes(small_seconds):
@@ -137,8 +160,8 @@ class Backends:
         fitting = available_memory() // memory if memory > _SMALL_MEMORY else self.threads
         return compiled_backend()(self.threads, max(fitting, 1))
 
-    def _gpu_for(self, work: int) -> "CudaBackend | None":
-        if self.request == "auto" and work < _GPU_WORK:
+    def _gpu_for(self, size: System | Box, lanes: int) -> "CudaBackend | None":
+        if self.request == "auto" and not gpu_start.is_repaid_by(saving(size, lanes, self.threads)):
             return None
         if self.request == "auto" and not self._gpu:
             try:

@@ -16,8 +16,6 @@ from hybrid.modular.session import Session
 
 # The recurrence has one unknown for each power of one variable, and they must fit in a panel.
 MAX_HEIGHT = MAX_PANEL - 1
-# A kernel of this many multiply-adds outlasts the start of its threads.
-_LARGE_WORK = 10**7
 
 
 class Kernel(NamedTuple):
@@ -39,11 +37,6 @@ class Kernel(NamedTuple):
         """The box of the recurrence, in which x and y may have changed places."""
         height, width = sorted(min(size, self.degree) for size in (self.width, self.height))
         return Box(self.degree, width, height)
-
-    @property
-    def work(self) -> int:
-        """The multiply-adds of the recurrence at one place, for each term of the field."""
-        return self.box.width * self.box.height**2
 
     def exponents(self) -> tuple[Array, Array]:
         """The exponents of x and of y for each entry of a vector of this kernel."""
@@ -68,8 +61,7 @@ class KernelImages:
         self.tag = f"{session.seed} kernels {self.degree}"
 
     def width(self) -> int:
-        is_large = max(kernel.work for kernel in self.kernels) >= _LARGE_WORK
-        return self.session.runner.threads * (2 if is_large else 4)
+        return min(self.session.width(kernel.box) for kernel in self.kernels)
 
     def exponents(self, part: int, size: int) -> tuple[Array, Array]:
         owners = [kernel for kernel in self.kernels for _ in range(kernel.dimension)]

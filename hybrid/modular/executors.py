@@ -33,12 +33,12 @@ def _run_work(work: Work[Value], backend: str, seconds: float) -> tuple[set[str]
     return backends.used, value, messages
 
 
-def _gpu_width(system: System, backends: Backends, monitor: Monitor) -> int:
-    return backends.gpu_width(system)
+def _gpu_width(size: System | Box, backends: Backends, monitor: Monitor) -> int:
+    return backends.gpu_width(size)
 
 
 def _relations(
-    first: int, lanes: Sequence[Lane], systems: Sequence[System], backends: Backends, monitor: Monitor
+    systems: Sequence[System], first: int, lanes: Sequence[Lane], backends: Backends, monitor: Monitor
 ) -> dict[int, Relations | None]:
     return {first + index: found for index, found in backends.relations(lanes, systems, monitor)}
 
@@ -51,9 +51,10 @@ def _plain(index: int, task: Callable[[], Value], backends: Backends, monitor: M
     return index, task()
 
 
-def _with_cofactor(index: int, lane: Lane, box: Box, backends: Backends, monitor: Monitor) -> tuple[int, Array]:
-    ((_, basis),) = backends.with_cofactor([lane], box, monitor)
-    return index, basis
+def _with_cofactor(
+    box: Box, first: int, lanes: Sequence[Lane], backends: Backends, monitor: Monitor
+) -> dict[int, Array]:
+    return {first + index: basis for index, basis in backends.with_cofactor(lanes, box, monitor)}
 
 
 class Remote:
@@ -61,27 +62,21 @@ class Remote:
         self.pool = Pool(options.executor)
         self.backend = options.backend
         self.used: set[str] = set()
-        self._gpu_widths: dict[System, int] = {}
+        self._gpu_widths: dict[System | Box, int] = {}
         self._warned: set[str] = set()
 
     @property
     def threads(self) -> int:
         return self.pool.size()
 
-    def width(self, system: System) -> int:
-        return self.pool.size() * max(self._gpu_width(system), 1)
+    def width(self, size: System | Box) -> int:
+        return self.pool.size() * max(self._gpu_width(size), 1)
 
     def relations(
         self, lanes: Sequence[Lane], systems: Sequence[System], monitor: Monitor
     ) -> Generator[tuple[int, Relations | None], None, None]:
         largest = max(systems, key=lambda system: system.work)
-        size = max(min(_TASK_WORK // largest.work, _TASK_LANES), 1)
-        if len(lanes) > 1:
-            size = max(size, min(self._gpu_width(largest), -(-len(lanes) // self.pool.size())))
-        tasks = [partial(_relations, i, lanes[i : i + size], systems) for i in range(0, len(lanes), size)]
-        with closing(self._run(tasks, monitor)) as finished:
-            for found in finished:
-                yield from found.items()
+        return self._in_tasks(partial(_relations, systems), lanes, largest, monitor)
 
     def floors(self, probes: Sequence[Probe], monitor: Monitor) -> list[list[int]]:
         """The outcome of each probe. Only small probes come several at a time, so they share tasks."""
@@ -94,13 +89,29 @@ class Remote:
     def with_cofactor(
         self, lanes: Sequence[Lane], box: Box, monitor: Monitor
     ) -> Generator[tuple[int, Array], None, None]:
-        return self._run([partial(_with_cofactor, index, lane, box) for index, lane in enumerate(lanes)], monitor)
+        return self._in_tasks(partial(_with_cofactor, box), lanes, box, monitor)
 
-    def _gpu_width(self, system: System) -> int:
+    def _in_tasks(
+        self,
+        work: Callable[[int, Sequence[Lane], Backends, Monitor], dict[int, Value]],
+        lanes: Sequence[Lane],
+        size: System | Box,
+        monitor: Monitor,
+    ) -> Generator[tuple[int, Value], None, None]:
+        """Yield the index and the value of each lane. A worker with a GPU gets a whole batch in one task."""
+        count = max(min(_TASK_WORK // size.work, _TASK_LANES), 1)
+        if len(lanes) > 1:
+            count = max(count, min(self._gpu_width(size), -(-len(lanes) // self.pool.size())))
+        tasks = [partial(work, first, lanes[first : first + count]) for first in range(0, len(lanes), count)]
+        with closing(self._run(tasks, monitor)) as finished:
+            for found in finished:
+                yield from found.items()
+
+    def _gpu_width(self, size: System | Box) -> int:
         """How many such lanes the GPU of one worker takes at once. That worker stands for all."""
-        if system not in self._gpu_widths and may_take_gpu(self.backend, system):
-            (self._gpu_widths[system],) = self._run([partial(_gpu_width, system)], Monitor(lambda _: check_deadline()))
-        return self._gpu_widths.get(system, 0)
+        if size not in self._gpu_widths and may_take_gpu(self.backend, size):
+            (self._gpu_widths[size],) = self._run([partial(_gpu_width, size)], Monitor(lambda _: check_deadline()))
+        return self._gpu_widths.get(size, 0)
 
     def _run(self, tasks: Sequence[Work[Value]], monitor: Monitor) -> Generator[Value, None, None]:
         """Run the tasks, and yield their values as they end."""

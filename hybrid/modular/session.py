@@ -44,8 +44,8 @@ class Session:
         """The back ends that ran lanes."""
         return "+".join(sorted(self.runner.used)) or None
 
-    def width(self, system: System) -> int:
-        return self.runner.width(system)
+    def width(self, size: System | Box) -> int:
+        return self.runner.width(size)
 
     def require(self, system: System) -> None:
         """Refuse a system that cannot fit. Workers judge their own memory."""

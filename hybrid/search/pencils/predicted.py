@@ -116,7 +116,7 @@ def fits(kernel: Kernel, field: Field) -> bool:
 
 
 def _seconds_a_prime(kernel: Kernel) -> float:
-    return 0.002 + kernel.work / 10**9
+    return 0.002 + kernel.box.work / 10**9
 
 
 class _Lift:
