@@ -45,7 +45,9 @@ def main() -> int:
     parser.add_argument("--output", type=Path, default=Path("benchmark-output"))
     arguments = parser.parse_args()
     folder = arguments.output.resolve()
-    sizes = ["--degrees", "8", "--batches", "2"] if arguments.quick else ["--degrees", "32", "64", "128", "200"]
+    sizes = ["--degrees", "32", "64", "128", "200"]
+    if arguments.quick:
+        sizes = ["--degrees", "8", "--cofactor-degrees", "24", "--batches", "2"]
     passed, tests = output_of(sys.executable, "-m", "pytest", "-q", "-m", "gpu", "tests/test_backends.py")
     agreed, benchmark = output_of(sys.executable, "benchmarks/gpu.py", *sizes, "--output", folder)
     blocks = {"Hardware": hardware(), "Versions": versions(), "Tests" if passed else "Tests: FAILED": tests}
