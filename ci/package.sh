@@ -15,6 +15,6 @@ from importlib.resources import files
 
 from hybrid_kernels.cuda.launcher import source
 
-assert all("__global__" in source(name) for name in ("series", "basis", "blocks", "darboux", "curvature"))
+assert all("__global__" in source(name) for name in ("series", "basis", "blocks", "orbits", "darboux", "curvature"))
 assert files("hybrid").joinpath("py.typed").is_file()
 PYTHON

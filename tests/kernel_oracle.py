@@ -1,10 +1,12 @@
 """Random lanes, and what a back end must give for them, computed with FLINT alone."""
 
+from math import prod
 from unittest.mock import patch
 
 import numpy as np
 from flint import nmod_mat, nmod_mpoly_ctx, nmod_poly
 from hybrid_kernels.interface import Lane, monomials
+from hybrid_kernels.orbits import OrbitLane, Orbits
 
 
 def random_lane(rng, prime, integrands=2, size=3):
@@ -38,6 +40,32 @@ def planted_cofactor(rng, p, degree, is_spoilt=False):
         return A * monomial.derivative(0) + B * monomial.derivative(1) - K * monomial
 
     return Lane(p, point, ((dense(B), dense(A)), (dense(K), np.ones((1, 1), np.int64)))), image
+
+
+def lanes_on_quadrics(rng, primes, degree, follow):
+    """Lanes of different sizes for x' = a·y·z, y' = b·x·z, z' = c·x·y + d·x², where d is zero at every other point."""
+    terms = ((0, (0, 1, 1)), (1, (1, 0, 1)), (2, (1, 1, 0)), (2, (2, 0, 0)))
+    lanes = [OrbitLane(p, rng.integers(1, p, (n, 3)), rng.integers(1, p, (n, 4))) for n, p in enumerate(primes, 4)]
+    for lane in lanes:
+        lane.coefficients[::2, 3] = 0
+    return lanes, Orbits(3, terms, degree, 3 + len(primes), follow)
+
+
+def monomials_along(orbits, p, point, coefficients):
+    """The series of `orbits.exponents()` along the orbit of a point, by Picard's iteration in the time."""
+    length, series = orbits.length, [nmod_poly([int(c)], p) for c in point]
+
+    def monomial(factors, exponents):
+        return prod((f ** int(e) for f, e in zip(factors, exponents, strict=True)), start=nmod_poly([1], p))
+
+    for known in range(1, length):
+        rates = [nmod_poly([], p)] * len(point)
+        for (rate, exponents), c in zip(orbits.terms, coefficients, strict=True):
+            rates[rate] = rates[rate] + int(c) * monomial(series, exponents)
+        series = [rate.truncate(known).integral() + int(c) for rate, c in zip(rates, point, strict=True)]
+    factors = [series[0] - int(point[0]), *series[1:]]
+    rows = (monomial(factors, exponents) for exponents in orbits.exponents())
+    return np.array([[int(row[k]) for k in range(length)] for row in rows])
 
 
 def blocks_of(steps):

@@ -5,19 +5,22 @@ from random import Random
 import numpy as np
 import pytest
 from conftest import SCALE
-from flint import nmod_mat
+from flint import nmod_mat, nmod_mpoly_ctx
 from hybrid_kernels.cpu.backend import CpuBackend
 from hybrid_kernels.cuda.admission import open_backend
 from hybrid_kernels.cuda.devices import NoDevice
 from hybrid_kernels.cuda.self_test import self_test
 from hybrid_kernels.interface import Box, Lane, LineSystem, Monitor, Series, System, monomials
+from hybrid_kernels.orbits import OrbitLane, Orbits
 from hybrid_kernels.small.backend import SmallBackend
 from kernel_oracle import (
     assert_relations,
     assert_series,
     blocks_of,
     curvature_on_line,
+    lanes_on_quadrics,
     least_degree,
+    monomials_along,
     planted_cofactor,
     random_lane,
 )
@@ -183,6 +186,41 @@ def test_the_cofactor_zero_of_a_constant_field(backend, slope, box, size):
     ((_, basis),) = backend.with_cofactor([Lane(PRIME, (3, 5), ((slope * one, one), (0 * one, one)))], box, Monitor())
     powers = [((y - slope * x) ** n).as_poly(x, y) for n in range(size)]
     assert basis.tolist() == [[f.coeff_monomial(e) % PRIME for e in zip(*box.exponents(), strict=True)] for f in powers]
+
+
+@pytest.mark.parametrize(("degree", "primes"), [(1, (11, PRIME)), (2, (17, 19, PRIME)), (4, (41, PRIME))])
+def test_relations_along_orbits_are_the_kernel_of_the_dense_matrix(backend, degree, primes):
+    lanes, orbits = lanes_on_quadrics(np.random.default_rng(degree), primes, degree, follow=True)
+    found, expected = (dict(b.along_orbits(lanes, orbits, Monitor())) for b in (backend, CpuBackend()))
+    plain = dict(backend.along_orbits(lanes, orbits._replace(follow=False), Monitor()))
+    for i, (p, points, coefficients) in enumerate(lanes):
+        assert np.array_equal(found[i], expected[i]) and np.array_equal(plain[i], found[i][:, :, :1])
+        for rows, *start in zip(found[i], points, coefficients, strict=True):
+            matrix = monomials_along(orbits, p, *start)
+            basis = [np.roll(row[1:], a) for row in rows if row[0] >= 0 for a in range(degree - row[0] + 1)]
+            assert len(basis) == len(matrix) - nmod_mat(matrix.tolist(), p).rank()
+            if basis:
+                assert not (basis @ matrix % p).any() and nmod_mat(np.array(basis).tolist(), p).rank() == len(basis)
+    assert degree == 1 or (found[0][0, :, 0] == 2).sum() == 2
+
+
+@pytest.mark.parametrize("p", [2, 3, 5])
+def test_prime_powers_are_the_iterates_of_the_derivation(p):
+    rng, terms = (
+        np.random.default_rng(p),
+        ((0, (0, 1, 0)), (1, (1, 0, 1)), (1, (0, 0, 0)), (2, (2, 1, 0)), (2, (0, 0, 1))),
+    )
+    lane, ring = (
+        OrbitLane(p, rng.integers(0, p, (1, 3)), rng.integers(1, p, (1, 5))),
+        nmod_mpoly_ctx.get(("z", 3), modulus=p),
+    )
+    iterates, values = ring.gens(), []
+    for _ in range(p**2):
+        pairs = list(zip(terms, lane.coefficients[0].tolist(), strict=True))
+        iterates = [sum(ring.from_dict({e: c}) * f.derivative(var) for (var, e), c in pairs) for f in iterates]
+        values.append([int(f(*lane.points[0].tolist())) for f in iterates])
+    found = CpuBackend.prime_powers(lane, Orbits(3, terms, 0, 1), lambda: None)
+    assert found.tolist() == [values[p**i - 1] for i in range(3)]
 
 
 def test_searches_from_end_to_end(backend):

@@ -293,6 +293,7 @@ FAULTS = {
     "step": ("action == TIMES_T) value +=", "action == TIMES_T) value -="),
     "second strip": ("modulus.reduce(total)", "modulus.reduce(total + (first > 0 && column == rows - 1))"),
     "second tile": ("start += tile) {", "start += 2 * tile) {"),
+    "orbit": ("+ factor * source[place]", "+ factor * source[place] + (place == 7)"),
     "cofactor": ("by_j += value", "by_j -= value"),
     "block": ("value += own[-", "value -= own[-"),
 }

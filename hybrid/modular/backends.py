@@ -9,8 +9,15 @@ from contextvars import ContextVar
 from typing import TYPE_CHECKING, TypeVar
 
 from hybrid_kernels.cuda.devices import DeviceError, NoDevice
-from hybrid_kernels.interface import MAX_LENGTH, Array, Backend, Box, Lane, Monitor, Relations, System
-from hybrid_kernels.small.backend import SmallBackend, seconds_for_cofactor, seconds_for_curvature, seconds_to_relate
+from hybrid_kernels.interface import MAX_LENGTH, Array, Backend, Box, Lane, Monitor, Relations, Size, System
+from hybrid_kernels.orbits import OrbitLane, Orbits
+from hybrid_kernels.small.backend import (
+    SmallBackend,
+    seconds_along,
+    seconds_for_cofactor,
+    seconds_for_curvature,
+    seconds_to_relate,
+)
 
 from hybrid.deadline import clock
 from hybrid.errors import HybridWarning, Inconclusive, InputError, Undecided
@@ -22,6 +29,7 @@ from hybrid.modular.warm_up import compiled_backend, warm_up
 if TYPE_CHECKING:
     from hybrid_kernels.cuda.backend import CudaBackend
 
+Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _LARGE_BATCH = 256
@@ -50,7 +58,7 @@ def worker_slot() -> int:
     return int(number[1]) - 1 if number else 0
 
 
-def may_take_gpu(request: str, size: System | Box) -> bool:
+def may_take_gpu(request: str, size: Size) -> bool:
     """Whether a large batch of such lanes would go to a GPU, if there is one."""
     return request.startswith("cuda") or (request == "auto" and saving(size, _LARGE_BATCH, threads=1) > 0)
 
@@ -74,12 +82,12 @@ class Backends:
             except DeviceError as error:
                 raise InputError(f"the back end {request!r} cannot be used: {error}") from error
 
-    def width(self, size: System | Box) -> int:
+    def width(self, size: Size) -> int:
         """How many such lanes keep the hardware busy. Under "auto" the GPU counts once a batch has opened it."""
         memory = size.memory if isinstance(size, System) else 0
         return (self._gpu and self.gpu_width(size)) or self._cpu(0.0, memory).width(size)
 
-    def gpu_width(self, size: System | Box) -> int:
+    def gpu_width(self, size: Size) -> int:
         """How many such lanes the GPU would take at once, or 0 if it would take none."""
         gpu = self._gpu_for(size, _LARGE_BATCH)
         if gpu:
@@ -110,12 +118,22 @@ class Backends:
             lambda own: self._cpu(len(own) * seconds_for_cofactor(own[0], box)),
         )
 
+    def along_orbits(
+        self, lanes: Sequence[OrbitLane], orbits: Orbits, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        return self._run(
+            lanes,
+            orbits,
+            lambda backend, own: backend.along_orbits(own, orbits, monitor),
+            lambda own: self._cpu(len(own) * seconds_along(orbits)),
+        )
+
     def _run(
         self,
-        lanes: Sequence[Lane],
-        size: System | Box,
-        run: Callable[[Backend, Sequence[Lane]], Generator[tuple[int, Value], None, None]],
-        cpu_for: Callable[[Sequence[Lane]], Backend],
+        lanes: Sequence[Item],
+        size: Size,
+        run: Callable[[Backend, Sequence[Item]], Generator[tuple[int, Value], None, None]],
+        cpu_for: Callable[[Sequence[Item]], Backend],
     ) -> Generator[tuple[int, Value], None, None]:
         """Yield the index and the value of each lane: from the GPU if it pays, and from the CPU for what is left."""
         left = dict(enumerate(lanes))
@@ -160,7 +178,7 @@ class Backends:
         fitting = available_memory() // memory if memory > _SMALL_MEMORY else self.threads
         return compiled_backend()(self.threads, max(fitting, 1))
 
-    def _gpu_for(self, size: System | Box, lanes: int) -> "CudaBackend | None":
+    def _gpu_for(self, size: Size, lanes: int) -> "CudaBackend | None":
         if self.request == "auto" and not gpu_start.is_repaid_by(saving(size, lanes, self.threads)):
             return None
         if self.request == "auto" and not self._gpu:

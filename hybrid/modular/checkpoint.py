@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from hybrid_kernels.interface import Lane, Relations
+from hybrid_kernels.orbits import OrbitLane
 
 from hybrid.errors import HybridWarning, InputError
 from hybrid.files.journal import Journal
@@ -42,8 +43,10 @@ def key_of(question: Any) -> str:
     return hashlib.sha256(json.dumps(question).encode()).hexdigest()[:32]
 
 
-def lane_key(lane: Lane, asked: Sequence[Any]) -> str:
+def lane_key(lane: Lane | OrbitLane, asked: Sequence[Any]) -> str:
     """The name of a lane's entry. `asked` is what is computed in the lane: its systems, or the rest of a probe."""
+    if isinstance(lane, OrbitLane):
+        return key_of([lane.prime, lane.points.tolist(), lane.coefficients.tolist(), asked])
     arrays = [array.tolist() for pair in lane.fractions for array in pair]
     return key_of([lane.prime, lane.point, arrays, asked])
 

@@ -6,7 +6,8 @@ from functools import partial
 from math import inf
 from typing import TypeVar
 
-from hybrid_kernels.interface import Array, Box, Lane, Monitor, Relations, System
+from hybrid_kernels.interface import Array, Box, Lane, Monitor, Relations, Size, System
+from hybrid_kernels.orbits import OrbitLane, Orbits
 
 from hybrid.deadline import check_deadline, run_within, time_left
 from hybrid.modular.backends import Backends, may_take_gpu, warn
@@ -14,6 +15,7 @@ from hybrid.modular.curvature import Probe
 from hybrid.modular.options import Options
 from hybrid.modular.pools import Pool
 
+Item = TypeVar("Item")
 Value = TypeVar("Value")
 Work = Callable[[Backends, Monitor], Value]
 
@@ -33,7 +35,7 @@ def _run_work(work: Work[Value], backend: str, seconds: float) -> tuple[set[str]
     return backends.used, value, messages
 
 
-def _gpu_width(size: System | Box, backends: Backends, monitor: Monitor) -> int:
+def _gpu_width(size: Size, backends: Backends, monitor: Monitor) -> int:
     return backends.gpu_width(size)
 
 
@@ -57,19 +59,25 @@ def _with_cofactor(
     return {first + index: basis for index, basis in backends.with_cofactor(lanes, box, monitor)}
 
 
+def _along_orbits(
+    orbits: Orbits, first: int, lanes: Sequence[OrbitLane], backends: Backends, monitor: Monitor
+) -> dict[int, Array]:
+    return {first + index: rows for index, rows in backends.along_orbits(lanes, orbits, monitor)}
+
+
 class Remote:
     def __init__(self, options: Options) -> None:
         self.pool = Pool(options.executor)
         self.backend = options.backend
         self.used: set[str] = set()
-        self._gpu_widths: dict[System | Box, int] = {}
+        self._gpu_widths: dict[Size, int] = {}
         self._warned: set[str] = set()
 
     @property
     def threads(self) -> int:
         return self.pool.size()
 
-    def width(self, size: System | Box) -> int:
+    def width(self, size: Size) -> int:
         return self.pool.size() * max(self._gpu_width(size), 1)
 
     def relations(
@@ -91,11 +99,16 @@ class Remote:
     ) -> Generator[tuple[int, Array], None, None]:
         return self._in_tasks(partial(_with_cofactor, box), lanes, box, monitor)
 
+    def along_orbits(
+        self, lanes: Sequence[OrbitLane], orbits: Orbits, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        return self._in_tasks(partial(_along_orbits, orbits), lanes, orbits, monitor)
+
     def _in_tasks(
         self,
-        work: Callable[[int, Sequence[Lane], Backends, Monitor], dict[int, Value]],
-        lanes: Sequence[Lane],
-        size: System | Box,
+        work: Callable[[int, Sequence[Item], Backends, Monitor], dict[int, Value]],
+        lanes: Sequence[Item],
+        size: Size,
         monitor: Monitor,
     ) -> Generator[tuple[int, Value], None, None]:
         """Yield the index and the value of each lane. A worker with a GPU gets a whole batch in one task."""
@@ -107,7 +120,7 @@ class Remote:
             for found in finished:
                 yield from found.items()
 
-    def _gpu_width(self, size: System | Box) -> int:
+    def _gpu_width(self, size: Size) -> int:
         """How many such lanes the GPU of one worker takes at once. That worker stands for all."""
         if size not in self._gpu_widths and may_take_gpu(self.backend, size):
             (self._gpu_widths[size],) = self._run([partial(_gpu_width, size)], Monitor(lambda _: check_deadline()))

@@ -8,7 +8,8 @@ start, and a long one loses little by waiting.
 import sys
 
 from hybrid_kernels.cuda.devices import is_started
-from hybrid_kernels.interface import Box, System
+from hybrid_kernels.interface import Box, Size
+from hybrid_kernels.orbits import Orbits
 
 _IMPORT_SECONDS = 1.0
 # Opening a device, loading the kernels from CuPy's cache, and the self-test.
@@ -22,13 +23,15 @@ _LANE_SECONDS = 1e-4
 _ARITHMETIC_SHARE = 0.25
 
 
-def saving(size: System | Box, lanes: int, threads: int) -> float:
+def saving(size: Size, lanes: int, threads: int) -> float:
     """The seconds that a started GPU should save on a batch, or a negative number."""
     if isinstance(size, Box):
         coefficients = (size.width + 1) * (size.height + 1)
         on_one_thread = 5e-7 * coefficients + 5e-10 * size.work
         launches, serial = 100 + size.height // 8, 4 * (2 * size.width + size.height) + size.height
         on_host = _LANE_SECONDS + 3e-8 * coefficients
+    elif isinstance(size, Orbits):
+        on_one_thread, launches, serial, on_host = 1.2e-10 * size.work, 20, size.rows * size.length, _LANE_SECONDS
     else:
         on_one_thread = 3e-7 * size.rows * size.length
         launches, serial, on_host = 2000 + 35 * size.rows, size.length, _LANE_SECONDS

@@ -7,7 +7,8 @@ from random import Random
 from typing import Any, TypeVar
 
 import numpy as np
-from hybrid_kernels.interface import Array, Box, Lane, Monitor, Relations, System
+from hybrid_kernels.interface import Array, Box, Lane, Monitor, Relations, Size, System
+from hybrid_kernels.orbits import OrbitLane, Orbits
 
 from hybrid.deadline import check_deadline
 from hybrid.errors import Inconclusive, Undecided
@@ -19,6 +20,7 @@ from hybrid.modular.lanes import Place, Sampler, primes_for_one_lane, random_poi
 from hybrid.modular.options import Options
 from hybrid.modular.progress import Progress
 
+Item = TypeVar("Item", Lane, OrbitLane)
 Value = TypeVar("Value")
 
 # From here on a system takes long enough to be worth its own series, checkpoint entry and progress report.
@@ -44,7 +46,7 @@ class Session:
         """The back ends that ran lanes."""
         return "+".join(sorted(self.runner.used)) or None
 
-    def width(self, size: System | Box) -> int:
+    def width(self, size: Size) -> int:
         return self.runner.width(size)
 
     def require(self, system: System) -> None:
@@ -103,9 +105,9 @@ class Session:
 
     def _kept(
         self,
-        lanes: Sequence[Lane],
+        lanes: Sequence[Item],
         asked: Sequence[Any],
-        run: Callable[[list[Lane]], Generator[tuple[int, Relations | None], None, None]],
+        run: Callable[[list[Item]], Generator[tuple[int, Relations | None], None, None]],
     ) -> list[Relations | None]:
         """The outcome of each lane. Those that the checkpoint lacks are run, and stored as they end."""
         known: dict[int, Relations | None] = {}
@@ -144,6 +146,18 @@ class Session:
                 yield from ((position, Relations(0, box.degree, basis)) for position, basis in finished)
 
         return [found.basis for found in self._kept(lanes, ["cofactor", box], run) if found]
+
+    def along_orbits(
+        self, lanes: Sequence[OrbitLane], orbits: Orbits, summary: Callable[[Array], Array] = lambda rows: rows
+    ) -> list[Array]:
+        """For each lane, the summary of the rows that are left at its points. A checkpoint holds only that."""
+
+        def run(todo: list[OrbitLane]) -> Generator[tuple[int, Relations | None], None, None]:
+            with closing(self.runner.along_orbits(todo, orbits, Monitor(self.poll))) as finished:
+                yield from ((position, Relations(0, orbits.degree, summary(rows))) for position, rows in finished)
+
+        asked = ["orbits", orbits.terms, orbits.degree, orbits.follow]
+        return [found.basis for found in self._kept(lanes, asked, run) if found]
 
     def scan(self, lane: Lane, systems: Sequence[System]) -> Iterator[Relations | None]:
         """The relations of each system in turn, in one lane, up to the first that has some.

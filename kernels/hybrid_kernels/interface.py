@@ -5,7 +5,7 @@ the solution u(t) with u(0) = 0, the variation v (v' = F_y v, v(0) = 1) and inte
 relations Σ P_i(x, y) f_i = 0 of least total degree among chosen series f_i.
 
 It also computes the p-curvature ψ of a lane, for a prime of at most MAX_LENGTH: at the point, or along the line t = 0.
-And it finds the polynomials that have a given cofactor.
+And it finds the polynomials that have a given cofactor, and those that vanish on orbits in any number of variables.
 """
 
 from collections import defaultdict
@@ -17,6 +17,8 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+from hybrid_kernels.orbits import OrbitLane, Orbits
 
 Array = NDArray[Any]
 
@@ -113,11 +115,18 @@ class Box(NamedTuple):
         return (total - b)[inside], b[inside]
 
 
+# The size of the lanes of a batch, by which a back end is chosen and a batch is cut.
+Size = System | Box | Orbits
+
+
 class LineSystem(NamedTuple):
     """Series in one variable, of shape (at most MAX_LINE_WIDTH, length) and in [0, p), for p at most MAX_LENGTH."""
 
     prime: int
     series: Array
+
+
+AnyLane = Lane | LineSystem | OrbitLane
 
 
 @dataclass
@@ -143,7 +152,7 @@ class Monitor:
 class Backend(Protocol):
     name: str
 
-    def width(self, size: System | Box) -> int:
+    def width(self, size: Size) -> int:
         """How many lanes of this size keep the hardware busy."""
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
@@ -162,6 +171,15 @@ class Backend(Protocol):
         K is the numerator of a lane's second fraction, so the lanes of a batch may try different cofactors. A basis is
         reduced, by increasing leading term, with a column for each of the box's `exponents`. Its span holds every such
         P, and holds more only by an accident of probability about 1/p.
+        """
+
+    def along_orbits(
+        self, lanes: Sequence[OrbitLane], orbits: Orbits, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        """Yield (index of the lane, the rows that `hybrid_kernels.orbits` leaves at its points) as lanes end.
+
+        The array is (points, rows, 1 + `orbits.followed`). A row has its degree, and then its coefficients in [0, p).
+        One that was dropped has the degree −1 and zeros.
         """
 
     def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:

@@ -11,18 +11,19 @@ from hybrid_kernels.cuda.backend import CudaBackend
 from hybrid_kernels.cuda.launcher import source
 from hybrid_kernels.interface import Box, Lane, LineSystem, Monitor, Series, System
 from hybrid_kernels.small.backend import SmallBackend
-from kernel_oracle import blocks_of, planted_cofactor, random_lane
+from kernel_oracle import blocks_of, lanes_on_quadrics, planted_cofactor, random_lane
 
 from emulation.compiler import signatures
 from emulation.stand_in import StandIn
 
-MODULES = ("series", "basis", "blocks", "darboux", "curvature")
+MODULES = ("series", "basis", "blocks", "orbits", "darboux", "curvature")
 BARRIERS_BEFORE_CURVATURE = sum(source(module).count("__syncthreads();") for module in MODULES[:-1])
 BARRIER_OF_COFACTORS = BARRIERS_BEFORE_CURVATURE - 1
 
 
 def workload(cupy):
     eliminations(cupy)
+    orbits(cupy)
     cofactors(cupy)
     curvatures(cupy)
     assert cupy.kernels.keys() == {name for module in MODULES for name in signatures(source(module))}
@@ -43,6 +44,14 @@ def eliminations(cupy):
             found = dict(CudaBackend(cupy, [0], 3).relations(lanes, [system], Monitor(synchronise=True)))
         for i, expected in SmallBackend().relations(lanes, [system], Monitor()):
             assert found[i] is expected is None or np.array_equal(found[i].basis, expected.basis)
+
+
+def orbits(cupy):
+    lanes, size = lanes_on_quadrics(np.random.default_rng(0), (17, 4194301), degree=2, follow=True)
+    found, expected = (
+        dict(b.along_orbits(lanes, size, Monitor())) for b in (CudaBackend(cupy, [0], 3), SmallBackend())
+    )
+    assert all(np.array_equal(found[i], expected[i]) for i in expected)
 
 
 def cofactors(cupy):

@@ -11,10 +11,12 @@ import numpy as np
 from hybrid_kernels.cpu import basis_kernels, curvature, darboux
 from hybrid_kernels.cpu.blas import SingleThreadedBlasPool, single_threaded_blas
 from hybrid_kernels.cpu.jit import is_compiled
+from hybrid_kernels.cpu.orbits import along_orbits, prime_powers
 from hybrid_kernels.cpu.order_basis import OrderBasis
 from hybrid_kernels.cpu.series import Expansion
 from hybrid_kernels.cpu.team import Team
-from hybrid_kernels.interface import Array, Box, Lane, LineSystem, Monitor, Relations, Series, System
+from hybrid_kernels.interface import Array, Box, Lane, LineSystem, Monitor, Relations, Series, Size, System
+from hybrid_kernels.orbits import OrbitLane, Orbits
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -27,6 +29,7 @@ _SPLIT_WORK = 3 * 10**8
 
 class CpuBackend:
     name = "cpu"
+    prime_powers = staticmethod(prime_powers)
 
     def __init__(self, threads: int = 1, lanes_in_memory: int | None = None) -> None:
         self.threads, self.lanes_at_once = threads, min(threads, lanes_in_memory or threads)
@@ -36,7 +39,7 @@ class CpuBackend:
         """Whether lanes have run before, in this process or one that shares its cache."""
         return is_compiled(basis_kernels.survey)
 
-    def width(self, size: System | Box) -> int:
+    def width(self, size: Size) -> int:
         if isinstance(size, Box):
             # Several lanes for each thread, so that a batch outlasts the start of its threads.
             return self.threads * (2 if size.work >= _THREADED_WORK else 4)
@@ -71,6 +74,11 @@ class CpuBackend:
         with single_threaded_blas():
             yield from self._on_threads(solve, lanes, monitor, split=True)
 
+    def along_orbits(
+        self, lanes: Sequence[OrbitLane], orbits: Orbits, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        return self._on_threads(lambda lane, team: along_orbits(lane, orbits, team), lanes, monitor, split=False)
+
     def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
         return np.array(_each(curvature.at_point, lanes, monitor), np.int64)
 
@@ -81,7 +89,7 @@ class CpuBackend:
         return np.array(_each(curvature.least_degree, systems, monitor), np.int64)
 
     def _on_threads(
-        self, solve: Callable[[Lane, Team], Value], lanes: Sequence[Lane], monitor: Monitor, split: bool
+        self, solve: Callable[[Item, Team], Value], lanes: Sequence[Item], monitor: Monitor, split: bool
     ) -> Generator[tuple[int, Value], None, None]:
         cancelled, shares = threading.Event(), [0.0] * len(lanes)
         team_size = self.threads // min(len(lanes), self.lanes_at_once) if split and lanes else 1

@@ -12,11 +12,14 @@ from hybrid_kernels.cuda import curvature, darboux, driver
 from hybrid_kernels.cuda.devices import DeviceError
 from hybrid_kernels.cuda.launcher import BLOCK, Launcher
 from hybrid_kernels.cuda.memory import lane_memory
+from hybrid_kernels.cuda.orbits import along_orbits
 from hybrid_kernels.cuda.order_basis import OrderBasis
 from hybrid_kernels.cuda.series import Expansion
 from hybrid_kernels.cuda.tasks import Report, Task
-from hybrid_kernels.interface import Array, Box, Lane, LineSystem, Monitor, Relations, Series, System
+from hybrid_kernels.interface import AnyLane, Array, Box, Lane, LineSystem, Monitor, Relations, Series, Size, System
+from hybrid_kernels.orbits import OrbitLane, Orbits
 
+Item = TypeVar("Item", bound=AnyLane)
 Value = TypeVar("Value")
 
 # The grid's second dimension holds at most 65,535.
@@ -36,7 +39,7 @@ class CudaBackend:
         self.block = block
         self.faults: list[str] = []
 
-    def width(self, size: System | Box) -> int:
+    def width(self, size: Size) -> int:
         return sum(self._batch_sizes(lane_memory(size), Monitor()).values())
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
@@ -72,11 +75,16 @@ class CudaBackend:
 
         return self._in_batches(lanes, lane_memory(box, *lanes[:1]), solve, monitor)
 
+    def along_orbits(
+        self, lanes: Sequence[OrbitLane], orbits: Orbits, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        return self._in_batches(lanes, lane_memory(orbits), lambda own, gpu, _: along_orbits(gpu, own, orbits), monitor)
+
     def _in_batches(
         self,
-        lanes: Sequence[Lane],
+        lanes: Sequence[Item],
         memory: int,
-        solve: Callable[[list[Lane], Launcher, Report], list[Value]],
+        solve: Callable[[list[Item], Launcher, Report], list[Value]],
         monitor: Monitor,
     ) -> Generator[tuple[int, Value], None, None]:
         """Yield the index and the value of each lane, where one takes this much memory."""
@@ -135,7 +143,7 @@ class CudaBackend:
         return sizes
 
     def on_any_device(
-        self, lanes: Sequence[Lane | LineSystem], work: Callable[[Launcher, Report], Value], monitor: Monitor
+        self, lanes: Sequence[AnyLane], work: Callable[[Launcher, Report], Value], monitor: Monitor
     ) -> Value:
         while True:
             task = self._start(self.devices[0], lanes, 0, work)
@@ -149,7 +157,7 @@ class CudaBackend:
                 task.cancelled.set()
 
     def _start(
-        self, device: int, lanes: Sequence[Lane | LineSystem], memory: int, work: Callable[[Launcher, Report], Any]
+        self, device: int, lanes: Sequence[AnyLane], memory: int, work: Callable[[Launcher, Report], Any]
     ) -> Task:
         def confirmed(report: Report) -> Any:
             gpu = Launcher(self.cupy, device, lanes, self.block)

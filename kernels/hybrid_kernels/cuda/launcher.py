@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from hybrid_kernels.cuda.driver import size_plan_cache
-from hybrid_kernels.interface import Lane, LineSystem, Monitor, fft_size
+from hybrid_kernels.interface import AnyLane, Monitor, fft_size
 
 # The most that the kernels' shared arrays allow.
 BLOCK = 256
@@ -36,7 +36,7 @@ def _module(cupy: Any, device: int, name: str) -> Any:
 
 
 class Launcher:
-    def __init__(self, cupy: Any, device: int, lanes: Sequence[Lane | LineSystem], block: int) -> None:
+    def __init__(self, cupy: Any, device: int, lanes: Sequence[AnyLane], block: int) -> None:
         self.cupy, self.device, self.block, self.count = cupy, device, block, len(lanes)
         self.primes = self.upload([lane.prime for lane in lanes])
         self._faults = self.upload(np.zeros(len(lanes)))

@@ -11,7 +11,8 @@ from hybrid_kernels.cofactors import recurrence_terms
 from hybrid_kernels.cuda.darboux import ring_depth
 from hybrid_kernels.cuda.launcher import BLOCK, FFT_TILES
 from hybrid_kernels.cuda.transitions import TILE
-from hybrid_kernels.interface import Box, Lane, System, fft_size
+from hybrid_kernels.interface import Box, Lane, Size, System, fft_size
+from hybrid_kernels.orbits import Orbits, program_of
 
 # A pool cannot use every gap between its arrays.
 _SLACK = 1.3
@@ -21,10 +22,12 @@ _SMALL_ARRAYS = 2**14
 _USUAL_DEPTH = 8
 
 
-def lane_memory(size: System | Box, lane: Lane | None = None) -> int:
+def lane_memory(size: Size, lane: Lane | None = None) -> int:
     """The bytes for one lane. For a box they depend on the degree of the field, which a lane shows."""
     if isinstance(size, Box):
         peak = _cofactor_peak(size, ring_depth(recurrence_terms(lane)) if lane else _USUAL_DEPTH)
+    elif isinstance(size, Orbits):
+        peak = _orbits_peak(size)
     else:
         peak = _elimination_peak(size)
     return int(_SLACK * peak) + _SMALL_ARRAYS
@@ -35,6 +38,12 @@ def _cofactor_peak(box: Box, depth: int) -> int:
     unknowns, rows = box.height + 1, box.width + 1
     first = max(16 + 2 * depth, 40) * unknowns**2
     return max(first, 16 * rows * unknowns + 4 * rows**2) + 16 * depth * (rows + unknowns)
+
+
+def _orbits_peak(orbits: Orbits) -> int:
+    series = 2 * orbits.dimension + 1 + len(program_of(orbits.dimension, orbits.terms).nodes)
+    rows = orbits.rows * (orbits.degree + 2 + 2 * orbits.followed + orbits.length)
+    return 4 * orbits.points * (series * orbits.length + rows + orbits.dimension + len(orbits.terms))
 
 
 @lru_cache(maxsize=256)

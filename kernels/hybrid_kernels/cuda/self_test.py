@@ -5,6 +5,7 @@ wherever it can.
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import count
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from hybrid_kernels.cuda import darboux
 from hybrid_kernels.cuda.backend import CudaBackend
 from hybrid_kernels.cuda.launcher import BLOCK, Launcher
+from hybrid_kernels.cuda.orbits import along_orbits
 from hybrid_kernels.cuda.order_basis import OrderBasis
 from hybrid_kernels.cuda.panels import STRIP
 from hybrid_kernels.cuda.series import Expansion
@@ -31,6 +33,7 @@ from hybrid_kernels.interface import (
     monomial_count,
     monomial_index,
 )
+from hybrid_kernels.orbits import OrbitLane, Orbits
 from hybrid_kernels.small.backend import SmallBackend
 from hybrid_kernels.small.series import product
 
@@ -59,6 +62,8 @@ def self_test(cupy: Any, device: int) -> str | None:
             return fault
     if not _finds_pencil(backend):
         return "it did not find a planted pencil"
+    if not _agrees_on_orbits(backend):
+        return "its relations along orbits are not the CPU's"
     return None if _agrees_on_curvature(backend) else "its p-curvature is not the CPU's"
 
 
@@ -140,6 +145,22 @@ def _finds_pencil(backend: CudaBackend) -> bool:
     planted = np.zeros((2, monomial_count(n)), np.int64)
     planted[[0, 1], [monomial_index(0, n - 1), monomial_index(n, 0)]] = 1
     return np.array_equal(pencil, planted) and not len(nothing)
+
+
+def _agrees_on_orbits(backend: CudaBackend) -> bool:
+    """The field is x' = a·y·z, y' = b·x·z, z' = c·x·y, whose orbits lie on two quadrics."""
+    terms, rng = ((0, (0, 1, 1)), (1, (1, 0, 1)), (2, (1, 1, 0))), np.random.default_rng(0)
+    high = next(n for n in count(2) if Orbits(3, terms, n, 1).length > backend.block)
+    for orbits in (Orbits(3, terms, 2, backend.block + 1), Orbits(3, terms, high, 2, follow=True)):
+        lanes = [OrbitLane(p, *rng.integers(1, p, (2, orbits.points, 3))) for p in _PRIMES]
+        found = backend.on_any_device(lanes, partial(_along_orbits, lanes, orbits), Monitor())
+        if not all(np.array_equal(found[i], own) for i, own in SmallBackend().along_orbits(lanes, orbits, Monitor())):
+            return False
+    return True
+
+
+def _along_orbits(lanes: Sequence[OrbitLane], orbits: Orbits, gpu: Launcher, report: Report) -> list[Array]:
+    return along_orbits(gpu, lanes, orbits)
 
 
 def _agrees_on_curvature(backend: CudaBackend) -> bool:

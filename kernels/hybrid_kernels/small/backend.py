@@ -12,19 +12,22 @@ from hybrid_kernels.interface import (
     Monitor,
     Relations,
     Series,
+    Size,
     System,
     exponent_arrays,
     reduced_basis,
     transport_terms,
 )
+from hybrid_kernels.orbits import OrbitLane, Orbits
 from hybrid_kernels.small.darboux import with_cofactor
+from hybrid_kernels.small.orbits import along_orbits
 from hybrid_kernels.small.series import Expansion, product
 
 
 class SmallBackend:
     name = "cpu"
 
-    def width(self, size: System | Box) -> int:
+    def width(self, size: Size) -> int:
         return 1
 
     def series(self, lanes: Sequence[Lane], wanted: Sequence[Series], length: int) -> Array:
@@ -46,6 +49,13 @@ class SmallBackend:
         for index, lane in enumerate(lanes):
             monitor.poll(index / len(lanes))
             yield index, with_cofactor(lane, box)
+
+    def along_orbits(
+        self, lanes: Sequence[OrbitLane], orbits: Orbits, monitor: Monitor
+    ) -> Generator[tuple[int, Array], None, None]:
+        for index, lane in enumerate(lanes):
+            monitor.poll(index / len(lanes))
+            yield index, along_orbits(lane, orbits)
 
     def curvature_at_points(self, lanes: Sequence[Lane], monitor: Monitor) -> Array:
         monitor.poll(0.0)
@@ -69,6 +79,10 @@ def seconds_to_relate(lane: Lane, systems: Sequence[System]) -> float:
 def seconds_for_cofactor(lane: Lane, box: Box) -> float:
     terms = sum(part.size for part in lane.fractions[0])
     return (box.width + 1) * (box.height + 1) * (1e-5 + 2e-9 * box.height * terms)
+
+
+def seconds_along(orbits: Orbits) -> float:
+    return 2e-9 * orbits.work + 1e-5 * orbits.length * (orbits.rows + len(orbits.terms) + 20)
 
 
 def seconds_for_curvature(lane: Lane, families_on_line: int) -> float:
