@@ -44,3 +44,11 @@ RESOLUTION_POINTS = 1_000
 # Of the multiplicity of a saddle-node in it, and of the terms of the field in one of its charts.
 SADDLE_NODE_MULTIPLICITY = 256
 CHART_TERMS = 20_000
+# Of a system whose invariants are sought: its variables, its parameters and the degree of its rates. Past 32 parameters
+# only linear algebra is done.
+VARIABLES = 200
+NETWORK_PARAMETERS = 2_000
+SYSTEM_DEGREE = 40
+# Of the monomials within the bound, in one linear system or along one orbit, and of the multiply-adds of a rank test.
+MONOMIALS = 2_000
+RANK_TEST_WORK = 10**10

@@ -3,6 +3,7 @@
 A function with "plane" in its name is for two variables, and so is `primitive`.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Any, cast
 
@@ -47,6 +48,22 @@ class Field:
 
     def variable(self, var: int) -> Frac:
         return Frac(self.context.gen(var))
+
+    def monomial(self, exponents: Exponents) -> Poly:
+        """The monomial with these exponents of the variables."""
+        return self.context.from_dict({(*exponents, *[0] * (self.context.nvars() - self.dimension)): 1})
+
+    def coefficients(self, poly: Poly) -> dict[Exponents, Poly]:
+        """The elements of K beside the monomials in the variables, the leading one first."""
+        grouped: dict[Exponents, dict[Exponents, fmpq]] = defaultdict(dict)
+        for exponents, c in poly.terms():
+            grouped[exponents[: self.dimension]][(0,) * self.dimension + exponents[self.dimension :]] = c
+        return {monomial: self.context.from_dict(terms) for monomial, terms in grouped.items()}
+
+    def factors(self, poly: Poly) -> list[Poly]:
+        """The irreducible factors over K that hold a variable, each as `integral` scales it."""
+        found = [] if poly.is_zero() else poly.factor()[1]
+        return [integral(factor) for factor, _ in found if any(factor.degrees()[: self.dimension])]
 
 
 def over_rationals(poly: Poly) -> fmpq_mpoly:

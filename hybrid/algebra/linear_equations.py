@@ -1,6 +1,5 @@
 """The polynomial solutions of linear differential equations in x and y, up to given degrees."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from random import Random
@@ -92,10 +91,7 @@ def _exact(field: Field, unknowns: Sequence[Unknown], wanted: set[_Term]) -> lis
         return [{term: field.constant(c) for term, c in solution.items()} for solution in found]
 
     def coefficients(f: Poly) -> Iterator[tuple[Exponents, Frac]]:
-        grouped: dict[Exponents, dict[Exponents, Any]] = defaultdict(dict)
-        for exponents, c in f.terms():
-            grouped[exponents[:2]][0, 0, *exponents[2:]] = c
-        return ((monomial, Frac(field.context.from_dict(own))) for monomial, own in grouped.items())
+        return ((monomial, Frac(c)) for monomial, c in field.coefficients(f).items())
 
     return _kernel(unknowns, terms, coefficients, field.constant(1))
 

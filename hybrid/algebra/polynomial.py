@@ -5,6 +5,8 @@ The variables of the problem come first, and in the plane they are X and Y. Any 
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations_with_replacement, count
+from math import comb
 from typing import Any, Protocol, Self, TypeVar
 
 X, Y = 0, 1
@@ -75,9 +77,24 @@ def plane_degree(poly: Poly) -> int:
     return degree_in_variables(poly, 2)
 
 
+def monomials_of_degree(dimension: int, degree: int) -> list[Exponents]:
+    """The exponents with exactly this total degree, in increasing lexicographic order."""
+    factors = combinations_with_replacement(range(dimension), degree)
+    return [tuple(own.count(var) for var in range(dimension)) for own in factors][::-1]
+
+
+def monomials_up_to(dimension: int, degree: int) -> list[Exponents]:
+    return [monomial for total in range(degree + 1) for monomial in monomials_of_degree(dimension, total)]
+
+
 def plane_monomials(degree: int) -> list[tuple[int, int]]:
-    """The exponents of x and y up to this total degree, by increasing degree and then by that in x."""
+    """The same as `monomials_up_to` for x and y."""
     return [(i, total - i) for total in range(degree + 1) for i in range(total + 1)]
+
+
+def highest_degree(dimension: int, monomials: int) -> int:
+    """The highest degree up to which there are at most so many monomials."""
+    return next(degree for degree in count() if comb(degree + 1 + dimension, dimension) > monomials)
 
 
 def coefficients_in(poly: Poly, var: int) -> list[Poly]:

@@ -11,7 +11,7 @@ from math import prod
 from random import Random
 
 import numpy as np
-from flint import fmpz_mod_poly_ctx, nmod_mat
+from flint import fmpz_mod_poly_ctx, nmod_mat, nmod_poly
 from hybrid_kernels.interface import Array
 
 from hybrid.modular.lanes import random_point
@@ -28,6 +28,18 @@ _WIDEST = 512
 
 class Unlucky(Exception):
     """The samples at this prime do not fit together."""
+
+
+def fraction_degrees(times: Sequence[int], values: Sequence[int], p: int) -> tuple[int, int] | None:
+    """The degrees of the numerator and the denominator of a fraction that takes these values, with two to spare."""
+    a, b = nmod_poly([1], p), nmod_poly([], p)
+    for t, value in zip(times, values, strict=True):  # Newton's interpolation.
+        a, b = a * nmod_poly([-t, 1], p), b + a * ((value - b(t)) / a(t))
+    s, u = nmod_poly([], p), nmod_poly([1], p)
+    while not b.is_zero() and a.degree() - b.degree() < 3:
+        quotient, remainder = divmod(a, b)
+        a, b, s, u = b, remainder, u, s - quotient * u
+    return None if b.is_zero() else (b.degree(), u.degree())
 
 
 class Interpolator:
@@ -84,16 +96,9 @@ class Interpolator:
             if not more:
                 raise Unlucky
             samples.update(more)
-            times, mixed = list(samples), self._mix(list(samples.values()))
-            ring = fmpz_mod_poly_ctx(self.p)
-            a = prod((ring([-t, 1]) for t in times), start=ring(1))
-            b = ring([int(c) for c in self._powers(times, len(times)).solve(self._column(mixed)).entries()])
-            s, u = ring(0), ring(1)
-            while not b.is_zero() and a.degree() - b.degree() < 3:
-                quotient, remainder = divmod(a, b)
-                a, b, s, u = b, remainder, u, s - quotient * u
-            if not b.is_zero():
-                self.degrees = b.degree(), u.degree()
+            degrees = fraction_degrees(list(samples), self._mix(list(samples.values())), self.p)
+            if degrees:
+                self.degrees = degrees
                 return self._along_line(list(samples.items()))
 
     def _along_line(self, samples: list[Sample]) -> Array:

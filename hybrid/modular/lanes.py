@@ -39,6 +39,11 @@ class Place(NamedTuple):
     values: tuple[int, ...]
 
 
+def constants_at(field: Field, place: Place) -> tuple[int, ...]:
+    """The images of the generators that follow the variables."""
+    return place.values if field.minimal is None else (*place.values, place.root)
+
+
 def primes(field: Field, rng: Random) -> Iterator[tuple[int, list[int]]]:
     """Every prime that the kernels take and that splits in K, once, with the images of α."""
     yield from split_primes(field.minimal, _start(rng), MAX_LENGTH, PRIME_LIMIT)
@@ -138,7 +143,7 @@ class Sampler:
 
     def reduce(self, place: Place) -> Reduction | None:
         """The functions at a place, or None if a denominator vanishes there."""
-        constants = place.values if self.field.minimal is None else (*place.values, place.root)
+        constants = constants_at(self.field, place)
         try:
             return Reduction(
                 prime=place.prime,

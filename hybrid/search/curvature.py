@@ -41,7 +41,7 @@ class Test(NamedTuple):
     """What is needed to repeat one test. `slope` is None at a point."""
 
     place: Place
-    point: tuple[int, int]
+    point: tuple[int, ...]
     slope: int | None
 
 

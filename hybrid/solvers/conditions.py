@@ -6,8 +6,9 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.algebra.field import integral, over_rationals, plane_coefficients
+from hybrid.algebra.field import integral, over_rationals
 from hybrid.algebra.fraction import Frac
+from hybrid.algebra.polynomial import Poly, degree_in
 from hybrid.errors import Inconclusive
 from hybrid.symbolic.constants import Independence
 from hybrid.symbolic.printing import brief, text
@@ -31,7 +32,7 @@ def conditions_of(space: Space, symbols: set[Symbol], fractions: Iterable[Frac],
         return Conditions((), [])
     singular = SingularValues(symbols)
     for poly in (part for f in fractions if f for part in (f.num, f.den)):
-        for factor, _ in over_rationals(plane_coefficients(poly)[-1]).factor()[1]:
+        for factor, _ in over_rationals(_leading_coefficient(space, poly)).factor()[1]:
             written = space.polynomial(integral(factor))
             if written.is_Add:
                 singular.factors.add(written)
@@ -50,3 +51,10 @@ def conditions_of(space: Space, symbols: set[Symbol], fractions: Iterable[Frac],
         for b in sympy.ordered(singular.pole_series)
     ]
     return Conditions(tuple(sympy.ordered(nonzero)), notes)
+
+
+def _leading_coefficient(space: Space, poly: Poly) -> Poly:
+    """The element of the coefficient field beside the leading monomial in the variables."""
+    for var in range(space.field.dimension):
+        poly = poly // space.field.context.gen(var) ** degree_in(poly, var)
+    return poly

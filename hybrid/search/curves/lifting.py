@@ -6,31 +6,25 @@ cofactor is interpolated. The curve then solves a linear equation.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, islice
-from math import prod
+from itertools import combinations
 from random import Random
 
-from flint import fmpq, fmpq_mat
+from flint import fmpq
 
 from hybrid.algebra.field import Field
 from hybrid.algebra.p_adic import SLACK_BITS, field_element, lifted_root
-from hybrid.algebra.polynomial import Exponents, Poly, X, Y, degree_in, plane_degree, plane_monomials
+from hybrid.algebra.polynomial import Poly, X, Y, degree_in, plane_degree
 from hybrid.algebra.primes import residues
 from hybrid.algebra.vector_field import VectorField
 from hybrid.deadline import check_deadline
 from hybrid.modular.darboux import Kernel
 from hybrid.modular.hensel import Hensel
 from hybrid.modular.lanes import Place
+from hybrid.modular.samples import samples_near
 from hybrid.modular.session import Session
 from hybrid.search.curves.by_cofactor import curve_with
 from hybrid.search.curves.divisor import ModularCurve
 
-# The points of the parameters are spread over so many multiples of p. Random points from so wide a range nearly always
-# determine the interpolation, and add only 16 bits to each power of a parameter.
-_SPREAD = 2**16
-# A cofactor with more possible terms in the parameters is not interpolated, since each term takes a lift of its own,
-# and the dense system for the terms grows as the cube. Such a curve is missed, and the list stays unproved.
-_MOST_TERMS = 1000
 # Past this degree of the number field the estimate of the digits is mostly far too high, so a share is tried first.
 _SMALL_FIELD = 4
 # The cost grows faster than the digits, so a first try with this share that fails adds less than a third.
@@ -65,10 +59,10 @@ def _lifted(
     share: float,
 ) -> tuple[list[Poly], bool]:
     """The curves that this share of the digits gives, and whether each curve that lifts was recognised."""
-    support = list(islice(_parameter_terms(field, D), _MOST_TERMS + 1))
-    if not curves or len(support) > _MOST_TERMS:
+    samples = samples_near(field, D, place, rng) if curves else None
+    if samples is None:
         return [], True
-    points = [tuple(value + place.prime * rng.randrange(_SPREAD) for value in place.values) for _ in support]
+    points = samples.points
     first = _Sample(field, D, place, points[0], share)
     lifters = [Hensel(first.field, curve.polynomial, curve.cofactor, D.degree - 1) for curve in curves]
     lifts = {i: lift for i, lifter in enumerate(lifters) if (lift := first.cofactor(lifter)) is not None}
@@ -82,7 +76,7 @@ def _lifted(
         for point in points[1:]:
             sample = _Sample(field, D, place, point, share)
             values.append(sample.recognised([sample.cofactor(lifters[i]) for i in orbit]))
-        K = _interpolated(field, D, support, points, values)
+        K = samples.cofactor(values)
         images = [curves[i].polynomial for i in orbit]
         width, height = (sum(degree_in(h, var) for h in images) for var in (X, Y))
         f = (
@@ -141,42 +135,3 @@ class _Sample:
                 return None
             coordinates += element
         return coordinates
-
-
-def _parameter_terms(field: Field, D: VectorField) -> Iterator[Exponents]:
-    """The monomials in the parameters that a cofactor may have.
-
-    In each parameter, and in all together, it has at most the field's degree.
-    """
-    terms = [tuple(map(int, m[2 : 2 + field.parameters])) for m in (*D.A.monoms(), *D.B.monoms())]
-
-    def within(tops: Sequence[int], total: int) -> Iterator[Exponents]:
-        if not tops:
-            yield ()
-            return
-        for e in range(min(tops[0], total) + 1):
-            yield from ((e, *rest) for rest in within(tops[1:], total - e))
-
-    return within([max(column) for column in zip(*terms, strict=True)], max(map(sum, terms)))
-
-
-def _interpolated(
-    field: Field,
-    D: VectorField,
-    support: Sequence[Exponents],
-    points: Sequence[Sequence[int]],
-    values: Sequence[list[fmpq] | None],
-) -> Poly | None:
-    powers = fmpq_mat([[prod(map(pow, point, term)) for term in support] for point in points])
-    if None in values or powers.rank() < len(support):
-        return None
-    in_alpha = [()] if field.minimal is None else [(j,) for j in range(field.minimal.degree())]
-    columns = [(monomial, power) for monomial in plane_monomials(D.degree - 1) for power in in_alpha]
-    rows = powers.solve(fmpq_mat([row for row in values if row])).tolist()
-    return field.polynomial(
-        {
-            (*monomial, *term, *power): c
-            for term, row in zip(support, rows, strict=True)
-            for (monomial, power), c in zip(columns, row, strict=True)
-        }
-    )

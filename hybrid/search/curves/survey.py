@@ -19,7 +19,7 @@ from hybrid.algebra.primes import by_powers, image, plain_terms, primes_with_roo
 from hybrid.algebra.series import curvature_at_point
 from hybrid.algebra.vector_field import VectorField
 from hybrid.modular.checkpoint import Checkpoint, key_of
-from hybrid.modular.lanes import Place, random_point
+from hybrid.modular.lanes import Place, constants_at, random_point
 from hybrid.modular.session import Session
 from hybrid.search.curvature import Test
 from hybrid.search.curves.count import Count, count_at
@@ -155,11 +155,6 @@ def _work(D: VectorField, p: int) -> int:
 def places_from(field: Field, least: int, rng: Random) -> Iterator[Place]:
     for p, roots in primes_with_roots(field.minimal, count(least)):
         yield Place(p, rng.choice(roots), random_point(rng, p, field.parameters))
-
-
-def constants_at(field: Field, place: Place) -> tuple[int, ...]:
-    """The images of the variables after x and y."""
-    return place.values if field.minimal is None else (*place.values, place.root)
 
 
 def seems_closed(D: VectorField, rng: Random) -> bool:

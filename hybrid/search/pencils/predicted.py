@@ -20,12 +20,11 @@ from hybrid.algebra.polynomial import Poly, plane_degree, plane_monomials
 from hybrid.algebra.primes import image, residue
 from hybrid.algebra.vector_field import VectorField
 from hybrid.modular.darboux import MAX_HEIGHT, Kernel
-from hybrid.modular.lanes import Place, primes, random_point
+from hybrid.modular.lanes import Place, constants_at, primes, random_point
 from hybrid.modular.lifting import PATIENCE, Refuted
 from hybrid.modular.resources import available_memory
 from hybrid.modular.session import Session
 from hybrid.search.curves.by_cofactor import curve_with, kernel_images
-from hybrid.search.curves.survey import constants_at
 from hybrid.search.pencils.special_fibres import ModularFibre, ModularPart, ModularPencil
 from hybrid.singularities.prediction import Prediction
 
