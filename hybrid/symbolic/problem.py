@@ -46,6 +46,8 @@ class Problem:
     @staticmethod
     def from_names(named: Mapping[str, Expr], variables: Sequence[Symbol]) -> "Problem":
         """The problem that a result or a record states. This is the inverse of `named`."""
+        if f"{variables[0]}'" in named:
+            return Problem.system([named[f"{variable}'"] for variable in variables], variables)
         if "A" in named:
             return Problem.system((named["A"], named["B"]), variables)
         return Problem.equation(named["F"], variables)
@@ -82,6 +84,11 @@ class Problem:
         """The functions of a planar problem, under the names that results and records give them."""
         A, B = self.rates
         return {"A": A, "B": B} if self.is_system else {"F": B}
+
+    @property
+    def by_rates(self) -> dict[str, Expr]:
+        """The rates of a system in any number of variables, under the names that results and records give them."""
+        return {f"{variable}'": rate for variable, rate in self.rate_of.items()}
 
     def orbits(self) -> "Problem":
         """The equation dy/dx = B/A of a planar system, with the form A dy − B dx."""

@@ -71,7 +71,13 @@ class Space:
     their assumptions. `adjoined` are algebraic numbers with which the number field starts.
     """
 
-    def __init__(self, variables: Sequence[Symbol], exprs: Iterable[Expr] = (), adjoined: Sequence[Expr] = ()) -> None:
+    def __init__(
+        self,
+        variables: Sequence[Symbol],
+        exprs: Iterable[Expr] = (),
+        adjoined: Sequence[Expr] = (),
+        most_parameters: int = limits.PARAMETERS,
+    ) -> None:
         self.variables = tuple(variables)
         leaves = _Leaves([str(variable) for variable in variables])
         leaves.gather(exprs)
@@ -83,8 +89,8 @@ class Space:
             leaves.symbols.keys() - {str(symbol) for symbol in (*variables, *generators.values())}, key=_natural
         )
         self.parameters: tuple[Expr, ...] = (*(leaves.symbols[name] for name in names), *generators)
-        if len(self.parameters) > limits.PARAMETERS:
-            raise TooLarge(f"there are {len(self.parameters)} parameters, and the limit is {limits.PARAMETERS}")
+        if len(self.parameters) > most_parameters:
+            raise TooLarge(f"there are {len(self.parameters):,} parameters, and the limit is {most_parameters:,}")
         self.numbers = number_field(frozenset(leaves.algebraic), tuple(adjoined))
         self.field = Field(len(self.parameters), self.numbers.minimal, dimension=len(variables))
         self.symbols = (*variables, *self.parameters)

@@ -6,6 +6,7 @@ M dx + N dy becomes one of the kind "differential". The text of both is the name
 
 import re
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple, NoReturn
 
 from hybrid.errors import InputError
@@ -13,6 +14,7 @@ from hybrid.text.building import FUNCTIONS
 from hybrid.text.tokens import GREEK, Token, point_at, shape
 
 DERIVATIVE_CALLS = ("diff", "Diff", "Derivative", "D")
+SEE_INVARIANTS = "For the first integrals of such a problem, use invariants (hybrid invariants)"
 
 
 class _Derivative(NamedTuple):
@@ -34,23 +36,30 @@ def _is_letter(name: str) -> bool:
     return len(stem) == 1 or stem.lower() in GREEK
 
 
+def not_planar(reason: str) -> InputError:
+    return InputError(f"{reason}. {SEE_INVARIANTS}")
+
+
 def too_many_variables(names: Sequence[str]) -> InputError:
-    return InputError(
-        f"the system has {len(names)} variables, {', '.join(names)}, and the limit is two: it must be planar"
-    )
+    listed = ", ".join([*names[:12], "…"] if len(names) > 12 else names)
+    return not_planar(f"the system has {len(names)} variables, {listed}, and the limit is two: it must be planar")
 
 
 class Derivatives:
     """Finds and marks the derivatives among some tokens.
 
-    `names` are the variables, if the caller knows them. In a `system` there are two functions of time.
+    `names` are the variables, if the caller knows them. In a `system` there are functions of time: two, unless it may
+    have `several`.
     """
 
-    def __init__(self, source: str, tokens: list[Token], names: Sequence[str] | None, system: bool) -> None:
+    def __init__(
+        self, source: str, tokens: list[Token], names: Sequence[str] | None, system: bool, several: bool
+    ) -> None:
         self.source = source
         self.tokens = tokens
         self.names = names
         self.system = system
+        self.several = several
         self.found: list[_Derivative] = []
         self._split_products()
         self._mark_quotients()
@@ -148,7 +157,7 @@ class Derivatives:
         while index < len(self.tokens):
             token = self.tokens[index]
             if re.fullmatch("d[2-9][A-Za-z]+", token.text) and self._differential(index + 2):
-                self._fail(index, f"the equation is not of first order: it contains {token.text}")
+                self._fail(index, f"the equation is not of first order: it contains {token.text}. {SEE_INVARIANTS}")
             quotient = self._quotient(index) if token.kind == "frac" or token.text.startswith("d") else None
             if quotient is None:
                 tokens.append(token)
@@ -165,7 +174,7 @@ class Derivatives:
             if self.tokens[i].kind != "name":
                 continue
             if self._shape(i, 2) == "n'":
-                last = i + (2 if self._shape(i, 3) == "n''" else 1)
+                last = next(end for end in count(i + 1) if self._shape(end + 1, 1) != "'")
                 self.found.append(_Derivative(word, words[last + 2] if self._shape(last, 4) == "'(n)" else None))
             elif word in DERIVATIVE_CALLS and self._shape(i, 3) == "n(n" and (word != "D" or "," in words[i : i + 7]):
                 comma = self._past_argument(i + 3)
@@ -199,12 +208,12 @@ class Derivatives:
         words = [token.text for token in self.tokens]
         applied = [words[i + 2] for i, w in enumerate(words) if w in self.dependents and self._shape(i, 4) == "n(n)"]
         stated = list(dict.fromkeys(derivative.argument for derivative in self.found if derivative.argument))
-        if len(self.dependents) > 2:
+        if len(self.dependents) > 2 and not self.several:
             raise too_many_variables(self.dependents)
-        if len(stated) > 1 or len(self.dependents) > (2 if self.system else 1) or set(stated) & set(self.dependents):
+        if len(stated) > 1 or (len(self.dependents) > 1 and not self.system) or set(stated) & set(self.dependents):
             respect = f" with respect to {', '.join(stated)}" if stated else ""
             raise InputError(
-                f"expected {'two' if self.system else 'one'} unknown function(s) of one variable, but found "
+                f"expected {'unknown functions' if self.system else 'one unknown function'} of one variable, but found "
                 f"derivatives of {', '.join(self.dependents)}{respect}"
             )
         has_x = any("x" in word for word in words if len(word) < 4 and word.lower() not in FUNCTIONS)

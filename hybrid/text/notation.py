@@ -12,7 +12,7 @@ from sympy import Expr, Symbol
 from hybrid import limits
 from hybrid.errors import InputError
 from hybrid.text.building import CONSTANTS, FUNCTIONS, TYPED_CALLS
-from hybrid.text.derivatives import DERIVATIVE_CALLS, Derivatives
+from hybrid.text.derivatives import DERIVATIVE_CALLS, SEE_INVARIANTS, Derivatives
 from hybrid.text.functions import DERIVATIVE_KINDS, STARTS_FACTOR, FunctionReader
 from hybrid.text.labels import labels_in, without_labels
 from hybrid.text.parser import CLOSING
@@ -33,10 +33,12 @@ class TypedParser(FunctionReader):
 
     `names` are the variables, if the caller knows them. `system` makes every primed name a function of time.
 
-    Derivatives up to `order` are read.
+    Derivatives up to `order` are read, and with `several` those of more than two functions.
     """
 
-    def __init__(self, source: str, names: Sequence[str] | None, system: bool = False, order: int = 1) -> None:
+    def __init__(
+        self, source: str, names: Sequence[str] | None, system: bool = False, order: int = 1, several: bool = False
+    ) -> None:
         if len(source) > limits.TEXT_LENGTH:
             raise InputError(f"the text has {len(source):,} characters, and the limit is {limits.TEXT_LENGTH:,}")
         super().__init__(without_labels(source))
@@ -47,7 +49,7 @@ class TypedParser(FunctionReader):
             self.warn(Token("label", match["label"], match.start("label")), message)
         self.tokens = with_functions_apart(source, self.tokens, names or ())
         typed = self.tokens
-        derivatives = Derivatives(source, self.tokens, names, system)
+        derivatives = Derivatives(source, self.tokens, names, system, several)
         self.tokens = derivatives.tokens
         self.dependents = derivatives.dependents
         self.independent = derivatives.independent
@@ -214,7 +216,10 @@ class TypedParser(FunctionReader):
         while self.accept("'"):
             primes += 1
         if primes > self.order:
-            self.fail(token, f"the equation is not of first order: it contains {token.text}{chr(39) * primes}")
+            derivative = token.text + "'" * primes
+            if self.order > 2:
+                self.fail(token, f"the order of {derivative} is past the limit of {self.order}")
+            self.fail(token, f"the equation is not of first order: it contains {derivative}. {SEE_INVARIANTS}")
         if token.text in self.unknowns:
             if self._shape(self.index, 3) == "(0)":
                 self.fail(token, f"{token.text}(number) is a value, not part of an equation; for a product, write *")

@@ -14,6 +14,7 @@ from hybrid.symbolic.expressions import functions_in, substitute
 from hybrid.symbolic.printing import brief
 from hybrid.symbolic.problem import Problem, Variables
 from hybrid.symbolic.space import Space, not_rational
+from hybrid.text.derivatives import not_planar
 from hybrid.text.notation import STEP, rate
 
 # An equation that is not linear in the derivative is factored, for the message, up to so many terms.
@@ -25,18 +26,21 @@ def difference(source: Any) -> Any:
     return source.lhs - source.rhs if isinstance(source, sympy.Equality) else source
 
 
-def without_derivatives(expr: Any, count: int, function: Any, order: int = 1) -> tuple[Any, Symbol, list[str]]:
-    """Replace y(x) by y and its derivative by y'. Also returns x and the names of the unknown functions."""
+def without_derivatives(expr: Any, count: int | None, function: Any, order: int = 1) -> tuple[Any, Symbol, list[str]]:
+    """Replace y(x) by y and its derivative by y'. Also returns x and the names of the unknown functions.
+
+    There must be `count` of those, if that is given.
+    """
     expr = expr.xreplace({d: d.doit() for d in expr.atoms(sympy.Derivative) if not isinstance(d.expr, AppliedUndef)})
     derivatives = expr.atoms(sympy.Derivative)
     unknowns = list(sympy.ordered({d.expr for d in derivatives}))
     for derivative in derivatives:
         if derivative.derivative_count > order:
-            raise InputError(f"the equation is not of first order: it contains {brief(derivative)}")
+            raise not_planar(f"the equation is not of first order: it contains {brief(derivative)}")
     arguments = {unknown.args for unknown in unknowns}
-    if len(unknowns) != count or len(arguments) != 1 or [a.is_Symbol for a in unknowns[0].args] != [True]:
+    if count not in (None, len(unknowns)) or len(arguments) != 1 or [a.is_Symbol for a in unknowns[0].args] != [True]:
         found = brief(sympy.Tuple(*sympy.ordered(derivatives)))
-        raise InputError(f"expected derivatives of {count} function(s) of one variable, but found {found}")
+        raise InputError(f"expected derivatives of {count or 'some'} function(s) of one variable, but found {found}")
     if function is not None and str(function) not in (str(unknowns[0]), unknowns[0].name):
         raise InputError(f"the equation is for {unknowns[0]}, not for {brief(function)}")
     values = {d: Symbol(d.expr.name + "'" * d.derivative_count) for d in derivatives} | {

@@ -1,6 +1,7 @@
 """A problem as people paste it: inside another system's call, with its initial conditions, or of second order."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from hybrid import limits
@@ -13,15 +14,18 @@ _WRAPPER = re.compile(
 _SEPARATOR = re.compile(r"[,;\n]|&&|\s(?:and|with|where)\s")
 _NAME = r"\\?[^\W\d]\w{0,40}"
 _CALLED = rf"(?P<f>{_NAME})(?:[(\[]\w+[)\]])?"
-_SQUARED = r"(?:\^\{?2\}?|\*\*2|²|2)"
-# The spellings of a second derivative. Each names the function f, and the variable t unless that is the time.
-_SECOND_DERIVATIVES = [
+_ORDER = r"(?:\^\{?|\*\*)?(?P<n>[2-9²³⁴⁵⁶⁷⁸⁹])\}?"
+_SAME_ORDER = r"(?:\^\{?|\*\*)?(?P=n)\}?"
+# The spellings of a higher derivative. Each names the function f, and the variable t unless that is the time. The order
+# is n, or else 2 and one for each of the `more`.
+_HIGHER_DERIVATIVES = [
     re.compile(pattern)
     for pattern in (
-        rf"\bd{_SQUARED} ?{_CALLED} ?/ ?d ?(?P<t>[^\W\d]+){_SQUARED}",
-        rf"\\d?frac\{{d{_SQUARED} ?{_CALLED}\}}\{{d ?(?P<t>\\?[^\W\d]+){_SQUARED}\}}",
-        rf"'?\b(?:diff|Diff|Derivative|D)[(\[]{_CALLED}, ?(?P<t>\w+) ?(?:, ?2|, ?(?P=t)|\$ ?2)[)\]]",
-        rf"\b(?:diff|Derivative|D)[(\[]{_CALLED}, ?[({{](?P<t>\w+), ?2[)}}][)\]]",
+        rf"(?<![^\W\d])d{_ORDER} ?{_CALLED} ?/ ?d ?(?P<t>[^\W\d²³⁴⁵⁶⁷⁸⁹]+){_SAME_ORDER}",
+        rf"\\d?frac\{{d{_ORDER} ?{_CALLED}\}}\{{d ?(?P<t>\\?[^\W\d²³⁴⁵⁶⁷⁸⁹]+){_SAME_ORDER}\}}",
+        rf"'?\b(?:diff|Diff|Derivative|D)[(\[]{_CALLED}, ?(?P<t>\w+) ?[,$] ?(?P<n>[2-9])[)\]]",
+        rf"'?\b(?:diff|Diff|Derivative|D)[(\[]{_CALLED}, ?(?P<t>\w+) ?, ?(?P=t)(?P<more>(?:, ?(?P=t))*)[)\]]",
+        rf"\b(?:diff|Derivative|D)[(\[]{_CALLED}, ?[({{](?P<t>\w+), ?(?P<n>[2-9])[)}}][)\]]",
         rf"\\ddot ?\{{(?P<f>{_NAME})\}}",
         rf"\\ddot (?P<f>{_NAME})",
         r"(?P<f>[A-Za-z])\u0308",
@@ -83,11 +87,18 @@ def _named_variables(unknowns: list[re.Match[str]], equations: int) -> tuple[str
 def _respelt(text: str) -> str:
     text = text.replace("ẍ", "x\u0308").replace("ÿ", "y\u0308")
     text = re.sub(r"(?<=\w)(?:″|[′’]{2}|\"(?=\s*[-+=(]))", "''", text)
+    text = re.sub(r"(?<=\w)(?:‴|''[′’])", "'''", text)
     if ".diff(" in text:
         text = re.sub(r"\b(\w{1,40}\(\w+\))\.diff\(", r"diff(\1, ", text)
-    for spelling in _SECOND_DERIVATIVES:
-        text = spelling.sub(lambda match: f" {match['f']}''({match.groupdict().get('t', 't')})", text)
+    for spelling in _HIGHER_DERIVATIVES:
+        text = spelling.sub(_with_primes, text)
     return text
+
+
+def _with_primes(match: re.Match[str]) -> str:
+    parts = match.groupdict()
+    order = unicodedata.digit(parts.get("n", "2")) + parts.get("more", "").count(",")
+    return f" {match['f']}{chr(39) * order}({parts.get('t', 't')})"
 
 
 def split(text: str) -> list[str]:

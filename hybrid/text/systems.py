@@ -11,6 +11,7 @@ from hybrid.errors import InputError
 from hybrid.symbolic.expressions import fresh_symbol
 from hybrid.symbolic.printing import brief
 from hybrid.symbolic.problem import Problem, Variables
+from hybrid.text.derivatives import not_planar
 from hybrid.text.given import Given, Shape
 from hybrid.text.notation import TypedParser, rate
 from hybrid.text.rates import difference, solve_for_rate, without_derivatives
@@ -31,7 +32,7 @@ def system_from(given: Given, variables: Any) -> Problem:
     if given.shape is Shape.SECOND_ORDER:
         return _second_order(parts[0], variables)
     if len(parts) > 2:
-        raise InputError(f"the system has {len(parts)} equations, and the limit is two variables: it must be planar")
+        raise not_planar(f"the system has {len(parts)} equations, and the limit is two variables: it must be planar")
     names = variable_names(variables)
     if all(isinstance(part, str) for part in parts) and (len(parts) == 1 or "=" in parts[0]):
         return _solved(_from_texts(parts, names), names, variables)
@@ -59,9 +60,8 @@ def _solved(equations: _Equations, names: Sequence[str] | None, variables: Any) 
     """The system of these equations, in the variables that are named, or else in its unknowns alphabetically."""
     sides, time, unknowns = equations
     if len(sides) != 2:
-        raise InputError(
-            f"a system needs two components or equations, which is also the limit, and this has {len(sides)}"
-        )
+        reason = f"a system needs two components or equations, which is also the limit, and this has {len(sides)}"
+        raise not_planar(reason) if len(sides) > 2 else InputError(reason)
     symbols = own_symbols(names or (sorted(unknowns) if len(unknowns) == 2 else ("x", "y")), variables)
     if not unknowns:
         return Problem.system([renamed(side, symbols) for side in sides], symbols)
@@ -73,7 +73,7 @@ def _rate_of(symbol: Symbol, equations: _Equations, variables: Variables) -> Exp
     if len(own) != 1 or sum(own[0].has(rate(name)) for name in equations.unknowns) > 1:
         raise InputError(f"a system needs one equation for {symbol}', with no other derivative in it")
     if equations.time.name in {s.name for s in own[0].free_symbols}:
-        raise InputError(f"the system must be autonomous, but the equation for {symbol}' contains {equations.time}")
+        raise not_planar(f"the system must be autonomous, but the equation for {symbol}' contains {equations.time}")
     return solve_for_rate(renamed(own[0], variables), symbol.name, variables).F
 
 
@@ -81,14 +81,14 @@ def _second_order(value: Any, variables: Any) -> Problem:
     """x'' = f(x, x') as the system x' = v, v' = f(x, v). `variables` may name x and v."""
     if isinstance(value, str):
         if len(split(value)) > 1:
-            raise InputError("an equation of second order takes both variables of the plane, and the limit is two")
+            raise not_planar("an equation of second order takes both variables of the plane, and the limit is two")
         parser = TypedParser(value, None, order=2)
         left, right = parser.statements()[0]
         expr, time, name = left - (right or 0), Symbol(parser.independent), parser.dependents[0]
     else:
         expr, time, (name,) = without_derivatives(difference(as_sympy(value, "the equation")), 1, None, order=2)
     if time in expr.free_symbols:
-        raise InputError(f"the equation is not of first order, and one of second order must be free of {time}")
+        raise not_planar(f"the equation is not of first order, and one of second order must be free of {time}")
     names, x = variable_names(variables), Symbol(name)
     v = Symbol(names[1]) if names and names[0] == name else fresh_symbol("v", expr, time, x)
     acceleration = solve_for_rate(expr.xreplace({rate(name): v}), f"{name}'", (x, v)).F

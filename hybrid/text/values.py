@@ -42,16 +42,22 @@ def as_sympy(value: Any, role: str) -> Any:
     return exact(value.xreplace({n: n.as_expr() for n in value.atoms(sympy.AlgebraicNumber)}))
 
 
+def names_in(variables: Any) -> list[str] | None:
+    """The names in a text or a list of variables, or None for anything else."""
+    items = variables.replace(",", " ").split() if isinstance(variables, str) else variables
+    if isinstance(items, Sequence | sympy.Tuple) and all(isinstance(item, str | Symbol) for item in items):
+        return [item if isinstance(item, str) else item.name for item in items]
+    return None
+
+
 def variable_names(variables: Any) -> tuple[str, str] | None:
     if variables is None:
         return None
-    items = variables.replace(",", " ").split() if isinstance(variables, str) else variables
-    if isinstance(items, Sequence) and all(isinstance(item, str | Symbol) for item in items):
-        names = [item if isinstance(item, str) else item.name for item in items]
-        if len(names) == len(set(names)) == 2:
-            return names[0], names[1]
-        if len(set(names)) > 2:
-            raise too_many_variables(names)
+    names = names_in(variables) or []
+    if len(names) == len(set(names)) == 2:
+        return names[0], names[1]
+    if len(set(names)) > 2:
+        raise too_many_variables(names)
     raise InputError(f"variables must be two different names or symbols, not {brief(variables)}")
 
 
@@ -84,7 +90,7 @@ def read_expression(value: Any, role: str, variables: Sequence[Symbol]) -> Expr:
         expr = as_sympy(value, role)
         if not isinstance(expr, Expr):
             raise InputError(f"{role} must be an expression, not the equation {brief(expr)}")
-        x, y = variables
+        x, y = variables[0], variables[-1]
         expr = expr.xreplace({f: y for f in expr.atoms(AppliedUndef) if str(f) == f"{y}({x})"})
     return renamed(expr, variables)
 
