@@ -45,7 +45,7 @@ class OrbitSampler:
     def lane(self, points: Array, places: Sequence[Place]) -> tuple[OrbitLane, Array]:
         """The lane of the points at which the clock runs, and which those are.
 
-        There is one place for all the points, or one for each. They share a prime that `keeps_terms`.
+        There is one place for all the points, or one for each. They share a prime that divides no denominator.
         """
         p, constants = places[0].prime, np.array([constants_at(self.field, place) for place in places], np.int64)
         coefficients = np.array([residue(number, p) for number in self.numbers])
