@@ -82,6 +82,7 @@ def test_the_public_functions_keep_their_arguments():
         "integrate_telescoper": "T keywords",
         "integrating_factor": "F degree max_k variables keywords",
         "invariant_curves": "A B degree variables keywords",
+        "invariants": "system degree variables keywords",
         "plane_dsolve": "A B degree ics variables keywords",
         "reduce_telescoper": "coefficients certificate G F factor variables",
         "singular_points": "A B variables keywords",

@@ -3,6 +3,7 @@
 from hybrid import limits
 from hybrid.algebra.foliation import KINDS, RATIONAL, IntegralClass, classes_within
 from hybrid.checking.curves import no_curve_holds
+from hybrid.checking.invariants import no_rational_integral_holds
 from hybrid.checking.proofs import left_open, whole_bound
 from hybrid.errors import InputError, Uncertified
 from hybrid.results import Absent
@@ -19,6 +20,12 @@ def absence_holds(result: Absent) -> bool:
     stated = stated_bounds(result)
     if stated is None or result.pole is not None:
         return False
+    if result.task == "invariants":
+        degrees = (whole_bound(bounds, "degree", limits.DEGREE_BOUND) for bounds in (result.bounds, stated))
+        is_rational = (
+            result.bounds.keys() == {"degree", "kind"} and result.bounds["kind"] == stated["kind"] == "rational"
+        )
+        return is_rational and no_rational_integral_holds(result, max(degrees))
     if result.task != "curves":
         return _no_first_integral_holds(in_new_variables(result), stated)
     return "curves" in result.any_degree if result.proof is None else no_curve_holds(result, stated)

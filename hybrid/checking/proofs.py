@@ -38,7 +38,12 @@ def are_independent(constants: Constants, assumptions: Sequence[Assumption] = ()
 def place_of(test: CurvatureTest, space: Space, assumptions: Sequence[Assumption]) -> list[int] | None:
     """The images of the parameters and of α, or None if the test is at no place of this space."""
     p = test.prime
-    if p < 3 or not fmpz(p).is_prime() or len(test.point) != 2 or not are_independent(space.constants, assumptions):
+    if (
+        p < 3
+        or not fmpz(p).is_prime()
+        or len(test.point) != len(space.variables)
+        or not are_independent(space.constants, assumptions)
+    ):
         return None
     names = [stored(parameter) for parameter in space.parameters]
     if not set(names) <= test.values.keys():

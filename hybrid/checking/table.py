@@ -15,6 +15,7 @@ from hybrid.checking.curves import curves_hold
 from hybrid.checking.every_degree import every_degree_holds
 from hybrid.checking.first_integrals import class_holds, first_integral_holds, integrating_factor_holds
 from hybrid.checking.integrals import antiderivative_holds, function_and_telescoper_hold, telescoper_holds
+from hybrid.checking.invariants import invariants_hold, limits_of_invariants_hold
 from hybrid.checking.points import points_hold
 from hybrid.checking.solutions import integral_and_curves_hold, solution_holds
 from hybrid.checking.special_values import special_values_hold
@@ -26,6 +27,7 @@ from hybrid.results import (
     FirstIntegral,
     IntegratingFactor,
     InvariantCurves,
+    Invariants,
     PlaneSolution,
     Result,
     SingularPoints,
@@ -54,6 +56,7 @@ _CHECKERS: dict[type[Result], _Checker] = {
     Solution: _Checker(integral_and_curves_hold, solution_holds),
     PlaneSolution: _Checker(system_curves_hold, plane_solution_holds),
     InvariantCurves: _Checker(curves_hold),
+    Invariants: _Checker(limits_of_invariants_hold, invariants_hold),
     SingularPoints: _Checker(points_hold),
     SpecialValues: _Checker(special_values_hold),
 }

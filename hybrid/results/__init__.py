@@ -9,6 +9,7 @@ from hybrid.results.curves import ExponentialFactor, InvariantCurves
 from hybrid.results.first_integrals import Curve, FirstIntegral, IntegratingFactor
 from hybrid.results.frozen_map import FrozenMap
 from hybrid.results.integrals import Antiderivative, Factor, Telescoper
+from hybrid.results.invariants import DarbouxPolynomial, Invariants
 from hybrid.results.points import SingularPoint, SingularPoints
 from hybrid.results.proofs import CurvatureTest, DegreeProof, ResolvedPoint
 from hybrid.results.solutions import PlaneSolution, Solution
@@ -22,6 +23,7 @@ __all__ = [
     "Change",
     "CurvatureTest",
     "Curve",
+    "DarbouxPolynomial",
     "DegreeProof",
     "ExponentialFactor",
     "Factor",
@@ -29,6 +31,7 @@ __all__ = [
     "FrozenMap",
     "IntegratingFactor",
     "InvariantCurves",
+    "Invariants",
     "LongPolynomial",
     "PlaneSolution",
     "ResolvedPoint",

@@ -76,6 +76,7 @@ class Result:
         "found", or "absent" for an `Absent`.
     problem : mapping of str to Expr
         The problem as it was read: "F" for an equation, "A" and "B" for a system, and "G" or "f" for an integrand.
+        For `invariants` the rate of x has the key "x'".
     variables : tuple of Symbol
         The variables of the problem, as the user named them.
     bounds : mapping of str to int or str

@@ -16,6 +16,11 @@ def drawn_by(result: Result | None) -> Drawn:
 
 def plot_result(result: Result, path: str | PathLike[str] | None, frame: Frame, values: Mapping[Any, Any]) -> Any:
     if not {"F", "A"} & result.problem.keys():
-        raise InputError("this result has no differential equation to plot")
+        what = (
+            "is of `invariants`, and has no picture"
+            if result.task == "invariants"
+            else "has no differential equation to plot"
+        )
+        raise InputError(f"this result {what}")
     level, curves = drawn_by(result)
     return portrait(problem_of(result), level, curves, path, frame, values)

@@ -17,7 +17,7 @@ class CurvatureTest:
     prime : int
         The prime p.
     point : tuple of int
-        The point (x0, y0) mod p.
+        The point mod p, with a coordinate for each variable.
     slope : int or None
         None for a test at the point, and c for one along the line x − x0 = c·(y − y0).
     values : mapping of str to int

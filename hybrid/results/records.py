@@ -9,9 +9,9 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 from sympy import Basic, Expr, Symbol
 
-from hybrid import results
+from hybrid import limits, results
 from hybrid.errors import InputError
-from hybrid.results import Absent, FrozenMap, Result, Telescoper
+from hybrid.results import Absent, FrozenMap, Invariants, Result, Telescoper
 from hybrid.results.lazy_fields import compact, is_lazy
 from hybrid.results.reasons import derived_assumptions
 from hybrid.symbolic.long_polynomials import expanded, read_with_long_polynomials
@@ -82,6 +82,16 @@ def as_telescoper(value: Any) -> Telescoper:
     return result
 
 
+def _rates_of(record: Mapping[str, Any]) -> dict[str, Any]:
+    """The entries of a problem that has a rate for each of its variables, however many."""
+    problem, variables = record.get("problem"), record.get("variables")
+    if not isinstance(problem, Mapping) or not isinstance(variables, list | tuple) or len(problem) != len(variables):
+        raise InputError("the record must have a list of variables, and a problem with a rate for each")
+    if not 0 < len(problem) <= limits.VARIABLES or None in problem.values():
+        raise InputError(f"the problem in the record must have from 1 to {limits.VARIABLES} rates")
+    return dict(problem)
+
+
 def _problem_of(record: Mapping[str, Any], shapes: Sequence[set[str]]) -> dict[str, Any]:
     """The entries of the first set of keys that the problem has."""
     problem = record.get("problem")
@@ -106,7 +116,7 @@ class _Reader:
         if not isinstance(task, str) or task not in _CLASSES:
             raise InputError(f"the record has the unknown task {brief(task)}")
         cls = _CLASSES[task]
-        problem = _problem_of(record, cls._problem_keys)
+        problem = _rates_of(record) if cls is Invariants else _problem_of(record, cls._problem_keys)
         own = record if status == "absent" else record.get("result")
         if not isinstance(own, Mapping):
             raise InputError("the record has no result")
@@ -114,7 +124,10 @@ class _Reader:
         common = {field.name: record[field.name] for field in fields(Result) if field.name in record}
         values = {**own, "variables": usual_names, **common, "problem": problem}
         result = self._instance(Absent if status == "absent" else cls, values, "the record")
-        if not len(result.variables) == len(set(result.variables)) == len(usual_names):
+        if cls is Invariants:
+            if {f"{variable}'" for variable in result.variables} != problem.keys():
+                raise InputError("the problem in the record must have the key x' for each of its variables x")
+        elif not len(result.variables) == len(set(result.variables)) == len(usual_names):
             raise InputError(f"the record must name {len(usual_names)} different variable(s)")
         if isinstance(result, Absent) and "assumptions" not in record:
             return replace(result, assumptions=derived_assumptions(result))

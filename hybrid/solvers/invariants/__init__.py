@@ -1,0 +1,1 @@
+"""The invariants of a system in any number of variables."""
