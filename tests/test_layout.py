@@ -7,6 +7,8 @@ import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import pytest
+
 import hybrid
 
 ROOT = Path(__file__).parent.parent
@@ -50,9 +52,10 @@ print(*{check_result(result) for result in results if result or result.proof})
 """
 
 
-def test_every_class_is_checked_where_no_search_can_be_imported():
+@pytest.mark.parametrize("sample", ["every-class-1.jsonl", "invariants-1.jsonl"])
+def test_every_class_is_checked_where_no_search_can_be_imported(sample):
     """This also covers what the checkers import through other parts."""
-    command = [sys.executable, "-c", CHECK_WITHOUT_SEARCHES, ROOT / "tests/samples/every-class-1.jsonl"]
+    command = [sys.executable, "-c", CHECK_WITHOUT_SEARCHES, ROOT / "tests/samples" / sample]
     assert subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True).stdout == "True\n"
 
 

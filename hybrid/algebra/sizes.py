@@ -54,9 +54,16 @@ def _bits(poly: Poly) -> int:
     return int(max(c.height_bits() for c in poly.coeffs())) + len(poly).bit_length() - 1
 
 
+def _is_plainly_small(powers: Powers) -> bool:
+    """A rough bound, whose time does not grow with the number of variables."""
+    sizes = [(poly.raw if isinstance(poly, NumberPoly) else poly, abs(n)) for poly, n in powers]
+    is_short = sum(n for _, n in sizes) <= 3 and all(len(p) <= 20 and p.total_degree() <= 20 for p, _ in sizes)
+    return is_short and all(_bits(p) <= 1000 for p, _ in sizes)
+
+
 def check_size(powers: Powers, role: str) -> None:
     """Refuse a product of powers that would be too large."""
-    if any(poly.is_zero() for poly, _ in powers):
+    if any(poly.is_zero() for poly, _ in powers) or _is_plainly_small(powers):
         return
     degree, terms, bits = expanded_size(powers)
     if degree > limits.EXPONENT:

@@ -16,6 +16,7 @@ TASKS = (
     "curves",
     "special",
     "points",
+    "invariants",
 )
 _EPILOG = """An expression may also be - for standard input, or @FILE.
 Exit codes: 0 found, 1 proved absent, 2 bad input, 3 undecided, 70 internal error."""
@@ -35,6 +36,7 @@ _EXAMPLES = {
     "curves": """ "x' = x(1 - y), y' = y(x - 2)" """,
     "special": """ "x' = y, y' = -a y - x(1 - x)" """,
     "points": """ "x' = y, y' = x - x^3 - y" """,
+    "invariants": """ "S' = -b S I, I' = b S I - g I, R' = g I" """,
     "check": "result.json",
     "batch": "problems.csv --output records.jsonl",
     "plot": """ "x' = y, y' = m(1 - x^2)y - x" --values m=1 --output cycle.png """,
@@ -114,6 +116,9 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     special.add_argument("B", nargs="?")
     summary = "the singular points, in the plane and at infinity, with their kinds"
     task("points", summary, "A", "A, the whole system, or an equation", "").add_argument("B", nargs="?")
+    summary = "the first integrals and Darboux polynomials of a system in any number of variables"
+    several = task("invariants", summary, "system", "the equations, of any order, or the first rate", "--degree")
+    several.add_argument("more", nargs="*", metavar="...", help="further equations or rates")
 
     check = command("check", "verify saved records exactly, without a search")
     check.add_argument("file", help="a JSON record, the output of a batch, or - for standard input")

@@ -58,12 +58,18 @@ def _problem(arguments: Namespace) -> dict[str, Any]:
     roles = {given["checkpoint"]: "the checkpoint"} if "checkpoint" in given else {}
     if "file" in arguments:
         roles[arguments.file] = "the input"
-    for name in given.keys() & {*tasks.EXPRESSIONS, "factor"}:
-        path = _source(given[name])
-        if path is not None:
-            roles[path] = "the input"
-            lines = read_text(path).split("\n")
-            given[name] = "\n".join(line for line in lines if not line.lstrip().startswith("#")).strip()
+
+    def content(argument: str) -> str:
+        path = _source(argument)
+        if path is None:
+            return argument
+        roles[path] = "the input"
+        return "\n".join(line for line in read_text(path).split("\n") if not line.lstrip().startswith("#")).strip()
+
+    given |= {name: content(given[name]) for name in given.keys() & {*tasks.EXPRESSIONS, "factor"}}
+    more = [content(argument.strip()) for argument in given.pop("more", ())]
+    if more:
+        given["system"] = [given["system"], *more]
     if arguments.output:
         check_distinct(arguments.output, roles)
     return given

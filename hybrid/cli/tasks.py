@@ -14,7 +14,7 @@ from hybrid.results import Result
 from hybrid.results.records import FORMAT
 from hybrid.text.statements import read_statement
 
-EXPRESSIONS = ("F", "G", "A", "B", "integrand")
+EXPRESSIONS = ("F", "G", "A", "B", "integrand", "system")
 INTERNAL_ERROR = "internal error"
 _WHOLE_NUMBERS = ("degree", "order", "max_k", "threads", "seed")
 _RUNNING = ("variables", "backend", "threads", "seed", "timeout", "progress", "checkpoint", "executor")
@@ -49,6 +49,13 @@ def _integrand(given: Mapping[str, Any]) -> dict[str, Any]:
     return {"f": given["F"] if given.get("F") and "integrand" not in given else given["integrand"]}
 
 
+def _system(given: Mapping[str, Any]) -> dict[str, Any]:
+    if "system" in given or not given.keys() & {"A", "F"}:
+        return {"system": given["system"]}
+    A, B = _field(given).values()
+    return {"system": A if B is None else [A, B]}
+
+
 _TASKS = {
     "first-integral": _Task("first_integral", ("F",), _equation, ("degree", "kind", "max_k")),
     "integrating-factor": _Task("integrating_factor", ("F",), _equation, ("degree", "max_k")),
@@ -61,6 +68,7 @@ _TASKS = {
     "curves": _Task("invariant_curves", ("F", "A", "B"), _field, ("degree",)),
     "special-values": _Task("special_values", ("F", "A", "B"), _field, ("parameter", "degree")),
     "points": _Task("singular_points", ("F", "A", "B"), _field, ()),
+    "invariants": _Task("invariants", ("F", "A", "B", "system"), _system, ("degree",)),
 }
 
 
@@ -86,6 +94,7 @@ def task_of(problem: Mapping[str, Any]) -> str:
             ("B", "solve"),
             ("A", "solve"),
             ("ics", "dsolve"),
+            ("system", "invariants"),
         ]
         with suppress(InputError):
             if "F" in problem and read_statement(str(problem["F"])).conditions:

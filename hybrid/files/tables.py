@@ -19,8 +19,10 @@ _COLUMNS = {
     **{name.lower(): name for name in ("id", "task", "F", "G", "A", "B", "integrand", "kind", "degree", "order")},
     **{name: name for name in ("factor", "ics", "parameter", "variables", "max_k", "timeout")},
     **{"equation": "F", "ode": "F", "u": "factor", "name": "id"},
+    **dict.fromkeys(("system", "field", "rates"), "system"),
 }
-_PROBLEM_COLUMNS = {"F", "G", "A", "integrand"}
+_PLANAR_COLUMNS = {"F", "G", "A", "integrand"}
+_PROBLEM_COLUMNS = {*_PLANAR_COLUMNS, "system"}
 _FORMULA_COLUMNS = {*_PROBLEM_COLUMNS, "B", "factor"}
 _HEADER_SEARCH = 20
 _LISTED = 10
@@ -126,8 +128,12 @@ class _Reader:
         filled = [(key, value) for key, value in stripped if value not in (None, "")]
         task = next((str(value).lower() for key, value in filled if _column(key) == "task"), self.task)
         problem: dict[str, Any] = {}
+        is_planar = any(_column(key) in _PLANAR_COLUMNS for key, _ in filled)
         for key, value in filled:
             column = _column(key)
+            # Beside an equation, a "system" or a "field" only describes it.
+            if column == "system" and is_planar:
+                column = None
             # A small g is as likely a group, gravity or the second half of a system. Only the task can say.
             if key == "g" and task not in ("telescoper", "integrate"):
                 if any(other == "f" for other, _ in filled):

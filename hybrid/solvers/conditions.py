@@ -55,6 +55,7 @@ def conditions_of(space: Space, symbols: set[Symbol], fractions: Iterable[Frac],
 
 def _leading_coefficient(space: Space, poly: Poly) -> Poly:
     """The element of the coefficient field beside the leading monomial in the variables."""
-    for var in range(space.field.dimension):
-        poly = poly // space.field.context.gen(var) ** degree_in(poly, var)
+    for var, degree in enumerate(poly.degrees()[: space.field.dimension]):
+        if degree > 0:
+            poly = poly // space.field.context.gen(var) ** degree_in(poly, var)
     return poly

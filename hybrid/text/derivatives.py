@@ -1,7 +1,8 @@
 """The derivatives in a text, and so its variables. They are found first, since `xy` and `y(x)` depend on them.
 
 Each quotient such as dy/dx or \\frac{d}{dt} x_1 becomes one token of the kind "rate". Each differential of a form
-M dx + N dy becomes one of the kind "differential". The text of both is the name of the variable.
+M dx + N dy becomes one of the kind "differential". The text of both is the name of the variable. The derivative of a
+bracket, as in d/dx (x² y'), is marked by a token of the kind "operator" before that bracket.
 """
 
 import re
@@ -11,7 +12,8 @@ from typing import NamedTuple, NoReturn
 
 from hybrid.errors import InputError
 from hybrid.text.building import FUNCTIONS
-from hybrid.text.tokens import GREEK, Token, point_at, shape
+from hybrid.text.parser import CLOSING
+from hybrid.text.tokens import GREEK, Token, point_at, shape, touches
 
 DERIVATIVE_CALLS = ("diff", "Diff", "Derivative", "D")
 SEE_INVARIANTS = "For the first integrals of such a problem, use invariants (hybrid invariants)"
@@ -34,6 +36,16 @@ def _is_letter(name: str) -> bool:
     """Whether the name is a Latin or a Greek letter, with any index."""
     stem = re.sub(r"[0-9_].*", "", name)
     return len(stem) == 1 or stem.lower() in GREEK
+
+
+def bracket_at(tokens: Sequence[Token], index: int) -> Sequence[Token]:
+    """The tokens from the opening bracket at this index to the one that closes it."""
+    depth = 0
+    for end in range(index, len(tokens)):
+        depth += (tokens[end].kind in CLOSING) - (tokens[end].kind in CLOSING.values())
+        if depth == 0:
+            return tokens[index : end + 1]
+    return tokens[index:]
 
 
 def not_planar(reason: str) -> InputError:
@@ -61,8 +73,11 @@ class Derivatives:
         self.system = system
         self.several = several
         self.found: list[_Derivative] = []
+        # The variables that operators name.
+        self.operated: list[str] = []
         self._split_products()
         self._mark_quotients()
+        self._mark_operators()
         self._find_primes_and_calls()
         if not self.found and not system:
             self._mark_differentials()
@@ -168,6 +183,58 @@ class Derivatives:
             tokens.append(Token("rate", derivative.function, token.position))
         self.tokens = tokens
 
+    def _mark_operators(self) -> None:
+        """Mark each d/dx (…), diff(…, x) and (…)' whose bracket holds more than the unknown function."""
+        tokens, opened = self.tokens, []
+        index = 0
+        while index < len(tokens):
+            token = tokens[index]
+            prefix = self._prefix(index)
+            if prefix:
+                self.operated.append(prefix.name)
+                tokens[index : prefix.end] = [Token("operator", "", token.position)]
+            elif token.kind in CLOSING:
+                opened.append(index)
+            elif token.kind in CLOSING.values() and opened:
+                index = self._mark_bracket(opened.pop(), index)
+            index += 1
+
+    def _prefix(self, index: int) -> _Match | None:
+        """The variable of the d/dx that starts at this token, if a bracket follows."""
+        is_typeset = self._shape(index, 5) == "f(n)("
+        if not (is_typeset or self._shape(index, 2) == "n/") or self.tokens[index + 2 * is_typeset].text != "d":
+            return None
+        below = self._differential(index + (5 if is_typeset else 2))
+        if (
+            below is None
+            or not _is_letter(below.name)
+            or not self._shape(below.end, 2).startswith(")(" if is_typeset else "(")
+        ):
+            return None
+        return _Match(below.name, below.end + is_typeset)
+
+    def _mark_bracket(self, start: int, end: int) -> int:
+        """Mark a bracket if a prime or a call differentiates it. Returns the index at which it then ends."""
+        tokens = self.tokens
+        before = tokens[start - 1] if start and tokens[start - 1].kind == "name" else None
+        is_call = before is not None and before.text in DERIVATIVE_CALLS and self._shape(end - 2, 2) == ",n"
+        if is_call and not (self._shape(start + 1, 1) == "n" and self._past_argument(start + 2) == end - 2):
+            self.operated.append(tokens[end - 1].text)
+            first, last, inside = start - 1, end, tokens[start + 1 : end - 2]
+        elif self._shape(end + 1, 1) == "'" and not (before and touches(self.source, before, tokens[start])):
+            first, last, inside = start, end + 1, tokens[start + 1 : end]
+        else:
+            return end
+        opening, operator, closing = (Token(kind, kind[:1], tokens[first].position) for kind in ("(", "operator", ")"))
+        tokens[first : last + 1] = marked = [opening, operator, opening, *inside, closing, closing]
+        return self._mark_bracket(first, first + len(marked) - 1)
+
+    def is_nested(self) -> bool:
+        """Whether an operator stands before a bracket that holds a derivative."""
+        starts = (index for index, token in enumerate(self.tokens) if token.kind == "operator")
+        inside = (token for index in starts for token in bracket_at(self.tokens, index + 1))
+        return any(token.kind in ("rate", "'") or token.text in DERIVATIVE_CALLS for token in inside)
+
     def _find_primes_and_calls(self) -> None:
         words = [token.text for token in self.tokens]
         for i, word in enumerate(words):
@@ -207,7 +274,8 @@ class Derivatives:
     def _independent(self) -> str:
         words = [token.text for token in self.tokens]
         applied = [words[i + 2] for i, w in enumerate(words) if w in self.dependents and self._shape(i, 4) == "n(n)"]
-        stated = list(dict.fromkeys(derivative.argument for derivative in self.found if derivative.argument))
+        arguments = [*(derivative.argument for derivative in self.found), *self.operated]
+        stated = list(dict.fromkeys(filter(None, arguments)))
         if len(self.dependents) > 2 and not self.several:
             raise too_many_variables(self.dependents)
         if len(stated) > 1 or (len(self.dependents) > 1 and not self.system) or set(stated) & set(self.dependents):

@@ -11,7 +11,7 @@ from hybrid.text.parser import CLOSING, Parser
 from hybrid.text.tokens import Token, point_at, shape, tokens_at, touches
 
 DERIVATIVE_KINDS = ("rate", "differential")
-STARTS_FACTOR = ("number", "name", "symbol", "undefined", "frac", *DERIVATIVE_KINDS, *CLOSING)
+STARTS_FACTOR = ("number", "name", "symbol", "undefined", "frac", "operator", *DERIVATIVE_KINDS, *CLOSING)
 _MAX_WARNINGS = 5
 _ROOTS = ("sqrt", "cbrt")
 

@@ -12,7 +12,7 @@ from sympy import Expr, Symbol
 from hybrid import limits
 from hybrid.errors import InputError
 from hybrid.text.building import CONSTANTS, FUNCTIONS, TYPED_CALLS
-from hybrid.text.derivatives import DERIVATIVE_CALLS, SEE_INVARIANTS, Derivatives
+from hybrid.text.derivatives import DERIVATIVE_CALLS, SEE_INVARIANTS, Derivatives, bracket_at
 from hybrid.text.functions import DERIVATIVE_KINDS, STARTS_FACTOR, FunctionReader
 from hybrid.text.labels import labels_in, without_labels
 from hybrid.text.parser import CLOSING
@@ -21,6 +21,7 @@ from hybrid.text.words import reading_of, with_functions_apart
 
 STEP = sympy.Dummy("dx")
 _E = Symbol("e")
+_RADII = ("xi", "eta", "rho", "r")
 _E_IS_A_PARAMETER = "e is read as a parameter here; write E or exp(1) for Euler's number"
 
 
@@ -53,6 +54,7 @@ class TypedParser(FunctionReader):
         self.tokens = derivatives.tokens
         self.dependents = derivatives.dependents
         self.independent = derivatives.independent
+        self.is_independent_stated = any(own.argument for own in derivatives.found)
         if system:
             self.names = tuple(self.dependents or names or "xy")
         else:
@@ -70,7 +72,21 @@ class TypedParser(FunctionReader):
             if (digits or not self.accept(",", ";")) and not self._starts_statement():
                 self.expect("end")
             if self.next.kind == "end":
+                if self.order > 1:
+                    self._check_no_radius(found)
                 return found
+
+    def _check_no_radius(self, statements: Sequence[tuple[Expr, Expr | None]]) -> None:
+        """Warn where a parameter stands as the independent variable does in theta'' + 2 theta'/xi + … = 0."""
+        terms = [term for sides in statements for side in sides if side for term in sympy.Add.make_args(side)]
+        names = [{symbol.name for symbol in term.free_symbols} for term in terms]
+        if any(token.text == self.independent for token in self.tokens) or self.is_independent_stated:
+            return
+        for name in (name for name in _RADII if name not in self.variables):
+            if any(name in own and any(other.endswith("'") for other in own) for own in names):
+                token = next((token for token in self.tokens if token.text == name), self.tokens[0])
+                hint = f"write {self.dependents[0]}''({name}) if it is the independent variable"
+                self.warn(token, f"{name} is read as a parameter; {hint}")
 
     def _starts_statement(self) -> bool:
         """Whether the next token is on a new line that holds an equation of its own."""
@@ -90,7 +106,7 @@ class TypedParser(FunctionReader):
             self.fail(token, "this looks like the number of an equation; leave it out, or write * before it")
         if token.kind == "frac" and last.kind == "number" and self._shape(self.index, 7) == "f(0)(0)":
             self.warn(token, "a number before a fraction is read as a factor, and not as a whole part")
-        if after_division and token.kind not in DERIVATIVE_KINDS:
+        if after_division and token.kind not in (*DERIVATIVE_KINDS, "operator"):
             self.warn(token, "a/b c is read as (a/b)*c; use brackets to say otherwise")
         return True
 
@@ -135,6 +151,9 @@ class TypedParser(FunctionReader):
         if token:
             slope = rate(token.text) if token.text in self.dependents else sympy.S.One
             return slope if token.kind == "rate" else slope * STEP
+        token = self.accept("operator")
+        if token:
+            return self._differentiated(token, self.signed())
         token = self.accept("frac")
         if token:
             top, bottom = self._part_of_fraction(), self._part_of_fraction()
@@ -199,32 +218,36 @@ class TypedParser(FunctionReader):
         """Whether {\\left( … \\right)} follows, as SymPy writes the argument of a function."""
         if [token.kind for token in self.tokens[self.index : self.index + 2]] != ["{", "("]:
             return False
-        end = self.index + 1 + len(self._bracket(self.index + 1))
+        end = self.index + 1 + len(bracket_at(self.tokens, self.index + 1))
         return self._shape(end, 1) == ")" and touches(self.source, self.tokens[self.index - 1], self.next)
-
-    def _bracket(self, index: int) -> list[Token]:
-        """The tokens from the opening bracket at this index to the one that closes it."""
-        depth = 0
-        for end in range(index, len(self.tokens)):
-            depth += (self.tokens[end].kind in CLOSING) - (self.tokens[end].kind in CLOSING.values())
-            if depth == 0:
-                return self.tokens[index : end + 1]
-        return self.tokens[index:]
 
     def _variable(self, token: Token) -> Expr:
         primes = 0
         while self.accept("'"):
             primes += 1
-        if primes > self.order:
-            derivative = token.text + "'" * primes
-            if self.order > 2:
-                self.fail(token, f"the order of {derivative} is past the limit of {self.order}")
-            self.fail(token, f"the equation is not of first order: it contains {derivative}. {SEE_INVARIANTS}")
+        self._check_order(token, token.text + "'" * primes)
         if token.text in self.unknowns:
             if self._shape(self.index, 3) == "(0)":
                 self.fail(token, f"{token.text}(number) is a value, not part of an equation; for a product, write *")
             self._skip_argument(token)
         return Symbol(token.text + "'" * primes)
+
+    def _check_order(self, token: Token, derivative: str) -> None:
+        if derivative.count("'") > self.order:
+            if self.order > 2:
+                self.fail(token, f"the order of {derivative} is past the limit of {self.order}")
+            self.fail(token, f"the equation is not of first order: it contains {derivative}. {SEE_INVARIANTS}")
+
+    def _differentiated(self, operator: Token, expr: Expr) -> Expr:
+        """The total derivative of an expression in the unknown functions."""
+        if not self.dependents:
+            self.fail(operator, "only the unknown function itself can be differentiated")
+        total = expr.diff(Symbol(self.independent))
+        for symbol in expr.free_symbols:
+            if symbol.name.rstrip("'") in self.dependents:
+                self._check_order(operator, rate(symbol.name).name)
+                total += expr.diff(symbol) * rate(symbol.name)
+        return total
 
     def _skip_argument(self, unknown: Token) -> None:
         """Pass over the (x) of y(x). Any other bracket is a factor, unless it is meant as another argument."""
@@ -235,7 +258,7 @@ class TypedParser(FunctionReader):
 
     def _check_no_delay(self, unknown: Token) -> None:
         name, t = unknown.text, self.independent
-        words = [token.text for token in self._bracket(self.index) if token.kind == "name"]
+        words = [token.text for token in bracket_at(self.tokens, self.index) if token.kind == "name"]
         inside = {factor for word in words for factor in reading_of(word, self.variables, False).factors or [word]}
         holds_unknown = bool(inside & set(self.unknowns))
         looks_applied = self.writes_arguments and touches(self.source, self.tokens[self.index - 1], self.next)

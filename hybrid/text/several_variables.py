@@ -3,6 +3,7 @@
 The lower derivatives of an unknown become variables. So does the independent variable, with the rate 1, if it occurs.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -35,8 +36,10 @@ def read_system(value: Any, variables: Any = None) -> Problem:
     if isinstance(value, Mapping):
         value, variables = list(value.values()), list(value) if variables is None else variables
     items = list(value) if isinstance(value, list | tuple | sympy.Tuple | sympy.MatrixBase) else [value]
-    if not items:
+    if all(isinstance(item, str) and not item.strip() for item in items):
         raise InputError("the system has no equation")
+    if value is None or isinstance(value, int | float):
+        raise InputError(f"the system must be text, SymPy's equations or a list of rates, not {brief(value)}")
     _check_size(len(items))
     variables = (
         [_plain(own) for own in variables] if isinstance(variables, list | tuple | sympy.MatrixBase) else variables
@@ -50,7 +53,9 @@ def read_system(value: Any, variables: Any = None) -> Problem:
         is_single = len(split(text)) == 1
         if is_single and given.shape is not Shape.SECOND_ORDER and len(names or "xy") == 2:
             return _first_order(read_problem(text, None, variables))
-        hint = None if given.shape is Shape.SECOND_ORDER else names
+        # The first name is that of the independent variable, if the equation has it and no derivative of it.
+        names_independent = names and re.search(rf"\b{re.escape(names[0])}\b(?!')", text) and f"{names[0]}'" not in text
+        hint = names if given.shape is not Shape.SECOND_ORDER or (is_single and names_independent) else None
         parser = TypedParser(text, hint, system=not is_single or len(hint or ()) == 1, order=limits.ORDER, several=True)
         if parser.dependents:
             sides = [left - (right or 0) for left, right in parser.statements()]

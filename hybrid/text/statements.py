@@ -5,6 +5,8 @@ import unicodedata
 from typing import NamedTuple
 
 from hybrid import limits
+from hybrid.errors import InputError
+from hybrid.text.derivatives import Derivatives
 from hybrid.text.tokens import tokenize
 
 _WRAPPER = re.compile(
@@ -31,6 +33,8 @@ _HIGHER_DERIVATIVES = [
         r"(?P<f>[A-Za-z])\u0308",
     )
 ]
+# What every spelling of the derivative of a bracket has.
+_OPERATOR = re.compile(r"[)\]}]\s*['′’^]|\bd\s*(?:/|\}+\s*\{)|(?:[dD]iff|Derivative|D)[(\[]")
 _CONDITION = re.compile(
     rf"\s*(?:D\((?P<rated>{_NAME})\)|(?P<name>{_NAME}(?:_\{{\w+\}})?)(?P<prime>['′’]?))\s*[(\[](?P<at>[^=:]*)[)\]]\s*(?:==?|:)(?P<value>[^'′’=]*)"
 )
@@ -57,7 +61,13 @@ class Statement(NamedTuple):
 
 
 def is_second_order(text: str) -> bool:
-    return "''" in text
+    """Whether the text has a derivative of the second order or a higher one."""
+    if "''" in text or len(text) > limits.TEXT_LENGTH or not _OPERATOR.search(text):
+        return "''" in text
+    try:
+        return Derivatives(text, tokenize(text), None, system=True, several=True).is_nested()
+    except InputError:  # The parser will meet it again, and report it.
+        return False
 
 
 def read_statement(text: str) -> Statement:

@@ -28,6 +28,7 @@ from hybrid.symbolic.printing import in_words
 from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.space import Space
 
+_NAMED_PRIMES = 10
 _INFINITELY_MANY = "a rational first integral makes the Darboux polynomials infinitely many, so generators are listed"
 
 
@@ -171,7 +172,7 @@ def _notes(survey: Survey, curves: InvariantCurves | None, has_polynomials: bool
     if survey.is_large:
         yield f"past {limits.PARAMETERS} parameters, only the factors of the rates are tried as Darboux polynomials"
     if scan and scan.primes and not survey.integrals.rational:
-        primes = in_words(list(map(str, scan.primes)))
+        primes = in_words(list(map(str, scan.primes[:_NAMED_PRIMES])))
         unseen = f"no {other}Darboux polynomial of degree at most {survey.scanned}"
         yield f"{unseen} was seen at the primes {primes}; that is no proof"
     if scan and survey.scanned < wanted:

@@ -28,7 +28,9 @@ def written(space: Space, combination: Combination, time: Symbol | None) -> Expr
         unit = gcd(*powers) * (1 if sum(powers) >= 0 else -1)
         factors = (space.polynomial(f) ** (power // unit) for (f, _), power in zip(logarithms, powers, strict=True))
         return sympy.Mul(*factors, sympy.exp(sympy.expand_mul(rest / unit, deep=False)))
-    return sympy.Add(rest, *(space.factored(weight, sympy.log(space.polynomial(f))) for f, weight in logarithms))
+    total = sympy.Add(rest, *(space.factored(weight, sympy.log(space.polynomial(f))) for f, weight in logarithms))
+    # Whole coefficients beside the powers of a number field's generator may share a factor once they are written.
+    return total if space.field.minimal is None else total.primitive()[1]
 
 
 def simplicity(space: Space, combination: Combination) -> tuple[int, int]:
