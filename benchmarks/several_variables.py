@@ -2,8 +2,8 @@
 
 python benchmarks/several_variables.py [--systems FILE] [--second-order FILE] [--limit SECONDS] [--output FOLDER]
 
-A system has `variables`, `field`, and the lists `darboux`, `integrals` and `time_integrals`. An equation y'' = f(x, y, p)
-has `f`, and `rational_degree` if a rational first integral is expected.
+A system has `variables`, `field`, and the lists `darboux`, `integrals` and `time_integrals`. An equation
+y'' = f(x, y, p) has `f`, and `rational_degree` if a rational first integral is expected.
 """
 
 import argparse
@@ -34,10 +34,10 @@ _SINGULAR = """
 system("--ticks-per-sec", 1000);
 ring R = 0, ({variables}, c(1..{unknowns}), k(1..{cofactors})), dp;
 ideal rates = {rates}; ideal monomials = {monomials}; poly K = {cofactor};
-int start = rtimer; int lead; int n; poly f; poly zero; matrix parts; ideal basis;
-for (lead = 2; lead <= size(monomials); lead++) {{
-  f = monomials[lead];
-  for (n = 1; n < lead; n++) {{ f = f + c(n)*monomials[n]; }}
+int start = rtimer; int top; int n; poly f; poly zero; matrix parts; ideal basis;
+for (top = 2; top <= size(monomials); top++) {{
+  f = monomials[top];
+  for (n = 1; n < top; n++) {{ f = f + c(n)*monomials[n]; }}
   zero = -K*f;
   for (n = 1; n <= ncols(rates); n++) {{ zero = zero + rates[n]*diff(f, var(n)); }}
   parts = coef(zero, {product});
