@@ -30,6 +30,7 @@ benchmark: dev
 	$(VENV)/bin/python benchmarks/speed.py
 	$(VENV)/bin/python benchmarks/absence.py
 	$(VENV)/bin/python benchmarks/high_degree.py
+	$(VENV)/bin/python benchmarks/several_variables.py
 	$(VENV)/bin/python benchmarks/gpu.py
 
 # In an environment of its own, since the kinds of CuPy cannot be installed together. With CUDA 13, give CUDA=13.

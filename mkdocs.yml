@@ -53,6 +53,7 @@ nav:
       - tasks/every-degree.md
       - tasks/points.md
       - tasks/special-values.md
+      - tasks/invariants.md
       - tasks/integrals.md
       - tasks/pictures.md
       - tasks/batches.md
