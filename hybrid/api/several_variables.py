@@ -49,7 +49,7 @@ def invariants(
     --------
     >>> import hybrid
     >>> hybrid.invariants("x' = y z, y' = x z, z' = x y").first_integrals
-    (x**2 - z**2, y**2 - z**2)
+    (y**2 - z**2, x**2 - z**2)
     >>> hybrid.invariants(["10*(y - x)", "28*x - y - x*z", "x*y - 20*z"], 2).time_integrals
     ((x**2 - 20*z)*exp(20*t),)
     """
