@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 
 import pytest
@@ -16,6 +17,8 @@ SCALE = int(os.environ.get("HYBRID_TEST_SCALE", "1"))
 warm_up.is_over = True
 # So that no note on an interval depends on how busy the machine is.
 intervals._SECONDS = 300
+# A shell starts a background job with Ctrl-C ignored, and the tests that press it would then never end.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture
