@@ -333,7 +333,8 @@ def test_the_emulated_gpu_gives_the_same_polynomials(emulate):
     emulate()
     system = field_along(x + 2 * y - z + 3, (x, y, z), Random(7), 1)
     result = hybrid.invariants(system, 1, backend="cuda")
-    assert result.backend == "cuda" and lists(result, x + 2 * y - z + 3)
+    # The orbits run on the device, and the rank test on the CPU.
+    assert result.backend == "cpu+cuda" and lists(result, x + 2 * y - z + 3)
 
 
 def test_a_time_limit():
