@@ -1,5 +1,6 @@
 """One suite for every back end: the two on the CPU, the CUDA code under emulation, and a device with -m gpu."""
 
+import threading
 from random import Random
 
 import numpy as np
@@ -253,3 +254,27 @@ def test_one_lane_on_two_threads_equals_one_thread():
     for threads in (1, 2):
         ((_, found),) = CpuBackend(threads).relations([lane], [System((Series(0),), 153)], Monitor())
         assert found.degree == 150 and np.flatnonzero(found.basis).tolist() == [150 * 151 // 2 - 1, 150 * 151 // 2]
+
+
+def test_a_lane_that_fails_loses_none_that_ended_before_it(monkeypatch):
+    """All the lanes after the first end while the caller is busy, so it meets them together with the failure."""
+    caller_is_busy, has_failed = threading.Event(), threading.Event()
+
+    def solve(number, *_):
+        if number:
+            caller_is_busy.wait(60)
+        if number == 50:
+            raise MemoryError
+        if number == 51:
+            has_failed.set()
+        return number
+
+    monkeypatch.setattr("hybrid_kernels.cpu.darboux.with_cofactor", solve)
+    finished = CpuBackend().with_cofactor(range(52), None, Monitor())
+    kept = [next(finished)[1]]
+    caller_is_busy.set()
+    assert has_failed.wait(60)
+    with pytest.raises(MemoryError):
+        for _, number in finished:
+            kept.append(number)
+    assert set(kept) >= set(range(50))

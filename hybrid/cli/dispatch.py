@@ -123,7 +123,7 @@ class Dispatcher:
 
     def _collect(self) -> Iterator[Record]:
         try:
-            done = self.pool.finished(self.running) if self.running else set()
+            done = self.pool.finished(self.running) if self.running else []
         except HybridError as error:
             lines, self.running = [line for line, _ in self.running.values()], {}
             yield from self._lost(lines, error)

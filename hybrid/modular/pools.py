@@ -5,11 +5,13 @@ import tempfile
 import uuid
 import warnings
 from collections.abc import Callable, Collection, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from time import monotonic, sleep
 from typing import Any, TypeVar
+
+from hybrid_kernels.futures import ended
 
 from hybrid.deadline import abandoned_when, check_deadline
 from hybrid.errors import HybridError, HybridWarning, InputError, Undecided
@@ -49,9 +51,9 @@ class Pool:
         with _explained():
             return self.executor.submit(run_task, function, self._stop_file)
 
-    def finished(self, futures: Collection[Future[Value]]) -> set[Future[Value]]:
+    def finished(self, futures: Collection[Future[Value]]) -> list[Future[Value]]:
         """The futures that end within a moment."""
-        done = wait(futures, _POLL_SECONDS, FIRST_COMPLETED).done
+        done = ended(futures, _POLL_SECONDS)
         if not done:
             self._count_workers()
         return done

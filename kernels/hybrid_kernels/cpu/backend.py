@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import FIRST_COMPLETED, CancelledError, wait
+from concurrent.futures import CancelledError
 from functools import partial
 from typing import TypeVar
 
@@ -15,6 +15,7 @@ from hybrid_kernels.cpu.orbits import along_orbits, prime_powers
 from hybrid_kernels.cpu.order_basis import OrderBasis
 from hybrid_kernels.cpu.series import Expansion
 from hybrid_kernels.cpu.team import Team
+from hybrid_kernels.futures import ended
 from hybrid_kernels.interface import Array, Box, Lane, LineSystem, Monitor, Relations, Series, Size, System
 from hybrid_kernels.orbits import OrbitLane, Orbits
 
@@ -106,7 +107,7 @@ class CpuBackend:
                 for index, lane in enumerate(lanes)
             }
             while pending:
-                for future in wait(pending, timeout=0.1, return_when=FIRST_COMPLETED).done:
+                for future in ended(pending, 0.1):
                     yield pending.pop(future), future.result()
                 monitor.poll(sum(shares) / len(shares))
         finally:
