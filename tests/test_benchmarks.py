@@ -48,5 +48,6 @@ def test_the_notebook_writes_the_report_and_claims_no_timing_without_a_device(tm
     subprocess.run([sys.executable, "-c", script], cwd=folder, env=os.environ | settings, check=True)
     report = (tmp_path / "gpu-report.md").read_text()
     assert "skipped" in report and "FAILED" not in report and "python-flint 0." in report
-    rows = [line for line in report.splitlines() if line.startswith("| 8 |")]
-    assert any("whole job" in row for row in rows) and all(row.endswith("| not measured |") for row in rows)
+    starts = "| elimination |", "| cofactor |", "| whole job |"
+    rows = [line for line in report.splitlines() if line.startswith(starts)]
+    assert all(start in report for start in starts) and all(row.endswith("| not measured |") for row in rows)
