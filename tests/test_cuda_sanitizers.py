@@ -35,5 +35,10 @@ def test_the_kernels_are_clean(sanitizer):
 @pytest.mark.thorough
 @pytest.mark.parametrize("barrier", [1, 5, BARRIER_OF_COFACTORS, BARRIERS_BEFORE_CURVATURE])
 def test_a_missing_barrier_is_caught(barrier):
-    outcome = sanitized("thread", str(barrier))
-    assert outcome.returncode != 0 and "ThreadSanitizer: data race" in outcome.stderr
+    """Every run must fail. Rarely the race spoils a result before ThreadSanitizer sees it, so it gets three runs."""
+    for _ in range(3):
+        outcome = sanitized("thread", str(barrier))
+        assert outcome.returncode != 0
+        if "ThreadSanitizer: data race" in outcome.stderr:
+            break
+    assert "ThreadSanitizer: data race" in outcome.stderr

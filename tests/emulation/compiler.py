@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 TYPES = {"int": np.int32, "double": np.float64}
-# The shim has one barrier and one copy of the shared memory.
+# The shim has one copy of the barriers and of the shared memory.
 ONE_LAUNCH = threading.Lock()
 
 

@@ -21,14 +21,17 @@ static Index blockDim, gridDim;
 #define __shared__ static
 
 #ifdef __SANITIZE_THREAD__
-static pthread_barrier_t in_block, between_blocks;
+// Each kind of barrier is a pair, used in turn. With a single one, a quick thread can reach it again before a slow one
+// has left it, and ThreadSanitizer then takes their accesses in between for ordered.
+static pthread_barrier_t in_block[2], between_blocks[2];
+static thread_local unsigned barriers_passed, blocks_ended;
 
-[[maybe_unused]] static void __syncthreads() { pthread_barrier_wait(&in_block); }
-static void end_block() { pthread_barrier_wait(&between_blocks); }
+[[maybe_unused]] static void __syncthreads() { pthread_barrier_wait(&in_block[barriers_passed++ % 2]); }
+static void end_block() { pthread_barrier_wait(&between_blocks[blocks_ended++ % 2]); }
 
 static void run_threads(const std::function<void()>& work) {
-    pthread_barrier_init(&in_block, nullptr, blockDim.x);
-    pthread_barrier_init(&between_blocks, nullptr, blockDim.x);
+    pthread_barrier_t* const barriers[] = {in_block, in_block + 1, between_blocks, between_blocks + 1};
+    for (auto barrier : barriers) pthread_barrier_init(barrier, nullptr, blockDim.x);
     std::vector<std::thread> block;
     for (unsigned own = 0; own < blockDim.x; ++own) {
         block.emplace_back([&work, own] {
@@ -37,8 +40,7 @@ static void run_threads(const std::function<void()>& work) {
         });
     }
     for (auto& thread : block) thread.join();
-    pthread_barrier_destroy(&between_blocks);
-    pthread_barrier_destroy(&in_block);
+    for (auto barrier : barriers) pthread_barrier_destroy(barrier);
 }
 #else
 static std::vector<ucontext_t> turns;
