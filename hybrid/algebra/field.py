@@ -62,7 +62,10 @@ class Field:
 
     def factors(self, poly: Poly) -> list[Poly]:
         """The irreducible factors over K that hold a variable, each as `integral` scales it."""
-        found = [(poly, 1)] if over_rationals(poly).total_degree() == 1 else [] if poly.is_zero() else poly.factor()[1]
+        if poly.is_zero():
+            return []
+        is_linear = over_rationals(poly).total_degree() == 1
+        found = [(poly, 1)] if is_linear else poly.factor()[1]
         return [integral(factor) for factor, _ in found if any(factor.degrees()[: self.dimension])]
 
 

@@ -30,6 +30,10 @@ def relations_mod_p(columns: Sequence[Mapping[Exponents, int]], p: int) -> list[
     return sorted(found, key=max)
 
 
+def rank_mod_p(rows: Sequence[Sequence[int]], p: int) -> int:
+    return int(nmod_mat([list(row) for row in rows], p).rank()) if rows else 0
+
+
 def exact_relation(field: Field, columns: Sequence[Poly], support: Sequence[int]) -> dict[int, Frac] | None:
     """The first relation over K among these columns, in their order, or None."""
     if field.context.nvars() == field.dimension:

@@ -62,8 +62,10 @@ class Statement(NamedTuple):
 
 def is_second_order(text: str) -> bool:
     """Whether the text has a derivative of the second order or a higher one."""
-    if "''" in text or len(text) > limits.TEXT_LENGTH or not _OPERATOR.search(text):
-        return "''" in text
+    if "''" in text:
+        return True
+    if len(text) > limits.TEXT_LENGTH or not _OPERATOR.search(text):
+        return False
     try:
         return Derivatives(text, tokenize(text), None, system=True, several=True).is_nested()
     except InputError:  # The parser will meet it again, and report it.

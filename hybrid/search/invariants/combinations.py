@@ -3,24 +3,24 @@
 The time is one more such function, whose derivative is the denominator that was cleared from the field.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from math import comb, prod
 from random import Random
 from typing import NamedTuple
-
-from flint import nmod_mat
 
 from hybrid.algebra.field import Field, as_rational, over_rationals
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.linear_equations import large_places
 from hybrid.algebra.polynomial import Poly, coefficients_in, degree_in, degree_in_variables
 from hybrid.algebra.primes import image, residues
-from hybrid.algebra.relations import exact_relation, relations_mod_p, whole_relations
+from hybrid.algebra.relations import exact_relation, rank_mod_p, relations_mod_p, whole_relations
 from hybrid.algebra.vector_field import VectorField
 
 # The most monomials in the numerator of an exponent that has poles.
 _POLE_MONOMIALS = 250
+# A product of whole powers is expanded up to this degree.
+_PRODUCT_DEGREE = 60
 
 
 class Logarithm(NamedTuple):
@@ -83,6 +83,11 @@ class Point:
             raise ZeroDivisionError("a pole at the random point")
         unit = pow(below, -1, self.p)
         return [*(entry * unit % self.p for entry in top), 0]
+
+    def combined(self, terms: Iterable[tuple[Sequence[int], int]]) -> list[int]:
+        """The sum of some gradients, each times its weight."""
+        rows = ([weight * entry for entry in gradient] for gradient, weight in terms)
+        return [sum(column) % self.p for column in zip(*rows, strict=True)]
 
     def _jet(self, poly: Poly) -> tuple[int, list[int]]:
         f = image(poly, self.p, self.constants)
@@ -150,8 +155,7 @@ class Integrals:
         with suppress(ZeroDivisionError):
             for modular in relations_mod_p([residues(f, point.p, point.constants) for f in derivatives], point.p):
                 gradients |= {n: point.gradient(functions[n]) for n in modular.keys() - gradients.keys()}
-                terms = ([weight * entry for entry in gradients[n]] for n, weight in modular.items())
-                gradient = [sum(column) % point.p for column in zip(*terms, strict=True)]
+                gradient = point.combined((gradients[n], weight) for n, weight in modular.items())
                 relation = exact_relation(self.field, derivatives, sorted(modular)) if self.is_new(gradient) else None
                 if relation and relation.keys() == modular.keys():
                     self.add(self._combination([(functions[n], weight) for n, weight in relation.items()]), gradient)
@@ -164,8 +168,7 @@ class Integrals:
             sums = [[(functions[n], w) for n, w in zip(numbers, weights, strict=True) if w] for weights in relations]
             for terms in sorted(sums, key=self._size):
                 with suppress(ZeroDivisionError):
-                    rows = ([weight * entry for entry in self.point.gradient(own)] for own, weight in terms)
-                    gradient = [sum(column) % self.point.p for column in zip(*rows, strict=True)]
+                    gradient = self.point.combined((self.point.gradient(own), weight) for own, weight in terms)
                     if self.is_new(gradient):
                         self.add(self._combination([(own, self.field.constant(w)) for own, w in terms]), gradient)
 
@@ -188,12 +191,11 @@ class Integrals:
         return self.clock is None or not gradient[self.clock]
 
     def _is_outside(self, gradient: Sequence[int], others: Sequence[Sequence[int]]) -> bool:
-        rank = nmod_mat([list(own) for own in others], self.point.p).rank() if others else 0
-        return any(gradient) and bool(nmod_mat([*map(list, others), list(gradient)], self.point.p).rank() > rank)
+        return any(gradient) and rank_mod_p([*others, gradient], self.point.p) > rank_mod_p(others, self.point.p)
 
 
-def rational_form(field: Field, combination: Combination, highest_degree: int = 60) -> Frac | None:
-    """The combination or its exponential as a rational function, if it is one of at most this degree."""
+def rational_form(field: Field, combination: Combination) -> Frac | None:
+    """The combination or its exponential as a rational function, if it is one of moderate degree."""
     if not combination.others:
         return combination.rational
     product, degree = field.constant(1), 0
@@ -202,7 +204,7 @@ def rational_form(field: Field, combination: Combination, highest_degree: int = 
         if combination.rational or not isinstance(own, Logarithm) or power is None or power.q != 1:
             return None
         degree += abs(int(power.p)) * degree_in_variables(own.argument, field.dimension)
-        if degree > highest_degree:
+        if degree > _PRODUCT_DEGREE:
             return None
         product *= Frac(own.argument) ** int(power.p)
     return product

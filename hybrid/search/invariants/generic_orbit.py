@@ -8,13 +8,13 @@ from collections.abc import Iterator, Sequence
 from random import Random
 
 import numpy as np
-from flint import nmod_mat
 from hybrid_kernels.cofactors import echelon
 from hybrid_kernels.interface import Array
 
 from hybrid.algebra.field import Field
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly
+from hybrid.algebra.relations import rank_mod_p
 from hybrid.algebra.vector_field import VectorField
 from hybrid.modular.interpolation import fraction_degrees
 from hybrid.modular.lanes import Place, primes_for_one_lane, random_point
@@ -54,18 +54,18 @@ class GenericOrbit:
 
     def codimension(self, degree: int) -> int:
         """How many of the polynomials up to a degree are independent at the point."""
-        return _rank(self._gradients(self.basis[: self.nullities[degree]]), self.place.prime)
+        return rank_mod_p(self._gradients(self.basis[: self.nullities[degree]]), self.place.prime)
 
     def integrals(self, known: Sequence[Sequence[int]]) -> Iterator[Frac]:
         """Certified first integrals from the first relation whose gradient is not in the span of those known."""
-        p, rank = self.place.prime, _rank(known, self.place.prime)
+        p, rank = self.place.prime, rank_mod_p(known, self.place.prime)
         degrees = range(1, len(self.nullities))
         spans = (self._gradients(self.basis[: self.nullities[degree]]) for degree in degrees)
-        degree = next((n for n, own in zip(degrees, spans, strict=True) if _rank([*known, *own], p) > rank), None)
+        degree = next((n for n, own in zip(degrees, spans, strict=True) if rank_mod_p([*known, *own], p) > rank), None)
         if degree is None:
             return
         gradients = self._gradients(echelon(self.basis[: self.nullities[degree]].copy(), p))
-        number = next(n for n, gradient in enumerate(gradients) if _rank([*known, gradient], p) > rank)
+        number = next(n for n, gradient in enumerate(gradients) if rank_mod_p([*known, gradient], p) > rank)
         for entry in self._simplest_entries(degree, number):
             source = _Coefficient(self, degree, number, entry)
             field = Field(self.field.dimension + self.field.parameters, self.field.minimal)
@@ -139,7 +139,3 @@ class _Coefficient:
     def images(self, places: Sequence[Place]) -> list[Image | None]:
         relations = self.orbit.relations_at(places, self.degree, self.number)
         return [None if relation is None else [relation[[self.entry]]] for relation in relations]
-
-
-def _rank(rows: Sequence[Sequence[int]], p: int) -> int:
-    return int(nmod_mat([list(row) for row in rows], p).rank()) if rows else 0

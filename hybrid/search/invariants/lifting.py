@@ -76,11 +76,14 @@ def lifted(field: Field, D: VectorField, place: Place, f: nmod_mpoly, rng: Rando
     else:
         candidates = iter(()) if K is None else with_cofactor(field, D, K, components * int(f.total_degree()))
     for factor in (factor for candidate in candidates for factor in field.factors(candidate)):
-        if (image(factor * int(common_denominator(factor)), p, constants) % f).is_zero() and D.cofactor(
-            factor
-        ) is not None:
+        if (image_at(field, factor, place) % f).is_zero() and D.cofactor(factor) is not None:
             return [Darboux(factor, components)]
     return []
+
+
+def image_at(field: Field, f: Poly, place: Place) -> nmod_mpoly:
+    """A whole multiple of f at a place, so that the prime may divide a denominator of f."""
+    return image(f * int(common_denominator(f)), place.prime, constants_at(field, place))
 
 
 def with_cofactor(field: Field, D: VectorField, K: Poly, degree: int) -> Iterator[Poly]:

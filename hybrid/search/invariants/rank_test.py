@@ -6,12 +6,12 @@ from random import Random
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import nmod_mat
 from hybrid_kernels.orbits import OrbitLane, Orbits, program_of
 
 from hybrid import limits
 from hybrid.algebra.field import Field
 from hybrid.algebra.primes import primes_with_roots
+from hybrid.algebra.relations import rank_mod_p
 from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.independent_powers import power_work
 from hybrid.deadline import check_deadline
@@ -19,6 +19,7 @@ from hybrid.modular.lanes import Place, random_point
 from hybrid.modular.orbits import OrbitSampler
 from hybrid.modular.session import Session
 from hybrid.modular.warm_up import compiled_backend
+from hybrid.search.curvature import Test
 
 # With no bound, the test takes the highest prime up to this one that stays within so many multiply-adds.
 _USUAL_PRIME = 101
@@ -31,10 +32,9 @@ _SMALL_PRIME = 20
 
 
 class Exclusion(NamedTuple):
-    """A point at a place, at which a test shows that there is no rational first integral up to the degree."""
+    """A test at a point, which shows that there is no rational first integral up to the degree."""
 
-    place: Place
-    point: tuple[int, ...]
+    test: Test
     degree: int
 
 
@@ -49,7 +49,7 @@ def rank_test(session: Session, field: Field, D: VectorField, proved: int, wante
             lane, runs = sampler.lane(points, [place])
             task = [p, sampler.terms, lane.points[:1].tolist(), lane.coefficients[:1].tolist()]
             if runs.any() and session.run("rank test", _are_independent, [task])[0]:
-                return Exclusion(place, tuple(points[runs][0].tolist()), p - 1)
+                return Exclusion(Test(place, tuple(points[runs][0].tolist()), slope=None), p - 1)
     return None
 
 
@@ -75,4 +75,4 @@ def _are_independent(
 ) -> bool:
     lane, dimension = OrbitLane(p, np.array(points), np.array(coefficients)), len(points[0])
     powers = compiled_backend().prime_powers(lane, Orbits(dimension, terms, 0, 1), check_deadline)
-    return bool(nmod_mat(powers.tolist(), p).rank() == dimension)
+    return rank_mod_p(powers.tolist(), p) == dimension

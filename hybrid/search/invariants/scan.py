@@ -15,14 +15,14 @@ from flint import nmod_mat, nmod_mpoly
 from hybrid_kernels.interface import Array
 
 from hybrid import limits
-from hybrid.algebra.field import Field, common_denominator
-from hybrid.algebra.primes import image, primes_with_roots
+from hybrid.algebra.field import Field
+from hybrid.algebra.primes import primes_with_roots
 from hybrid.algebra.vector_field import VectorField
 from hybrid.deadline import check_deadline
 from hybrid.modular.lanes import Place, constants_at, random_point
 from hybrid.modular.orbits import OrbitSampler, nullities, polynomial_of
 from hybrid.modular.session import Session
-from hybrid.search.invariants.lifting import Darboux, TooManyTerms, lifted
+from hybrid.search.invariants.lifting import Darboux, TooManyTerms, image_at, lifted
 
 # A hypersurface over Q is missed at so many primes with probability e^−10. Cheap stages take the larger number.
 _PRIMES = 10
@@ -142,9 +142,7 @@ class Scan:
         return sample
 
     def _known_at(self, place: Place) -> list[nmod_mpoly]:
-        images = (
-            image(f * int(common_denominator(f)), place.prime, constants_at(self.field, place)) for f, _ in self.found
-        )
+        images = (image_at(self.field, f, place) for f, _ in self.found)
         return [f for f in images if not f.is_zero()]
 
     def _hypersurfaces(self, sample: _Sample, degree: int) -> Iterator[nmod_mpoly]:

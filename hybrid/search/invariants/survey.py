@@ -12,6 +12,7 @@ from hybrid.algebra.primes import residue
 from hybrid.algebra.vector_field import VectorField
 from hybrid.modular.lanes import constants_at
 from hybrid.modular.session import Session
+from hybrid.search.curvature import Test
 from hybrid.search.invariants.combinations import (
     Function,
     Integrals,
@@ -69,10 +70,9 @@ class Survey:
         """Search. If the Darboux polynomials are `known`, there is no scan."""
         field, D = self.field, self.D
         self.session.announce("linear conservation laws")
-        if self.degrees.darboux:
-            variables = [field.variable(var) for var in range(field.dimension)]
-            self.integrals.relate_by_whole_numbers(variables, D.rates)
-            self.integrals.relate(variables, D.rates)
+        variables = [field.variable(var) for var in range(field.dimension)]
+        self.integrals.relate_by_whole_numbers(variables, D.rates)
+        self.integrals.relate(variables, D.rates)
         laws = self.integrals.rational
         levels = None if self.is_large and laws else on_levels(field, D, laws)
         is_moving = levels and len(levels.rates) > 1 and any(levels.rates.values())
@@ -105,7 +105,7 @@ class Survey:
                 self.polynomials.append(candidate)
 
     def _exclude(self, orbit: GenericOrbit) -> None:
-        self.exclusion = Exclusion(orbit.place, orbit.point, self.reach)
+        self.exclusion = Exclusion(Test(orbit.place, orbit.point, slope=None), self.reach)
         self.session.exclude("rational first integral", self.reach)
         self.exclusion = (
             rank_test(self.session, self.field, self.D, self.reach, self.degrees.integrals) or self.exclusion
@@ -172,9 +172,8 @@ class Survey:
                 for own, w in others
                 if isinstance(own, Logarithm)
             ]
-            rows = [[residue(w, p) * entry for entry in point.gradient(Logarithm(f))] for f, w in terms if w]
-            rows.append(point.gradient(levels.restricted(rational)))
-            gradients.append([sum(column) % p for column in zip(*rows, strict=True)][:-1])
+            parts = [(point.gradient(Logarithm(f)), residue(w, p)) for f, w in terms if w]
+            gradients.append(point.combined([*parts, (point.gradient(levels.restricted(rational)), 1)])[:-1])
         return [gradient for gradient in gradients if any(gradient)]
 
     def _find_transcendental_integrals(self) -> None:

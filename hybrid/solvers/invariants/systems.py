@@ -16,7 +16,6 @@ from hybrid.errors import Inconclusive, TooLarge
 from hybrid.modular.options import Options
 from hybrid.results import Absent, DarbouxPolynomial, InvariantCurves, Invariants
 from hybrid.results.reasons import assumption_about, statement_of
-from hybrid.search.curvature import Test
 from hybrid.search.curves.survey import DEFAULT_DEGREE
 from hybrid.search.invariants.lifting import Darboux
 from hybrid.search.invariants.survey import INTEGRAL_MONOMIALS, USUAL_MONOMIALS, Degrees, Survey
@@ -100,13 +99,12 @@ def _result(
     )
     steady, timed, notes = _with_planes(job, survey, steady, timed, time, options)
     polynomials = _listed(space, survey)
-    test = exclusion and Test(exclusion.place, exclusion.point, None)
     job = job.noting(*notes, *_notes(survey, curves, has_polynomials=bool(polynomials)))
     if not (polynomials or steady or timed):
-        if exclusion is None or test is None:
+        if exclusion is None:
             raise Inconclusive("; ".join(["no invariant was found, and that is no proof", *job.notes]))
         job = job.within({"degree": exclusion.degree, "kind": "rational"})
-        return job.absent(statement_of(job.task, job.bounds), tests=[test])
+        return job.absent(statement_of(job.task, job.bounds), tests=[exclusion.test])
     job = job.within({"degree": survey.degrees.darboux if curves or not survey.scan else survey.scanned})
     # Only an absence can state an assumption.
     if exclusion and not assumption_about(space.constants):
@@ -121,7 +119,7 @@ def _result(
             time_integrals=tuple(timed),
             complete=is_complete,
             time=time,
-            proof=(job.recorded(test),) if test and "rational_degree" in job.bounds else None,
+            proof=(job.recorded(exclusion.test),) if exclusion and "rational_degree" in job.bounds else None,
             curves=curves if is_complete else None,
             **job.common_fields(exprs=[*steady, *timed]),
         )
@@ -162,8 +160,9 @@ def _with_planes(
 
 def _notes(survey: Survey, curves: InvariantCurves | None, has_polynomials: bool) -> Iterator[str]:
     scan, wanted = survey.scan, survey.degrees.darboux
+    has_rational_integral = bool(survey.integrals.rational)
     other = "other " if has_polynomials else ""
-    if survey.integrals.rational:
+    if has_rational_integral:
         yield _INFINITELY_MANY
     elif curves and curves.complete:
         yield f"there is no {other}Darboux polynomial of degree at most {wanted}"
@@ -171,7 +170,7 @@ def _notes(survey: Survey, curves: InvariantCurves | None, has_polynomials: bool
         yield from (note for note in curves.notes if "complete" in note)
     if survey.is_large:
         yield f"past {limits.PARAMETERS} parameters, only the factors of the rates are tried as Darboux polynomials"
-    if scan and scan.primes and not survey.integrals.rational:
+    if scan and scan.primes and not has_rational_integral:
         primes = in_words(list(map(str, scan.primes[:_NAMED_PRIMES])))
         unseen = f"no {other}Darboux polynomial of degree at most {survey.scanned}"
         yield f"{unseen} was seen at the primes {primes}; that is no proof"
