@@ -212,6 +212,17 @@ def test_a_radius_that_is_not_named_as_the_variable():
     assert generates(result, xi**3 * (theta**6 + 3 * v**2) + 3 * xi**2 * theta * v)
 
 
+@pytest.mark.parametrize("planar", [hybrid.first_integral, hybrid.invariant_curves, hybrid.dsolve])
+def test_a_named_independent_variable_is_never_a_parameter(planar):
+    with pytest.raises(hybrid.InputError, match=r"second order must be free of s.*use invariants"):
+        planar("u'' + u'/s + u^3 = 0", variables="s u")
+
+
+def test_a_function_with_the_name_of_the_time_is_not_the_time():
+    with pytest.raises(hybrid.InputError, match=r"t\(x\)"):
+        hybrid.invariants([sympy.Function("t")(x), z, x], 1)
+
+
 def test_the_derivative_of_a_bracket_in_a_planar_problem():
     assert hybrid.dsolve("d/dt(2 dx/dt) = -8x, x(0) = 0, x'(0) = 2").explicit[0] == sympy.sin(2 * t)
     with pytest.raises(hybrid.InputError, match="only the unknown function"):

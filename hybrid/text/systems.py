@@ -79,17 +79,21 @@ def _rate_of(symbol: Symbol, equations: _Equations, variables: Variables) -> Exp
 
 def _second_order(value: Any, variables: Any) -> Problem:
     """x'' = f(x, x') as the system x' = v, v' = f(x, v). `variables` may name x and v."""
+    names = variable_names(variables)
     if isinstance(value, str):
         if len(split(value)) > 1:
             raise not_planar("an equation of second order takes both variables of the plane, and the limit is two")
         parser = TypedParser(value, None, order=2)
         left, right = parser.statements()[0]
         expr, time, name = left - (right or 0), Symbol(parser.independent), parser.dependents[0]
+        # As for an equation of first order, a name before the unknown's is that of the independent variable.
+        if names and names[1] == name and not parser.is_independent_stated and expr.has(Symbol(names[0])):
+            time = Symbol(names[0])
     else:
         expr, time, (name,) = without_derivatives(difference(as_sympy(value, "the equation")), 1, None, order=2)
     if time in expr.free_symbols:
         raise not_planar(f"the equation is not of first order, and one of second order must be free of {time}")
-    names, x = variable_names(variables), Symbol(name)
+    x = Symbol(name)
     v = Symbol(names[1]) if names and names[0] == name else fresh_symbol("v", expr, time, x)
     acceleration = solve_for_rate(expr.xreplace({rate(name): v}), f"{name}'", (x, v)).F
     return replace(Problem.system((v, acceleration), (x, v), time), is_second_order=True)

@@ -90,8 +90,9 @@ def read_expression(value: Any, role: str, variables: Sequence[Symbol]) -> Expr:
         expr = as_sympy(value, role)
         if not isinstance(expr, Expr):
             raise InputError(f"{role} must be an expression, not the equation {brief(expr)}")
-        x, y = variables[0], variables[-1]
-        expr = expr.xreplace({f: y for f in expr.atoms(AppliedUndef) if str(f) == f"{y}({x})"})
+        if len(variables) == 2:
+            x, y = variables
+            expr = expr.xreplace({f: y for f in expr.atoms(AppliedUndef) if str(f) == f"{y}({x})"})
     return renamed(expr, variables)
 
 
