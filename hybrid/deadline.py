@@ -69,7 +69,8 @@ def time_left() -> float:
 
 
 def check_deadline() -> None:
-    if clock.now() > _end.get():
+    end = _end.get()
+    if end != inf and clock.now() > end:
         raise Undecided(_REASON)
     is_abandoned = _is_abandoned.get()
     if is_abandoned and is_abandoned():

@@ -5,6 +5,7 @@ A function with "plane" in its name is for two variables, and so is `primitive`.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Any, cast
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
@@ -25,9 +26,7 @@ class Field:
         self.minimal = minimal
         self.dimension = dimension
         symbols = dimension + parameters
-        self.context: Ring[Poly] = (
-            fmpq_mpoly_ctx.get(("z", symbols), "lex") if minimal is None else NumberContext(symbols, minimal)
-        )
+        self.context: Ring[Poly] = rational_ring(symbols) if minimal is None else NumberContext(symbols, minimal)
 
     def degree(self, f: Frac) -> int:
         """The larger total degree of the numerator and the denominator, in the variables alone."""
@@ -67,6 +66,11 @@ class Field:
         is_linear = over_rationals(poly).total_degree() == 1
         found = [(poly, 1)] if is_linear else poly.factor()[1]
         return [integral(factor) for factor, _ in found if any(factor.degrees()[: self.dimension])]
+
+
+@cache
+def rational_ring(variables: int) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(("z", variables), "lex")
 
 
 def over_rationals(poly: Poly) -> fmpq_mpoly:

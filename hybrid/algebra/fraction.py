@@ -22,11 +22,8 @@ class Frac:
         elif not den.is_one():
             if den.is_zero():
                 raise ZeroDivisionError("zero denominator")
-            check_deadline()
             if not coprime:
-                common = num.gcd(den)
-                if not common.is_one():
-                    num, den = num / common, den / common
+                num, den = _cancelled(num, den)
             lead = den.leading_coefficient()
             if lead != 1:
                 num, den = num / lead, den / lead
@@ -34,7 +31,8 @@ class Frac:
         self.den: Poly = den
 
     def constant(self, value: Any) -> "Frac":
-        return Frac(self.den.context().constant(1) * value)
+        one = self.den if self.den.is_one() else self.den.context().constant(1)
+        return _in_lowest_terms(one * value, one)
 
     def variable(self, var: int) -> "Frac":
         return Frac(generator(self.den, var))
@@ -53,17 +51,24 @@ class Frac:
         return f"({self.num})/({self.den})"
 
     def __neg__(self) -> "Frac":
-        return Frac(-self.num, self.den, coprime=True)
+        return _in_lowest_terms(-self.num, self.den)
 
     def __add__(self, other: Any) -> "Frac":
         other = self._coerce(other)
+        if self.num.is_zero() or other.num.is_zero():
+            return other if self.num.is_zero() else self
         if self.den == other.den:
             return Frac(self.num + other.num, self.den)
+        if self.den.is_one() or other.den.is_one():
+            polynomial, quotient = (self, other) if self.den.is_one() else (other, self)
+            return _in_lowest_terms(polynomial.num * quotient.den + quotient.num, quotient.den)
+        check_deadline()
         common = self.den.gcd(other.den)
+        if common.is_one():
+            return _in_lowest_terms(self.num * other.den + other.num * self.den, self.den * other.den)
         mine, theirs = self.den / common, other.den / common
-        num = self.num * theirs + other.num * mine
-        cancelled = num.gcd(common)
-        return Frac(num / cancelled, mine * (other.den / cancelled), coprime=True)
+        num, rest = _cancelled(self.num * theirs + other.num * mine, common)
+        return Frac(num, mine * theirs * rest, coprime=True)
 
     def __sub__(self, other: Any) -> "Frac":
         return self + -other
@@ -73,8 +78,14 @@ class Frac:
 
     def __mul__(self, other: Any) -> "Frac":
         other = self._coerce(other)
-        a, b = Frac(self.num, other.den), Frac(other.num, self.den)
-        return Frac(a.num * b.num, a.den * b.den, coprime=True)
+        if self.num.is_zero() or other.num.is_zero():
+            return self if self.num.is_zero() else other
+        a, d = _cancelled(self.num, other.den)
+        c, b = _cancelled(other.num, self.den)
+        den = _times(b, d)
+        # A denominator that has lost no factor still has the leading coefficient 1.
+        is_monic = b is self.den and d is other.den
+        return _in_lowest_terms(_times(a, c), den) if is_monic else Frac(_times(a, c), den, coprime=True)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -86,11 +97,14 @@ class Frac:
         return self**-1 * other
 
     def __pow__(self, n: int) -> "Frac":
-        num, den = (self.num, self.den) if n >= 0 else (self.den, self.num)
+        base = self if n >= 0 else Frac(self.den, self.num, coprime=True)
+        if abs(n) == 1:
+            return base
         if abs(n) > _UNCHECKED_POWER:
-            for part in (num, den):
+            for part in (base.num, base.den):
                 check_size([(part, n)], "a step of the computation")
-        return Frac(num ** abs(n), den ** abs(n), coprime=True)
+        check_deadline()
+        return _in_lowest_terms(base.num ** abs(n), base.den if base.den.is_one() else base.den ** abs(n))
 
     def derivative(self, var: int) -> "Frac":
         slope = self.den.derivative(var)
@@ -105,11 +119,11 @@ class Frac:
         return max(plane_degree(self.num), plane_degree(self.den))
 
     def degree_in(self, var: int) -> int:
-        return max(degree_in(self.num, var), degree_in(self.den, var))
+        return max(degree_in(self.num, var), 0 if self.den.is_one() else degree_in(self.den, var))
 
     def is_constant(self) -> bool:
         """Whether the function is free of x and y."""
-        return self.degree_in(X) == 0 and self.degree_in(Y) == 0
+        return all(max(part.degrees()[X : Y + 1]) <= 0 for part in (self.num, self.den))
 
     def substitute(self, values: Mapping[int, "Frac"]) -> "Frac":
         """Replace variables, all at once."""
@@ -123,3 +137,23 @@ class Frac:
             return total
 
         return horner(self.num, list(values)) / horner(self.den, list(values))
+
+
+def _in_lowest_terms(num: Poly, den: Poly) -> Frac:
+    """The quotient of coprime polynomials, the second of which has the leading coefficient 1."""
+    f = Frac.__new__(Frac)
+    f.num, f.den = num, den
+    return f
+
+
+def _cancelled(num: Poly, den: Poly) -> tuple[Poly, Poly]:
+    """The two polynomials without their common factor. If there is none, they are the same objects."""
+    if den.is_one() or num.is_one():
+        return num, den
+    check_deadline()
+    common = num.gcd(den)
+    return (num, den) if common.is_one() else (num / common, den / common)
+
+
+def _times(first: Poly, second: Poly) -> Poly:
+    return second if first.is_one() else first if second.is_one() else first * second

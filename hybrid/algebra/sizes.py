@@ -21,6 +21,8 @@ _HANDY_BITS = 2**25
 # Hermite reduction passes over all those bits once for each order of a pole, and this much takes a second or two.
 _REDUCTION_WORK = 2**27
 _LOW_POWER = 32
+# A product within these is far below every limit.
+_SMALL_TERMS, _SMALL_DEGREE, _SMALL_BITS = 8000, 60, 3000
 
 
 class Size(NamedTuple):
@@ -49,16 +51,25 @@ def expanded_size(powers: Powers) -> Size:
 
 def _bits(poly: Poly) -> int:
     """The bits that each further power of this polynomial adds to a coefficient."""
-    if isinstance(poly, nmod_mpoly) or poly.coeffs() in ([1], [-1]):
+    if isinstance(poly, nmod_mpoly):
         return 0
-    return int(max(c.height_bits() for c in poly.coeffs())) + len(poly).bit_length() - 1
+    numbers = poly.coeffs()
+    if len(numbers) == 1 and abs(numbers[0]) == 1:
+        return 0
+    return int(max([c.height_bits() for c in numbers])) + len(numbers).bit_length() - 1
 
 
 def _is_plainly_small(powers: Powers) -> bool:
     """A rough bound, whose time does not grow with the number of variables."""
-    sizes = [(poly.raw if isinstance(poly, NumberPoly) else poly, abs(n)) for poly, n in powers]
-    is_short = sum(n for _, n in sizes) <= 3 and all(len(p) <= 20 and p.total_degree() <= 20 for p, _ in sizes)
-    return is_short and all(_bits(p) <= 1000 for p, _ in sizes)
+    terms, degree, bits = 1, 0, 0
+    for poly, exponent in powers:
+        raw, n = poly.raw if isinstance(poly, NumberPoly) else poly, abs(exponent)
+        if n > _SMALL_DEGREE or len(raw) > _SMALL_TERMS:
+            return False
+        terms *= len(raw) ** n
+        degree += int(raw.total_degree()) * n
+        bits += _bits(raw) * n
+    return terms <= _SMALL_TERMS and degree <= _SMALL_DEGREE and bits <= _SMALL_BITS
 
 
 def check_size(powers: Powers, role: str) -> None:

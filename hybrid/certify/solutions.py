@@ -13,7 +13,7 @@ from hybrid.certify.derivatives import has_derivative, has_level_curve
 from hybrid.certify.levels import lies_on_level
 from hybrid.certify.recurrences import by_series
 from hybrid.errors import Unable
-from hybrid.symbolic.expressions import functions_in, is_undefined, plugged_in, substitute
+from hybrid.symbolic.expressions import derivative, functions_in, is_undefined, plugged_in, substitute
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored
 
@@ -31,7 +31,9 @@ def is_solution_curve(curve: Expr, F: Expr, variables: Sequence[Symbol]) -> bool
     x, y = variables
     if hidden_vertical_lines(curve, variables) != 1:
         return False
-    return vanishes_on(curve.diff(x) + F * curve.diff(y), curve, variables) or _holds_at_zero(curve, F, variables)
+    return vanishes_on(derivative(curve, x) + F * derivative(curve, y), curve, variables) or _holds_at_zero(
+        curve, F, variables
+    )
 
 
 def hidden_vertical_lines(curve: Expr, variables: Sequence[Symbol]) -> Expr:
@@ -81,7 +83,7 @@ def vanishes_on(expr: Expr, curve: Expr, variables: Sequence[Symbol]) -> bool:
 def _holds_at_zero(curve: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
     """Whether a curve that is linear in y solves the equation, once y is isolated."""
     y = variables[1]
-    slope = curve.diff(y)
+    slope = derivative(curve, y)
     return slope != 0 and not slope.has(y) and solves(-curve.xreplace({y: _ZERO}) / slope, F, variables)
 
 

@@ -6,18 +6,19 @@ zero proves the identity, on any branch. Failure proves nothing, since an identi
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from itertools import accumulate
 from math import inf, prod
 from typing import Any
 
 import sympy
-from flint import fmpq, fmpq_mat, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat
 from sympy import Expr
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import TrigonometricFunction
 
 from hybrid import limits
-from hybrid.algebra.field import as_rational, over_rationals
+from hybrid.algebra.field import as_rational, over_rationals, rational_ring
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, common_multiple, degree_in
 from hybrid.algebra.sizes import is_handy
@@ -27,7 +28,14 @@ from hybrid.errors import TooLarge
 from hybrid.symbolic.constants import constants_of
 from hybrid.symbolic.expressions import distinct_nodes, root_sum_parts, substitute
 
-_ARGUMENT = sympy.Dummy("z")
+_WAVES: dict[str, Callable[[Frac, Frac], Frac]] = {
+    "sin": lambda sine, cosine: sine,
+    "cos": lambda sine, cosine: cosine,
+    "tan": lambda sine, cosine: sine / cosine,
+    "cot": lambda sine, cosine: cosine / sine,
+    "sec": lambda sine, cosine: cosine**-1,
+    "csc": lambda sine, cosine: sine**-1,
+}
 _TRIAL_DIVISION = 2**15
 # A higher power, or a root of higher index, is first taken for a variable of its own.
 _EXPANDED_POWER = 128
@@ -103,7 +111,7 @@ class _Ring:
         # The powers that have a variable of their own: each base, the exponent and that variable.
         self.high_powers: list[tuple[Poly, int, Frac]] = []
         self.finest_index = 1
-        self.context = fmpq_mpoly_ctx.get(("z", size), "lex")
+        self.context = rational_ring(size)
         self.size = size
         self.used = 0
         self.one = Frac(self.context.constant(1))
@@ -111,7 +119,8 @@ class _Ring:
         self.logarithms = logarithms
         self.values: dict[Expr, Frac] = {}
         self.atoms: dict[Any, list[tuple[list[Frac], Frac]]] = defaultdict(list)
-        self.relations: list[tuple[int, Frac]] = []
+        # Each algebraic variable, with the degree of its polynomial, and that polynomial.
+        self.relations: list[tuple[int, int, Frac]] = []
         self.exponentials: list[tuple[Frac, Frac]] = []
         # For each variable, the variables that it is a function of.
         self.inputs: dict[int, set[int]] = {}
@@ -122,16 +131,19 @@ class _Ring:
     def _variable(self, *arguments: Frac) -> Frac:
         if self.used == self.size:
             raise _Restart
-        present = {var for f in arguments for var in range(self.used) if f.degree_in(var) > 0}
+        degrees = [part.degrees() for f in arguments for part in (f.num, f.den)]
+        present = {var for own in degrees for var in range(self.used) if own[var] > 0}
         self.inputs[self.used] = present.union(*(self.inputs[var] for var in present))
         self.used += 1
         return self.one.variable(self.used - 1)
 
     def reduced(self, f: Frac) -> Frac:
         """The function with the known relations applied to its numerator."""
-        for var, relation in reversed(self.relations):
-            if degree_in(f.num, var) >= degree_in(relation.num, var):
+        degrees = f.num.degrees() if self.relations else ()
+        for var, degree, relation in reversed(self.relations):
+            if degrees[var] >= degree:
                 f = divide(Frac(f.num), relation, var)[1] / Frac(f.den)
+                degrees = f.num.degrees()
         return f
 
     def is_zero(self, f: Frac) -> bool:
@@ -147,10 +159,11 @@ class _Ring:
         return len(first) == len(second) and not any(self.reduced(a - b) for a, b in zip(first, second, strict=True))
 
     def value(self, node: Expr) -> Frac:
-        if node not in self.values:
+        value = self.values.get(node)
+        if value is None:
             check_deadline()
-            self.values[node] = self._evaluate(node)
-        return self.values[node]
+            value = self.values[node] = self._evaluate(node)
+        return value
 
     def _evaluate(self, node: Expr) -> Frac:
         if node.is_Rational:
@@ -159,7 +172,7 @@ class _Ring:
             # Terms over one denominator are added first, which spares most of the gcds.
             groups: dict[str, Frac] = {}
             for term in map(self.value, node.args):
-                key = str(term.den)
+                key = "1" if term.den.is_one() else str(term.den)
                 groups[key] = groups[key] + term if key in groups else term
             return sum(groups.values(), self.one * 0)
         if node.is_Mul:
@@ -175,7 +188,7 @@ class _Ring:
         if isinstance(node, sympy.log):
             return self._log(node.args[0])
         if isinstance(node, TrigonometricFunction | HyperbolicFunction):
-            return self.value(node.func(_ARGUMENT).rewrite(sympy.exp).xreplace({_ARGUMENT: node.args[0]}))
+            return self._wave(node)
         if node is sympy.I:
             return self._root({0: self.one, 2: self.one})
         if node is sympy.GoldenRatio:
@@ -241,6 +254,13 @@ class _Ring:
         self.atoms[name].append((arguments, variable))
         return variable, True
 
+    def _wave(self, node: Expr) -> Frac:
+        """The value of a trigonometric or hyperbolic function, by one exponential."""
+        unit = self.value(sympy.I) if isinstance(node, TrigonometricFunction) else self.one
+        power = self._exp(unit * self.value(node.args[0]))
+        sine, cosine = (power - power**-1) * unit**3 / 2, (power + power**-1) / 2
+        return self.reduced(_WAVES[node.func.__name__.removesuffix("h")](self.reduced(sine), cosine))
+
     def _error_function(self, node: Expr) -> Frac:
         """The value of erf, erfc or erfi. All three are written by erf, which is odd."""
         unit = self.value(sympy.I) if isinstance(node, sympy.erfi) else self.one
@@ -302,7 +322,8 @@ class _Ring:
 
     def _root(self, polynomial: dict[int, Frac]) -> Frac:
         root = self._variable(*polynomial.values())
-        self.relations.append((self.used - 1, sum((c * root**j for j, c in polynomial.items()), self.one * 0)))
+        var, relation = self.used - 1, sum((c * root**j for j, c in polynomial.items()), self.one * 0)
+        self.relations.append((var, degree_in(relation.num, var), relation))
         return root
 
     def _know(self, exponent: Frac, value: Frac | None) -> None:
@@ -348,7 +369,7 @@ class _Ring:
             self.values[symbol] = self._root(dict(enumerate(shape)))
             self.roots.append((shape, symbol))
         t, f = self.values[symbol], self.reduced(self.value(substitute(body, {bound: symbol})))
-        var, relation = next((var, relation) for var, relation in self.relations if t.degree_in(var) > 0)
+        var, relation = next((var, relation) for var, _, relation in self.relations if t.degree_in(var) > 0)
         functions = [other for other, inputs in self.inputs.items() if var in inputs]
         lowest = over_rationals(f.den).term_content().degrees()
         below = prod((self.one.variable(other) ** int(lowest[other]) for other in functions), start=self.one)

@@ -19,6 +19,7 @@ from hybrid.results import (
 from hybrid.results.base import in_new_variables, problem_of, typed_form
 from hybrid.results.curves import curve_parts
 from hybrid.results.lazy_fields import compact
+from hybrid.symbolic.expressions import derivative
 from hybrid.symbolic.space import Space
 
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
@@ -75,7 +76,7 @@ def _two_integrals_hold(result: FirstIntegral | IntegratingFactor) -> bool:
     (x, y), F, R = result.variables, result.problem["F"], result.R
     if (result.kind, result.k, result.degree, result.curves) != ("liouvillian", None, None, ()):
         return False
-    return has_derivative(R, {x: sympy.S.One, y: F}, -F.diff(y) * R - F.diff(y, 2))
+    return has_derivative(R, {x: sympy.S.One, y: F}, -derivative(F, y) * R - derivative(derivative(F, y), y))
 
 
 def first_integral_holds(result: FirstIntegral) -> bool:
@@ -116,7 +117,7 @@ def _is_factor(U: Expr, result: FirstIntegral | IntegratingFactor) -> bool:
     return (
         not proved_zero(U)
         and (result.change is not None or has_derivative(U, {x: _ZERO, y: _ONE}, result.R * U))
-        and has_derivative(U, {x: _ONE, y: F}, -F.diff(y) * U)
+        and has_derivative(U, {x: _ONE, y: F}, -derivative(F, y) * U)
     )
 
 
@@ -128,4 +129,6 @@ def _multiplier_holds(result: IntegratingFactor) -> bool:
     if proved_zero(N) or not proved_zero(M + N * result.problem["F"]):
         return False
     # (μM)_y = (μN)_x.
-    return mu is None or (not proved_zero(mu) and has_derivative(mu, {x: -N, y: M}, mu * (N.diff(x) - M.diff(y))))
+    return mu is None or (
+        not proved_zero(mu) and has_derivative(mu, {x: -N, y: M}, mu * (derivative(N, x) - derivative(M, y)))
+    )

@@ -14,7 +14,7 @@ from sympy import Expr, Symbol
 
 from hybrid.algebra.fraction import Frac
 from hybrid.symbolic.angles import Tangent, coarser_than, in_terms_of
-from hybrid.symbolic.expressions import fresh_symbol, is_undefined, merge_powers, substitute
+from hybrid.symbolic.expressions import derivative, fresh_symbol, is_undefined, merge_powers, substitute
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored, shortest, size_of
 from hybrid.symbolic.problem import Variables
@@ -205,7 +205,7 @@ def _with_coarsest_angle(pair: _Pair, position: int, rewriting: Generators) -> _
     tangent = next((g for g in rewriting.generators if g.symbol == t and isinstance(g, Tangent)), None)
     options = []
     for generator, value in coarser_than(tangent) if tangent else ():
-        speed = value.diff(t) ** (1 if position else -1)
+        speed = derivative(value, t) ** (1 if position else -1)
         slope = in_terms_of(pair.slope * speed, t, generator.symbol, value)
         if slope is not None:
             symbols = (pair.symbols[0], generator.symbol) if position else (generator.symbol, pair.symbols[1])

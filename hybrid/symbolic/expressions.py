@@ -6,12 +6,16 @@ from itertools import chain, count
 
 import sympy
 from sympy import Basic, Expr, Symbol
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+from sympy.functions.elementary.trigonometric import InverseTrigonometricFunction, TrigonometricFunction
 
 from hybrid.deadline import check_deadline
 from hybrid.symbolic.magnitudes import check_evaluable
 
 UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
 _HIGH_POWER = 128
+_ELEMENTARY = (sympy.exp, sympy.log, TrigonometricFunction, InverseTrigonometricFunction, HyperbolicFunction)
+_ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
 def is_arithmetic(node: Expr) -> bool:
@@ -99,13 +103,13 @@ def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Expr:
 
 def raw_sum(*terms: Expr) -> Expr:
     """A sum that is not evaluated. The zero test has no need of SymPy's slow normal form, here and in the next two."""
-    return sympy.Add(*(term for term in terms if term is not sympy.S.Zero), evaluate=False)
+    return sympy.Add._from_args([term for term in terms if term is not _ZERO], is_commutative=True)
 
 
 def raw_product(*factors: Expr) -> Expr:
-    if any(factor is sympy.S.Zero for factor in factors):
-        return sympy.S.Zero
-    return sympy.Mul(*(factor for factor in factors if factor is not sympy.S.One), evaluate=False)
+    if any(factor is _ZERO for factor in factors):
+        return _ZERO
+    return sympy.Mul._from_args([factor for factor in factors if factor is not _ONE], is_commutative=True)
 
 
 def plugged_in(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
@@ -116,6 +120,25 @@ def plugged_in(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
     return (
         expr if all(new is old for new, old in zip(args, expr.args, strict=True)) else expr.func(*args, evaluate=False)
     )
+
+
+def derivative(expr: Expr, x: Symbol) -> Expr:
+    """The derivative, as `diff` gives it. SymPy asks of each part whether it is zero, which takes most of its time."""
+    if expr.is_Atom:
+        return _ONE if expr == x else _ZERO
+    args = expr.args
+    if not (expr.is_Add or expr.is_Mul or expr.is_Pow or (expr.is_Function and len(args) == 1)):
+        return expr.diff(x)
+    slopes = [derivative(arg, x) for arg in args]
+    if all(own is _ZERO for own in slopes):
+        return _ZERO
+    if expr.is_Add:
+        return sympy.Add(*slopes)
+    if expr.is_Mul:
+        return sympy.Add(*(sympy.Mul(*args[:i], own, *args[i + 1 :]) for i, own in enumerate(slopes) if own != 0))
+    if expr.is_Pow and slopes[1] is _ZERO:
+        return expr * (slopes[0] * expr.exp / expr.base)
+    return expr.fdiff() * slopes[0] if isinstance(expr, _ELEMENTARY) else expr.diff(x)
 
 
 def masked_rational(expr: Expr, kept: Callable[[Expr], bool] = lambda node: False) -> tuple[Expr, dict[Expr, Expr]]:

@@ -13,7 +13,7 @@ from sympy import Expr, Symbol
 from hybrid import limits
 from hybrid.errors import TooLarge
 from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, from_sine_and_cosine
-from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, substitute
+from hybrid.symbolic.expressions import derivative, exponential_of, functions_in, merge_powers, substitute
 from hybrid.symbolic.masks import factored
 from hybrid.symbolic.rewriting import Generator, with_logarithms_joined
 from hybrid.symbolic.roots import Root, rationalising_root
@@ -127,8 +127,9 @@ class Generators:
         return list(sympy.ordered(ready))
 
     def _gradient(self, expr: Expr, factor: Expr = sympy.S.One) -> Gradient:
-        slopes = [(factor * expr.diff(s), gradient) for s, gradient in self.gradients.items()]
-        return tuple(sympy.Add(*terms) for terms in zip(*([c * g for g in row] for c, row in slopes), strict=True))
+        slopes = [(_times(factor, derivative(expr, s)), gradient) for s, gradient in self.gradients.items()]
+        rows = ([_times(c, part) for part in gradient] for c, gradient in slopes)
+        return tuple(sympy.Add(*terms) for terms in zip(*rows, strict=True))
 
     def _add(self, generator: Generator, values: Mapping[Expr, Expr], gradient: Gradient) -> None:
         self.generators.append(generator)
@@ -157,7 +158,9 @@ class Generators:
 
     def _gradient_of_root(self, root: Root) -> Gradient:
         """The gradient of a root, from that of the symbol which it replaces."""
-        return self._gradient(root.replaced - root.value, 1 / root.value.diff(root.symbol))
+        if not self.gradients:
+            return ()
+        return self._gradient(root.replaced - root.value, 1 / derivative(root.value, root.symbol))
 
     def _add_angles(self, ready: list[Expr]) -> bool:
         nodes = [node for node in ready if isinstance(node, TRIGONOMETRIC)]
@@ -173,8 +176,12 @@ class Generators:
         for node, (counts, phase) in zip(nodes, multiples, strict=True):
             sine, cosine = sympy.sin(phase), sympy.cos(phase)
             for n, (s, c) in zip(counts, turns, strict=True):
-                s, c = (s * sympy.chebyshevu(abs(n) - 1, c) * sympy.sign(n), sympy.chebyshevt(abs(n), c))
-                sine, cosine = sine * c + cosine * s, cosine * c - sine * s
+                if n == 0:
+                    continue
+                if abs(n) > 1:
+                    s, c = s * sympy.chebyshevu(abs(n) - 1, c), sympy.chebyshevt(abs(n), c)
+                s = s if n > 0 else -s
+                sine, cosine = _times(sine, c) + _times(cosine, s), _times(cosine, c) - _times(sine, s)
             values[node] = from_sine_and_cosine(node.func, sine, cosine)
         self._replace(values)
         return True
@@ -235,6 +242,11 @@ class Generators:
         """The terms in the first symbol alone, and the others."""
         parts = sympy.sift(self._terms(argument), lambda term: term.has(*self.symbols[1:]), binary=True)
         return [sympy.Add(*terms) for terms in parts if terms]
+
+
+def _times(first: Expr, second: Expr) -> Expr:
+    """The product. Before SymPy multiplies by zero, it tries at length to show that the other factor is infinite."""
+    return sympy.S.Zero if first == 0 or second == 0 else first * second
 
 
 def _ratio(first: Expr, second: Expr) -> Expr | None:

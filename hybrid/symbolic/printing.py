@@ -14,9 +14,11 @@ from sympy.core.symbol import uniquely_named_symbol
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from hybrid.symbolic.monomials import LONG_SUM, monomials_of
+from hybrid.symbolic.monomials import monomials_of
+from hybrid.symbolic.print_order import PrintOrder
 
 _HUGE_SUM = 1000
+_COMMON_METHODS = {kind: f"_print_{kind.__name__}" for kind in (sympy.Symbol, sympy.Add, sympy.Mul, sympy.Pow)}
 _RESERVED = {*dir(sympy), *dir(builtins), *keyword.kwlist}
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _LETTER = r"(?:\\[A-Za-z]+|[A-Za-z0-9Α-Ωα-ω])"
@@ -45,29 +47,46 @@ class _Printed(sympy.Symbol):
 
 
 class _Text(StrPrinter):
-    def _as_ordered_terms(self, expr: Any, order: Any = None) -> Any:
-        """The terms of a sum.
+    """SymPy's text, with sums and products put together here, which is several times quicker."""
 
-        SymPy's own order of terms is slow, and evaluates each `CRootOf`. Such sums go by their exponents alone.
-        """
-        if len(expr.args) <= LONG_SUM and not expr.has(sympy.CRootOf):
-            return super()._as_ordered_terms(expr, order)
-        symbols = sorted(expr.free_symbols, key=str)
+    def __init__(self) -> None:
+        super().__init__()
+        self._print_order = PrintOrder()
 
-        def exponents(term: Any) -> list[int]:
-            powers = dict(factor.as_base_exp() for factor in sympy.Mul.make_args(term) if not factor.is_Rational)
-            return [-getattr(powers.get(symbol), "p", 0) for symbol in symbols]
-
-        return sorted(expr.args, key=exponents)
+    def _print(self, expr: Any, **keywords: Any) -> str:
+        # SymPy searches the classes of each node for its method.
+        name = _COMMON_METHODS.get(type(expr))
+        return str(getattr(self, name)(expr) if name else super()._print(expr, **keywords))
 
     def _print_Mul(self, expr: Any) -> str:
-        """Print a product. To order the factors, SymPy would sort the terms of each."""
-        powers = [factor.as_base_exp() for factor in expr.args]
-        slow = [base for base, _ in powers if len(base.args) > _HUGE_SUM or (base.is_Add and base.has(sympy.CRootOf))]
+        # To order the factors, their terms would be sorted.
+        powers = [factor.args if factor.is_Pow else (factor, sympy.S.One) for factor in expr.args]
+        sums = [base for base, _ in powers if base.is_Add]
+        slow = [base for base in sums if len(base.args) > _HUGE_SUM or base.has(sympy.CRootOf)]
         if slow:
             names = {base: _Printed(f"({self._print(base)})") for base in slow}
-            expr = sympy.Mul(*(names.get(base, base) ** exponent for base, exponent in powers))
-        return str(super()._print_Mul(expr))
+            return self._print(sympy.Mul(*(names.get(base, base) ** exponent for base, exponent in powers)))
+        number, factors = expr.as_coeff_mul()
+        if expr.args[0] is sympy.S.One or not all(map(_is_usual_factor, factors)):
+            return str(super()._print_Mul(expr))
+        above, below = ([] if n == 1 else [_digits(n)] for n in (abs(number.p), number.q))
+        for factor in self._print_order.factors(factors):
+            if factor.is_Pow and factor.exp.is_Rational and factor.exp.p < 0:
+                inverse = factor.base if factor.exp == -1 else sympy.Pow(factor.base, -factor.exp, evaluate=False)
+                below.append(self._as_factor(inverse))
+            else:
+                above.append(self._as_factor(factor))
+        top = ("-" if number.p < 0 else "") + ("*".join(above) or "1")
+        return top if not below else f"{top}/{below[0]}" if len(below) == 1 else f"{top}/({'*'.join(below)})"
+
+    def _as_factor(self, factor: Any) -> str:
+        return f"({self._print(factor)})" if factor.is_Add else self._print(factor)
+
+    def _print_Pow(self, expr: Any, rational: bool = False) -> str:
+        base, exponent = expr.args
+        if exponent.is_Integer and exponent.p > 1 and (base.is_Symbol or base.is_Add):
+            return f"{self._as_factor(base)}**{_digits(exponent.p)}"
+        return str(super()._print_Pow(expr, rational))
 
     def _print__Printed(self, expr: Any) -> str:
         return str(expr.name)
@@ -75,7 +94,8 @@ class _Text(StrPrinter):
     def _print_Add(self, expr: Any, order: Any = None) -> str:
         monomials = monomials_of(expr)
         if monomials is None:
-            return str(super()._print_Add(expr, order))
+            first, *others = map(self._as_factor, self._print_order.terms(expr))
+            return first + "".join(f" - {term[1:]}" if term[0] == "-" else f" + {term}" for term in others)
         symbols = sorted({symbol for _, powers in monomials for symbol, _ in powers}, key=str)
         names = [self._print(symbol) for symbol in symbols]
         rows = [([dict(powers).get(symbol, 0) for symbol in symbols], c) for c, powers in monomials]
@@ -100,6 +120,15 @@ class _Text(StrPrinter):
             root = uniquely_named_symbol("t", list(function.atoms(sympy.Symbol) | expr.free_symbols))
             function = sympy.Lambda(root, function(root))
         return f"RootSum({', '.join(map(self._print, (expr.poly.as_expr(root), function, root)))})"
+
+
+def _is_usual_factor(factor: Any) -> bool:
+    """Whether a factor can be one of an evaluated product, and any minus sign of its exponent is a number's."""
+    if factor.is_Pow and factor.exp.is_Rational:
+        return not (factor.base.is_Mul or factor.base.is_Pow or (factor.base.is_Number and factor.exp.is_Integer))
+    if factor.is_Pow:
+        return not factor.exp.as_coeff_Mul()[0].is_negative
+    return bool(factor.is_Symbol or factor.is_Add or factor.is_Function or factor is sympy.I or factor is sympy.pi)
 
 
 class _Stored(_Text):

@@ -19,7 +19,7 @@ from hybrid.errors import TooLarge, Unsupported
 from hybrid.symbolic.constants import constants_of, is_constant
 from hybrid.symbolic.expressions import UNDEFINED, is_arithmetic
 from hybrid.symbolic.long_polynomials import LONG_TERMS, LongPolynomial
-from hybrid.symbolic.monomials import Powers, monomials_of, sum_of
+from hybrid.symbolic.monomials import LONG_SUM, Powers, monomials_of, sum_of
 from hybrid.symbolic.number_fields import is_algebraic, number_field
 from hybrid.symbolic.printing import brief, in_words, is_plain_name
 
@@ -53,7 +53,7 @@ class _Leaves:
                 continue
             seen.add(node)
             if node.is_Symbol:
-                self.symbols[str(node)] = node
+                self.symbols[_name(node)] = node
             elif isinstance(node, LongPolynomial):
                 pending += node.symbols
             elif is_arithmetic(node):
@@ -79,14 +79,14 @@ class Space:
         most_parameters: int = limits.PARAMETERS,
     ) -> None:
         self.variables = tuple(variables)
-        leaves = _Leaves([str(variable) for variable in variables])
+        leaves = _Leaves([_name(variable) for variable in variables])
         leaves.gather(exprs)
         self.constants = constants_of(frozenset(leaves.transcendental))
         generators = self.constants.generators
         leaves.gather([self.constants.rewritten(constant) for constant in self.constants.given])
         leaves.gather(self.constants.radicands)
         names = sorted(
-            leaves.symbols.keys() - {str(symbol) for symbol in (*variables, *generators.values())}, key=_natural
+            leaves.symbols.keys() - {_name(symbol) for symbol in (*variables, *generators.values())}, key=_natural
         )
         self.parameters: tuple[Expr, ...] = (*(leaves.symbols[name] for name in names), *generators)
         if len(self.parameters) > most_parameters:
@@ -95,7 +95,7 @@ class Space:
         self.field = Field(len(self.parameters), self.numbers.minimal, dimension=len(variables))
         self.symbols = (*variables, *self.parameters)
         self._leaves: dict[Expr | str, Frac] = {
-            str(generators.get(symbol, symbol)): self.field.variable(var) for var, symbol in enumerate(self.symbols)
+            _name(generators.get(symbol, symbol)): self.field.variable(var) for var, symbol in enumerate(self.symbols)
         }
 
     @property
@@ -161,6 +161,8 @@ class Space:
 
     def _from_monomials(self, node: Expr) -> Frac | None:
         """A long polynomial in the symbols, converted term by term, which is quicker. None for anything else."""
+        if len(node.args) <= LONG_SUM:
+            return None
         positions = {symbol: var for var, symbol in enumerate(self.symbols)}
         terms: dict[Exponents, fmpq] = defaultdict(fmpq)
         for c, powers in monomials_of(node) or ():
@@ -276,8 +278,13 @@ def _natural(name: str) -> tuple[str, int]:
     return (prefix, int(number)) if prefix == "_Dummy" and number.isdigit() else (name, 0)
 
 
+def _name(symbol: Symbol) -> str:
+    """The name by which a symbol is matched, which is what `str` gives, without its printer."""
+    return str("_" + symbol.name if symbol.is_Dummy else symbol.name)
+
+
 def _key(node: Expr) -> Expr | str:
-    return str(node) if node.is_Symbol else node
+    return _name(node) if node.is_Symbol else node
 
 
 def _rational(c: fmpq) -> Expr:
@@ -297,7 +304,7 @@ def not_rational(expr: Expr, variables: Sequence[Symbol]) -> set[Expr]:
     """The parts that are neither rational functions nor coefficients that a space can hold."""
     if is_arithmetic(expr):
         return {part for arg in expr.args for part in not_rational(arg, variables)}
-    return set() if expr.is_Atom or is_algebraic(expr) or is_constant(expr, map(str, variables)) else {expr}
+    return set() if expr.is_Atom or is_algebraic(expr) or is_constant(expr, map(_name, variables)) else {expr}
 
 
 def is_rational(expr: Expr, variables: Sequence[Symbol]) -> bool:

@@ -13,7 +13,7 @@ from hybrid.closed_forms.solutions.explicit import spread
 from hybrid.deadline import check_deadline
 from hybrid.errors import Unable
 from hybrid.symbolic.angles import Tangent, coarser_than, in_terms_of
-from hybrid.symbolic.expressions import fresh_symbol, functions_in, is_undefined, merge_powers, substitute
+from hybrid.symbolic.expressions import derivative, fresh_symbol, functions_in, is_undefined, merge_powers, substitute
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored, size_of
 from hybrid.symbolic.rewriting import Generator
@@ -84,7 +84,7 @@ def _of_waves(f: Expr, x: Symbol) -> Expr | None:
         return None
     names = {g: sympy.Dummy() for g in waves}
     bare = f.xreplace(names | {g: sympy.S.One for g in functions if g not in waves})
-    if any(g.args[0].diff(x).has(x) for g in functions) or not bare.is_polynomial(x, *names.values()):
+    if any(derivative(g.args[0], x).has(x) for g in functions) or not bare.is_polynomial(x, *names.values()):
         return None
     terms = sympy.Add.make_args(sympy.expand_mul(TR8(sympy.expand_multinomial(f).expand(power_exp=False))))
     parts = [_of_wave(merge_powers(term), x) for term in terms]
@@ -102,14 +102,14 @@ def _of_wave(term: Expr, x: Symbol) -> Expr | None:
     if not functions:
         return polynomial.as_poly(x).integrate().as_expr()
     angle = wave.args[0] if wave != 1 else sympy.S.Zero
-    a, b = growth.diff(x) / growth, angle.diff(x)
+    a, b = derivative(growth, x) / growth, derivative(angle, x)
     # The weights of the cosine and the sine, in each further antiderivative of growth·wave.
     c, s = (0, 1) if isinstance(wave, sympy.sin) else (1, 0)
     total = sympy.S.Zero
     while polynomial != 0:
         c, s = factored((a * c - b * s) / (a**2 + b**2)), factored((b * c + a * s) / (a**2 + b**2))
         total += polynomial * c * growth * sympy.cos(angle) + polynomial * s * growth * sympy.sin(angle)
-        polynomial = -polynomial.diff(x)
+        polynomial = -derivative(polynomial, x)
     return total
 
 
@@ -138,7 +138,7 @@ def _substitutions(f: Expr, x: Symbol) -> list[tuple[Generator, Expr]]:
         for coarser, value in coarser_than(generator):
             inner = {node: _with_arguments_in(node, t, coarser.symbol, value) for node in masked.names}
             if None not in inner.values():
-                simpler = in_terms_of(integrand.xreplace(inner) / value.diff(t), t, coarser.symbol, value)
+                simpler = in_terms_of(integrand.xreplace(inner) / derivative(value, t), t, coarser.symbol, value)
                 options += [] if simpler is None else [(coarser, simpler)]
     return [(own, g) for own, g in reversed(options) if not g.has(x) and (own is generator or not g.has(t))]
 

@@ -10,7 +10,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.closed_forms.real_forms import vanishing_factors
-from hybrid.symbolic.expressions import functions_in, is_undefined, substitute
+from hybrid.symbolic.expressions import derivative, functions_in, is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 
 
@@ -62,7 +62,7 @@ def _turned(u: Expr, x: Symbol, point: Sequence[Expr] | None) -> tuple[Expr, Exp
     if not _vanishing(above, x, point):
         return -sympy.atan(_tidy(below / above, x)), sympy.pi / 2
     # If N = k·D + c, then N − k·D never vanishes.
-    k = factored(above.diff(x) / below.diff(x))
+    k = factored(derivative(above, x) / derivative(below, x))
     if k.has(x):
         return None
     return -sympy.atan(_tidy((below + k * above) / (above - k * below), x)), sympy.atan(k) + sympy.pi / 2

@@ -16,7 +16,7 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X, degree_in
 from hybrid.algebra.univariate import coefficients, growth, invert_mobius, modulo
 from hybrid.closed_forms.terms import looks_negative, radical_roots, square_root
-from hybrid.symbolic.expressions import substitute
+from hybrid.symbolic.expressions import derivative, substitute
 from hybrid.symbolic.masks import factored, shortest, size_of
 from hybrid.symbolic.samples import Near, is_negative_at, real_value
 from hybrid.symbolic.space import Space
@@ -69,8 +69,8 @@ class _Tables:
 
     def _basis(self, z: Expr, shared: Expr, functions: _Pair, slopes: _Pair, factor: Expr = sympy.S.One) -> Basis:
         """The basis for w = P(z)·f(z)/√z', where f' = factor·slope + h·f, and `shared` is P'/P + h."""
-        speed = factored(z.diff(self.x))
-        return Basis(functions, slopes, shared * speed - speed.diff(self.x) / (2 * speed), factor * speed)
+        speed = factored(derivative(z, self.x))
+        return Basis(functions, slopes, shared * speed - derivative(speed, self.x) / (2 * speed), factor * speed)
 
     def confluent(self, Q: Frac, s: Expr, k: int) -> Iterator[Basis]:
         parts = coefficients(Q, X)
@@ -141,9 +141,9 @@ class _Tables:
         """A basis of these two series. The powers in front of them are those of `base`."""
         if self.near and is_negative_at(base, self.near) and not second.power.is_Integer:
             base = -base
-        speed = factored(z.diff(self.x))
+        speed = factored(derivative(z, self.x))
         (f, df), (g, dg) = first.with_slope(base, self.x), second.with_slope(base, self.x)
-        return Basis((f, g), (df, dg), shared * speed - speed.diff(self.x) / (2 * speed), sympy.S.One)
+        return Basis((f, g), (df, dg), shared * speed - derivative(speed, self.x) / (2 * speed), sympy.S.One)
 
     def gauss(self, Q: Frac, s: Expr, k: int) -> Iterator[Basis]:
         """Bases of hypergeometric functions, for the best orders of the singular points.
@@ -221,10 +221,10 @@ class _Series(NamedTuple):
         upper, lower = ([sympy.expand(c) for c in side] for side in (self.upper, self.lower))
         series = sympy.hyper(upper, lower, self.argument)
         raised = sympy.hyper([a + 1 for a in upper], [b + 1 for b in lower], self.argument)
-        weight = factored(sympy.Mul(*upper) / sympy.Mul(*lower) * self.argument.diff(x))
+        weight = factored(sympy.Mul(*upper) / sympy.Mul(*lower) * derivative(self.argument, x))
         weight = shortest(weight, sympy.expand(weight))
         front = base**self.power
-        front_slope = self.power * base ** (self.power - 1) * factored(base.diff(x)) if self.power != 0 else 0
+        front_slope = self.power * base ** (self.power - 1) * factored(derivative(base, x)) if self.power != 0 else 0
         return front * series, front_slope * series + front * weight * raised
 
 

@@ -10,7 +10,7 @@ from hybrid.closed_forms.integrals.primitives import Search, primitive
 from hybrid.closed_forms.real_forms import is_real_throughout, turned_positive
 from hybrid.closed_forms.solutions.explicit import spread
 from hybrid.errors import Unable
-from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers
+from hybrid.symbolic.expressions import derivative, exponential_of, functions_in, merge_powers
 from hybrid.symbolic.masks import Masked, factored, shortest
 from hybrid.symbolic.problem import Variables
 from hybrid.symbolic.samples import Near
@@ -53,7 +53,7 @@ def by_two_integrals(search: Search, F: Expr, variables: Variables, near: Near) 
         return None
     f, g = parts["coeff"] * parts[x], parts[y]
     curves = [factor.as_base_exp()[0] for factor in sympy.Mul.make_args(sympy.numer(g))]
-    return Quadratures(integrate(1 / g, y) - integrate(f, x), 1 / g, factored(-g.diff(y) / g), curves)
+    return Quadratures(integrate(1 / g, y) - integrate(f, x), 1 / g, factored(-derivative(g, y) / g), curves)
 
 
 def _by_powers(F: Expr, y: Symbol) -> dict[Expr, Expr] | None:

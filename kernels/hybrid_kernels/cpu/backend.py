@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import CancelledError
+from contextlib import nullcontext
 from functools import partial
 from typing import TypeVar
 
@@ -24,6 +25,8 @@ Value = TypeVar("Value")
 
 # Smaller lanes spend most of their time holding the GIL, and gain nothing from threads.
 _THREADED_WORK = 10**7
+# The products of a smaller lane are too short for BLAS to start threads, so it need not be held to one.
+_BLAS_THREADS_WORK = 10**6
 # One lane is split over threads when a step takes much longer than waking them.
 _SPLIT_WORK = 3 * 10**8
 
@@ -58,7 +61,7 @@ class CpuBackend:
         def solve(lane: Lane, team: Team) -> Relations | None:
             return _solve(lane, systems, team, monitor)
 
-        with single_threaded_blas():
+        with single_threaded_blas() if work >= _BLAS_THREADS_WORK else nullcontext():
             if work >= _THREADED_WORK:
                 yield from self._on_threads(solve, lanes, monitor, work >= _SPLIT_WORK)
                 return
