@@ -56,9 +56,13 @@ class Run(NamedTuple):
 
 def run_script(script: str, argument: Any, checkout: Path | None = None) -> Any:
     """Passes JSON to a new process and back. It imports hybrid from another checkout, if one is given."""
-    paths = {"PYTHONPATH": os.pathsep.join(map(str, (checkout, checkout / "kernels")))} if checkout else {}
     command = [sys.executable, "-P", "-c", script, json.dumps(argument)]
-    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE, env=os.environ | paths).stdout)
+    return json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE, env=environment_for(checkout)).stdout)
+
+
+def environment_for(checkout: Path | None) -> dict[str, str]:
+    paths = {"PYTHONPATH": os.pathsep.join(map(str, (checkout, checkout / "kernels")))} if checkout else {}
+    return os.environ | paths
 
 
 def isolated(

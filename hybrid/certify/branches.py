@@ -15,6 +15,7 @@ from hybrid.algebra.univariate import coefficients
 from hybrid.certify.zero_test import proved_zero
 from hybrid.errors import Unable
 from hybrid.symbolic.expressions import exponential_of, functions_in, is_undefined, substitute
+from hybrid.symbolic.facts import applied
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored, size_of
 from hybrid.symbolic.roots import exact_root
@@ -56,7 +57,7 @@ def _along(
         # Then SymPy takes out the whole turns.
         return node.func(sympy.expand_mul(first), *others)
     if not node.is_Pow or node.exp.is_Integer or not node.base.has(y):
-        return node.func(first, *others)
+        return applied(node.func, first, *others)
     if not node.exp.is_Rational:
         return exponential_of(others[0] * _logarithm(first))
     radical = sympy.Pow(node.base, sympy.Rational(1, node.exp.q), evaluate=False)

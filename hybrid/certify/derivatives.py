@@ -11,7 +11,15 @@ from sympy.core.function import AppliedUndef
 from hybrid.certify.recurrences import BESSEL, with_two_neighbours
 from hybrid.certify.zero_test import NoExactRule, proved_zero
 from hybrid.deadline import check_deadline
-from hybrid.symbolic.expressions import polylog, raw_product, raw_sum, root_sum, root_sum_parts, substitute
+from hybrid.symbolic.expressions import (
+    plugged_in,
+    polylog,
+    raw_product,
+    raw_sum,
+    root_sum,
+    root_sum_parts,
+    substitute,
+)
 
 _ARGUMENT = sympy.Dummy("z")
 
@@ -111,6 +119,8 @@ class _Derivation:
 
 def _slope(expr: Expr) -> tuple[Expr, Expr]:
     """The argument of a function that may vary, and the derivative of the function with respect to it."""
+    if isinstance(expr, sympy.exp):
+        return expr.exp, expr
     below = expr.bq if isinstance(expr, sympy.hyper) else expr.args[2:] if isinstance(expr, sympy.lerchphi) else ()
     if any(b.is_Integer and b <= 0 for b in below):
         # A term of the series is infinite.
@@ -138,7 +148,7 @@ def _slope(expr: Expr) -> tuple[Expr, Expr]:
     if isinstance(expr, sympy.LambertW):
         return expr.args[0], expr / (expr.args[0] * (1 + expr))
     if isinstance(expr, sympy.Function) and len(expr.args) == 1 and not isinstance(expr, sympy.Abs):
-        return expr.args[0], _derivative_of(expr.func).xreplace({_ARGUMENT: expr.args[0]})
+        return expr.args[0], plugged_in(_derivative_of(expr.func), {_ARGUMENT: expr.args[0]})
     raise NoExactRule
 
 

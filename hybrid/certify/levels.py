@@ -10,7 +10,8 @@ from sympy import Expr, Symbol
 
 from hybrid.certify.branches import on_branches, ranges_for_zero
 from hybrid.certify.zero_test import proved_zero
-from hybrid.symbolic.expressions import is_undefined, plugged_in, substitute
+from hybrid.symbolic.expressions import is_undefined, plugged_in, split_off, substitute
+from hybrid.symbolic.facts import applied
 
 _INVERSES = {sympy.log: sympy.exp, sympy.atan: sympy.tan, sympy.exp: sympy.log, sympy.atanh: sympy.tanh}
 
@@ -33,7 +34,7 @@ def unwound(level: Expr, value: Expr, y: Symbol) -> Iterator[tuple[Expr, Expr]]:
     while True:
         yield level, value
         if level.is_Add or level.is_Mul:
-            constant, rest = level.as_independent(y, as_Add=level.is_Add)
+            constant, rest = split_off(level, y, as_sum=level.is_Add)
             if rest != level:
                 level, value = rest, value - constant if level.is_Add else value / constant
                 continue
@@ -42,7 +43,7 @@ def unwound(level: Expr, value: Expr, y: Symbol) -> Iterator[tuple[Expr, Expr]]:
                 return
             level = combined
         elif level.func in _INVERSES:
-            level, value = level.args[0], _INVERSES[level.func](sympy.expand_mul(value))
+            level, value = level.args[0], applied(_INVERSES[level.func], sympy.expand_mul(value))
         elif level.is_Pow and not level.exp.has(y):
             level, value = level.base, value ** (1 / level.exp)
         else:
@@ -51,7 +52,7 @@ def unwound(level: Expr, value: Expr, y: Symbol) -> Iterator[tuple[Expr, Expr]]:
 
 def _one_logarithm(level: Expr, y: Symbol) -> Expr | None:
     """Σ c_i·log p_i as c·log ∏ p_i^n_i, which differs from it by a constant, if the c_i are commensurable."""
-    pairs = [term.as_independent(y, as_Add=False) for term in level.args]
+    pairs = [split_off(term, y) for term in level.args]
     if not all(isinstance(function, sympy.log) for _, function in pairs):
         return None
     ratios = [sympy.cancel(c / pairs[0][0]) for c, _ in pairs]

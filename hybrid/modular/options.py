@@ -3,7 +3,9 @@
 import os
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from numbers import Integral, Real
+from time import monotonic
 from typing import Any, TypedDict
 
 from hybrid.errors import InputError
@@ -60,9 +62,15 @@ def resolve(keywords: Keywords) -> Options:
         raise InputError(f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}")
     return Options(
         backend=backend,
-        threads=core_count() if threads is None else whole_number("threads", threads, 1, 4096),
+        threads=_cores_in(int(monotonic())) if threads is None else whole_number("threads", threads, 1, 4096),
         seed=whole_number("seed", keywords.get("seed") or 0),
         progress=keywords.get("progress"),
         checkpoint=None if checkpoint is None else os.fspath(checkpoint),
         executor=executor,
     )
+
+
+@lru_cache(maxsize=1)
+def _cores_in(second: int) -> int:
+    """The number of cores, which is read once a second, since its files take a millisecond."""
+    return core_count()

@@ -9,7 +9,7 @@ from sympy import Eq, Expr, Symbol
 from hybrid.results.base import ADDED, Drawn, Result, in_new_variables, typed_form
 from hybrid.results.lazy_fields import compact, lazy
 from hybrid.results.rows import Formula, Row
-from hybrid.symbolic.expressions import fresh_symbol
+from hybrid.symbolic.expressions import derivative, fresh_symbol
 from hybrid.symbolic.printing import brief
 
 
@@ -152,7 +152,10 @@ class FirstIntegral(Classified):
         own = in_new_variables(self)
         (x, y), F = own.variables, own.problem["F"]
         f = sympy.Function(fresh_symbol("f", F, x, y).name)(x, y)
-        return Eq(f.diff(y, 2), self.R * f), Eq(f.diff(x) + F * f.diff(y), F.diff(y) * f / 2)
+        return (
+            Eq(sympy.Derivative(f, y, 2), self.R * f, evaluate=False),
+            Eq(sympy.Derivative(f, x) + F * sympy.Derivative(f, y), derivative(F, y) * f / 2, evaluate=False),
+        )
 
     def _rows(self) -> Iterator[Row]:
         if self.kind == "riccati" and self.R == 0:

@@ -15,6 +15,7 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, X, Y, coefficients_in, degree_in, generator
 from hybrid.algebra.univariate import coefficients, growth, leading, modulo
 from hybrid.symbolic.expressions import substitute
+from hybrid.symbolic.facts import with_facts
 from hybrid.symbolic.masks import Masked, factored, shortest
 from hybrid.symbolic.rewriting import Generator, with_logarithms_joined
 
@@ -24,8 +25,10 @@ HYPERBOLIC = (sympy.sinh, sympy.cosh, sympy.tanh, sympy.coth, sympy.sech, sympy.
 
 def from_sine_and_cosine(function: type, sine: Expr, cosine: Expr) -> Expr:
     """The value of one of the twelve trigonometric and hyperbolic functions, from the sine and the cosine."""
-    values = sine, cosine, sine / cosine, cosine / sine, 1 / cosine, 1 / sine
-    return values[(*TRIGONOMETRIC, *HYPERBOLIC).index(function) % len(values)]
+    sine, cosine, one = with_facts(sine), with_facts(cosine), sympy.S.One
+    quotients = (sine, one), (cosine, one), (sine, cosine), (cosine, sine), (one, cosine), (one, sine)
+    top, bottom = quotients[(*TRIGONOMETRIC, *HYPERBOLIC).index(function) % len(quotients)]
+    return top / bottom
 
 
 class Tangent(Generator):
@@ -190,9 +193,9 @@ class _Sine(Generator):
 def coarser_than(tangent: Tangent) -> Iterator[tuple[Generator, Expr]]:
     """The tangent, sine and cosine of twice the angle, each with its value in t."""
     t, angle = tangent.symbol, 2 * tangent.angle
-    yield Tangent(angle, doubled=False), 2 * t / (1 - t**2)
-    yield _Sine(sympy.sin(angle), sympy.cos(angle)), 2 * t / (1 + t**2)
-    yield _Sine(sympy.cos(angle), sympy.sin(angle)), (1 - t**2) / (1 + t**2)
+    yield Tangent(angle, doubled=False), 2 * t / with_facts(1 - t**2)
+    yield _Sine(sympy.sin(angle), sympy.cos(angle)), 2 * t / with_facts(1 + t**2)
+    yield _Sine(sympy.cos(angle), sympy.sin(angle)), (1 - t**2) / with_facts(1 + t**2)
 
 
 def in_terms_of(expr: Expr, t: Symbol, symbol: Symbol, value: Expr) -> Expr | None:

@@ -1,6 +1,6 @@
 """Building SymPy expressions without its slow automatic steps."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import chain, count
 
@@ -10,6 +10,7 @@ from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 from sympy.functions.elementary.trigonometric import InverseTrigonometricFunction, TrigonometricFunction
 
 from hybrid.deadline import check_deadline
+from hybrid.symbolic.facts import applied
 from hybrid.symbolic.magnitudes import check_evaluable
 
 UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
@@ -98,7 +99,7 @@ def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Expr:
         return sympy.S.Zero
     if expr.is_Pow or expr.is_Function:
         check_evaluable(expr.func, args)
-    return polylog(*args) if isinstance(expr, sympy.polylog) else expr.func(*args)
+    return polylog(*args) if isinstance(expr, sympy.polylog) else applied(expr.func, *args)
 
 
 def raw_sum(*terms: Expr) -> Expr:
@@ -114,12 +115,17 @@ def raw_product(*factors: Expr) -> Expr:
 
 def plugged_in(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
     """Replace as `substitute` does, but evaluate only the arguments of functions."""
-    if not is_arithmetic(expr) or expr.is_number:
+    if not is_arithmetic(expr):
         return substitute(expr, values)
     args = [plugged_in(arg, values) for arg in expr.args]
-    return (
-        expr if all(new is old for new, old in zip(args, expr.args, strict=True)) else expr.func(*args, evaluate=False)
-    )
+    return raw_arithmetic(expr, args)
+
+
+def raw_arithmetic(like: Expr, args: Sequence[Expr]) -> Expr:
+    """A sum, product or power like this one, with other arguments, and not evaluated."""
+    if all(new is old for new, old in zip(args, like.args, strict=True)):
+        return like
+    return sympy.Pow(*args, evaluate=False) if like.is_Pow else like.func._from_args(args, is_commutative=True)
 
 
 def derivative(expr: Expr, x: Symbol) -> Expr:
@@ -173,16 +179,26 @@ def merge_exponentials(term: Expr) -> Expr:
         cancelled = sympy.cancel(exponent)
         if not cancelled.free_symbols:
             exponent = cancelled
-    return sympy.Mul(*others, sympy.exp(exponent))
+    return sympy.Mul(*others, applied(sympy.exp, exponent))
 
 
 def functions_in(expr: Basic, *symbols: Symbol) -> list[Expr]:
     """The outermost parts that hold one of the symbols, and are no symbol, sum, product or whole power."""
-    if expr.is_Symbol or not expr.has(*symbols):
-        return []
-    if is_arithmetic(expr) or isinstance(expr, sympy.Tuple):
-        return list(sympy.ordered({part for arg in expr.args for part in functions_in(arg, *symbols)}))
-    return [expr]
+    found, pending = set(), [expr]
+    while pending:
+        node = pending.pop()
+        if is_arithmetic(node) or isinstance(node, sympy.Tuple):
+            pending += node.args
+        elif not node.is_Symbol and not node.is_Rational and node not in found and node.has(*symbols):
+            found.add(node)
+    return list(sympy.ordered(found) if len(found) > 1 else found)
+
+
+def split_off(expr: Expr, *symbols: Symbol, as_sum: bool = False) -> tuple[Expr, Expr]:
+    """The factors that are free of the symbols, and the others, or so for the terms. It is a quick `as_independent`."""
+    kind = sympy.Add if as_sum else sympy.Mul
+    free, others = sympy.sift(kind.make_args(expr), lambda part: not part.has(*symbols), binary=True)
+    return kind._from_args(free), kind._from_args(others) if free else expr
 
 
 def exponential_of(exponent: Expr) -> Expr:
@@ -192,10 +208,10 @@ def exponential_of(exponent: Expr) -> Expr:
         logarithms, others = sympy.sift(sympy.Mul.make_args(term), lambda f: isinstance(f, sympy.log), binary=True)
         multiple = sympy.Mul(*others)
         if len(logarithms) == 1 and not multiple.free_symbols & logarithms[0].free_symbols:
-            powers.append(logarithms[0].args[0] ** multiple)
+            powers.append(applied(sympy.Pow, logarithms[0].args[0], multiple))
         else:
             rest.append(term)
-    return sympy.Mul(*powers, sympy.exp(sympy.Add(*rest)))
+    return sympy.Mul(*powers, applied(sympy.exp, sympy.Add(*rest)))
 
 
 def merge_powers(term: Expr) -> Expr:

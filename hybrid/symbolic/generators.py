@@ -14,6 +14,7 @@ from hybrid import limits
 from hybrid.errors import TooLarge
 from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, from_sine_and_cosine
 from hybrid.symbolic.expressions import derivative, exponential_of, functions_in, merge_powers, substitute
+from hybrid.symbolic.facts import with_facts
 from hybrid.symbolic.masks import factored
 from hybrid.symbolic.rewriting import Generator, with_logarithms_joined
 from hybrid.symbolic.roots import Root, rationalising_root
@@ -84,7 +85,7 @@ class Generators:
         with_gradients: bool = False,
         most: int = _MOST_GENERATORS,
     ) -> None:
-        self.exprs = list(exprs)
+        self.exprs = list(map(with_facts, exprs))
         self.symbols = list(variables)
         self.generators: list[Generator] = []
         self.gradients: dict[Symbol, Gradient] = {}
@@ -160,7 +161,9 @@ class Generators:
         """The gradient of a root, from that of the symbol which it replaces."""
         if not self.gradients:
             return ()
-        return self._gradient(root.replaced - root.value, 1 / derivative(root.value, root.symbol))
+        return self._gradient(
+            root.replaced - root.value, 1 / with_facts(derivative(with_facts(root.value), root.symbol))
+        )
 
     def _add_angles(self, ready: list[Expr]) -> bool:
         nodes = [node for node in ready if isinstance(node, TRIGONOMETRIC)]
@@ -172,7 +175,7 @@ class Generators:
             tangent = Tangent(unit / 2, doubled=True)
             t = tangent.symbol
             self._add(tangent, {}, self._gradient(unit, (1 + t**2) / 2))
-            turns.append((2 * t / (1 + t**2), (1 - t**2) / (1 + t**2)))
+            turns.append((2 * t / with_facts(1 + t**2), (1 - t**2) / with_facts(1 + t**2)))
         for node, (counts, phase) in zip(nodes, multiples, strict=True):
             sine, cosine = sympy.sin(phase), sympy.cos(phase)
             for n, (s, c) in zip(counts, turns, strict=True):

@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from hybrid.algebra.fraction import Frac
 from hybrid.errors import Unable
-from hybrid.symbolic.expressions import is_arithmetic, is_high_power, substitute
+from hybrid.symbolic.expressions import is_arithmetic, is_high_power, raw_arithmetic, substitute
 from hybrid.symbolic.number_fields import is_algebraic
 from hybrid.symbolic.space import Space
 
@@ -27,22 +27,27 @@ class Masked:
         self._variables = variables
         masked = [self._mask(expr) for expr in exprs]
         self.originals = {name: node for node, name in self.names.items()}
-        self.space = Space([*variables, sympy.Dummy(), sympy.Dummy()][:2], masked)
+        self.space = Space([*variables, *(sympy.Dummy() for _ in range(2 - len(variables)))][:2], masked)
         self.fractions = [self.space.fraction(expr) for expr in masked]
 
     def _mask(self, node: Expr) -> Expr:
         if node.is_Rational or node.is_Symbol or (self._exact_numbers and is_algebraic(node)):
             return node
         if is_high_power(node) and not node.base.is_Symbol and not node.has(*self._variables):
-            return self.names.setdefault(node, sympy.Dummy())
+            return self._name(node)
         if is_arithmetic(node):
-            return node.func(*map(self._mask, node.args))
+            return raw_arithmetic(node, [self._mask(arg) for arg in node.args])
         if node.is_Pow and node.exp.is_Rational and node.exp.p != 1:
             return self._mask(sympy.Pow(node.base, sympy.Rational(1, node.exp.q), evaluate=False)) ** node.exp.p
-        return self.names.setdefault(node, sympy.Dummy())
+        return self._name(node)
+
+    def _name(self, node: Expr) -> Symbol:
+        if node not in self.names:
+            self.names[node] = sympy.Dummy()
+        return self.names[node]
 
     def unmasked(self, expr: Expr) -> Expr:
-        return substitute(expr, self.originals)
+        return substitute(expr, self.originals) if self.originals else expr
 
     def expr(self, f: Frac) -> Expr:
         return self.unmasked(self.space.expr(f))

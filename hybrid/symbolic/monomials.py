@@ -6,7 +6,8 @@ from typing import Any
 
 import sympy
 from sympy import Add, Basic, Expr, Mul, Rational, Symbol
-from sympy.core.assumptions import StdFactKB, _assume_defined
+
+from hybrid.symbolic.facts import with_facts
 
 # A shorter sum is read as quickly by the general way.
 LONG_SUM = 30
@@ -17,49 +18,25 @@ Monomial = tuple[Rational, Powers]
 
 _ONE = sympy.S.One
 _CACHED = 2**14
-# Every fact has its entry, so SymPy never adds to this.
-_NOTHING_KNOWN = StdFactKB({"commutative": True})
-_NOTHING_KNOWN.update(dict.fromkeys(_assume_defined - _NOTHING_KNOWN.keys()))
 _canonical = cmp_to_key(Basic.compare)
 
 
 def sum_of(monomials: Iterable[Monomial]) -> Expr:
     """The sum that SymPy would make of these monomials. No coefficient is zero, and no two have the same powers."""
-    constants, terms, all_are_generic = [], [], True
+    constants, terms = [], []
     for coefficient, powers in monomials:
         if not powers:
             constants.append(coefficient)
             continue
         factors = sorted((_power(*pair) for pair in powers), key=_sort_key)
-        term = Mul._from_args(factors if coefficient is _ONE else [coefficient, *factors], is_commutative=True)
-        is_generic = all(_is_generic(symbol) for symbol, _ in powers)
-        terms.append(_with_nothing_known(term) if is_generic and term.is_Mul else term)
-        all_are_generic &= is_generic
+        terms.append(Mul._from_args(factors if coefficient is _ONE else [coefficient, *factors], is_commutative=True))
     # SymPy's own comparison is slow, but needs only one pass over what is in order already.
     terms.sort(key=lambda term: (3, len(term.args), *map(_sort_key, term.args)) if term.is_Mul else _sort_key(term))
     terms.sort(key=_canonical)
-    total = Add._from_args([*constants, *terms], is_commutative=True)
-    return _with_nothing_known(total) if all_are_generic and total.is_Add else total
+    return with_facts(Add._from_args([*constants, *terms], is_commutative=True))
 
 
-@lru_cache(maxsize=_CACHED)
-def _power(symbol: Symbol, exponent: int) -> Expr:
-    power = symbol**exponent
-    return _with_nothing_known(power) if exponent > 1 and _is_generic(symbol) else power
-
-
-@lru_cache(maxsize=_CACHED)
-def _is_generic(symbol: Symbol) -> bool:
-    return symbol.assumptions0 == {"commutative": True}
-
-
-def _with_nothing_known(polynomial: Expr) -> Expr:
-    """A polynomial in symbols with no assumptions, told that none of SymPy's facts can be deduced for it.
-
-    To build a power or a function of it, SymPy would try to deduce one after another, for a millisecond in all.
-    """
-    polynomial._assumptions = _NOTHING_KNOWN
-    return polynomial
+_power = lru_cache(maxsize=_CACHED)(pow)
 
 
 @lru_cache(maxsize=_CACHED)

@@ -5,6 +5,7 @@ from sympy import Expr, Symbol
 
 from hybrid.deadline import check_deadline
 from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, substitute
+from hybrid.symbolic.facts import applied
 
 _LARGEST_POWER = 8
 
@@ -30,13 +31,13 @@ class Generator:
         return self.plain(expr)
 
     def logarithm(self, expr: Expr) -> Expr:
-        return sympy.log(self.rational(expr))
+        return applied(sympy.log, self.rational(expr))
 
     def arctangent(self, expr: Expr) -> Expr:
-        return sympy.atan(self.rational(expr))
+        return applied(sympy.atan, self.rational(expr))
 
     def power(self, expr: Expr, exponent: Expr) -> Expr:
-        return self.rational(expr) ** exponent
+        return applied(sympy.Pow, self.rational(expr), exponent)
 
     def written(self, node: Expr) -> Expr:
         t = self.symbol
@@ -59,7 +60,7 @@ class Generator:
                 return self.arctangent(argument)
         if isinstance(node, sympy.exp):
             return exponential_of(self.written(argument))
-        return node.func(*map(self.written, node.args))
+        return applied(node.func, *map(self.written, node.args))
 
     def _is_rational(self, expr: Expr) -> bool:
         return not functions_in(expr, self.symbol)

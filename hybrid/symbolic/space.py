@@ -18,6 +18,7 @@ from hybrid.deadline import check_deadline
 from hybrid.errors import TooLarge, Unsupported
 from hybrid.symbolic.constants import constants_of, is_constant
 from hybrid.symbolic.expressions import UNDEFINED, is_arithmetic
+from hybrid.symbolic.facts import applied
 from hybrid.symbolic.long_polynomials import LONG_TERMS, LongPolynomial
 from hybrid.symbolic.monomials import LONG_SUM, Powers, monomials_of, sum_of
 from hybrid.symbolic.number_fields import is_algebraic, number_field
@@ -145,7 +146,7 @@ class Space:
             raise Unsupported(f"{role} has a zero denominator or an infinite value")
         if node.is_Pow and node.exp.is_Integer:
             base = self._convert(node.base, role)
-            if abs(node.exp) > limits.EXPONENT:
+            if abs(node.exp.p) > limits.EXPONENT:
                 raise TooLarge(f"{role} has the exponent {brief(node.exp)}; the limit is {limits.EXPONENT:,}")
             for part in (base.num, base.den):
                 check_size([(part, abs(node.exp.p))], role)
@@ -269,7 +270,7 @@ class Space:
                     constant *= Frac(over_numbers.leading_coefficient()) ** (sign * int(power))
                     factor = over_numbers.monic()
                 factors.append(self.polynomial(factor) ** (sign * int(power)))
-        return sympy.Mul(self.polynomial(constant.num), *factors, times)
+        return applied(sympy.Mul, self.polynomial(constant.num), *factors, times)
 
 
 def _natural(name: str) -> tuple[str, int]:

@@ -29,6 +29,7 @@ from hybrid.algebra.univariate import (
 from hybrid.closed_forms.quadratures import base_value
 from hybrid.closed_forms.terms import Sum, looks_negative, square_root, sum_over_roots
 from hybrid.symbolic.expressions import scale
+from hybrid.symbolic.facts import applied
 from hybrid.symbolic.space import Space
 
 
@@ -67,7 +68,7 @@ def _integrate_in(space: Space, f: Frac, var: int) -> tuple[Sum, list[_Conjugate
             sums.append(conjugates)
             total += Sum.of(f.constant(1), _conjugate_logs(space, conjugates, var))
             residue = conjugates.mean
-        total += Sum.of(residue, sympy.log(space.polynomial(primitive(p))))
+        total += Sum.of(residue, applied(sympy.log, space.polynomial(primitive(p))))
         slope += residue * Frac(p.derivative(1 - var), p)
     return total, sums, slope
 
@@ -123,7 +124,7 @@ def _conjugate_logs(space: Space, conjugates: _Conjugates, var: int) -> Expr:
         return logs if outside == 1 else scale(space.factored(outside), logs)
 
     def summand(t: Expr) -> Expr:
-        return t * sympy.log(sympy.Add(*(space.expr(part) * t**i for i, part in enumerate(parts))))
+        return t * applied(sympy.log, sympy.Add(*(space.expr(part) * t**i for i, part in enumerate(parts))))
 
     return sum_over_roots(space, primitive(minimal.num), var, summand)
 
@@ -144,7 +145,7 @@ def _quadratic_logs(space: Space, ratio: Frac, square: Frac, var: int) -> Expr:
     if not looks_negative(space, square):
         delta, top, bottom = square_root(space, square), space.expr(A), space.expr(B)
         sides = [sympy.expand_mul(top + s * delta * bottom).as_content_primitive()[1] for s in (1, -1)]
-        return delta * sympy.log(sides[0] / sides[1])
+        return delta * applied(sympy.log, sides[0] / sides[1])
     w, arguments = square_root(space, -square), []
     # In one variable, Rioboo's recursion makes every argument a polynomial, so that the result has no jumps.
     while ratio.degree_in(1 - var) == 0 and degree_in((A / B).den, var) > 0:
@@ -155,4 +156,4 @@ def _quadratic_logs(space: Space, ratio: Frac, square: Frac, var: int) -> Expr:
         if not B:
             break
     arguments += [A / B] if B else []
-    return sympy.Add(*(2 * w * sympy.atan(space.factored(argument, 1 / w)) for argument in arguments))
+    return sympy.Add(*(2 * w * applied(sympy.atan, space.factored(argument, 1 / w)) for argument in arguments))

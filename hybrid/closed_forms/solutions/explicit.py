@@ -11,7 +11,8 @@ from hybrid.algebra.univariate import coefficients
 from hybrid.closed_forms.terms import radical_roots
 from hybrid.errors import Unable
 from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, coarser_than, in_terms_of
-from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, substitute
+from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, split_off, substitute
+from hybrid.symbolic.facts import applied, with_facts
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored, shortest, size_of
 from hybrid.symbolic.rewriting import Generator
@@ -70,7 +71,7 @@ class _Isolation:
         self.near = near
 
     def solve(self, left: Expr, right: Expr) -> list[Expr]:
-        y = self.y
+        y, left, right = self.y, with_facts(left), with_facts(right)
         if left == y:
             return [right]
         if not left.has(y):
@@ -78,7 +79,7 @@ class _Isolation:
         if left.is_Mul and right == 0:
             return [branch for factor in left.args for branch in self.solve(factor, right)]
         if left.is_Add or left.is_Mul:
-            constant, rest = left.as_independent(y, as_Add=left.is_Add)
+            constant, rest = split_off(left, y, as_sum=left.is_Add)
             if rest != left:
                 return self.solve(rest, right - constant if left.is_Add else spread(1 / constant, right))
         if left.is_Function or (left.is_Pow and not (left.base.has(y) and left.exp.has(y))):
@@ -103,9 +104,9 @@ class _Isolation:
         if isinstance(function, sympy.log):
             return [exponential_of(sympy.expand_mul(value, deep=False))]
         if isinstance(function, sympy.exp):
-            return [] if with_positive_roots(value).is_nonpositive else [sympy.log(value)]
+            return [] if with_positive_roots(value).is_nonpositive else [applied(sympy.log, value)]
         if isinstance(function, sympy.atan | sympy.asin | sympy.atanh | sympy.asinh | sympy.sinh | sympy.tanh):
-            return [function.inverse()(value)]
+            return [applied(function.inverse(), value)]
         if isinstance(function, sympy.acos):
             return [sympy.cos(value)]
         if isinstance(function, sympy.cosh):
@@ -217,9 +218,11 @@ class _Isolation:
             k = r.derivative(X) / m.derivative(X)
             if k and not k.degree_in(X):
                 slope, offset = masked.factored(k), masked.expr(r - k * m)
-                arguments = [slope * root * sympy.exp(-offset) for root in self._radicals(M, n, right)]
+                arguments = [slope * root * applied(sympy.exp, -offset) for root in self._radicals(M, n, right)]
                 branches = self._lambert_branches(slope * M)
-                values = [sympy.LambertW(merge_powers(z), b) / slope for z in arguments for b in branches]
+                values = [
+                    applied(sympy.LambertW, merge_powers(z), sympy.S(b)) / slope for z in arguments for b in branches
+                ]
                 return self._solve_each(M, values)
         return []
 

@@ -11,7 +11,8 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.closed_forms.solutions.explicit import common_unit, isolate, spread, without_minus
-from hybrid.symbolic.expressions import exponential_of, substitute
+from hybrid.symbolic.expressions import exponential_of, split_off, substitute
+from hybrid.symbolic.facts import applied
 from hybrid.symbolic.masks import factored, shortest, size_of
 from hybrid.symbolic.samples import Near, is_negative_at
 
@@ -52,7 +53,7 @@ def _exponentiated(integral: Expr, variables: tuple[Symbol, Symbol], whole: bool
     """The level exp(integral/c), where the logarithms of y become whole powers. With `whole`, no cut may be left."""
     logarithms, rest = [], []
     for term in sympy.Add.make_args(integral):
-        multiple, function = term.as_independent(*variables, as_Add=False)
+        multiple, function = split_off(term, *variables)
         if isinstance(function, sympy.log):
             logarithms.append((multiple, function.args[0]))
         else:
@@ -67,7 +68,7 @@ def _exponentiated(integral: Expr, variables: tuple[Symbol, Symbol], whole: bool
     if max(map(abs, ratios)) > _LARGEST_POWER * unit:
         return None
     scale = leading[0] * unit
-    powers = [base ** _quotient(c, scale) for c, base in logarithms]
+    powers = [applied(sympy.Pow, base, _quotient(c, scale)) for c, base in logarithms]
     return sympy.Mul(*powers, exponential_of(spread(1 / scale, sympy.Add(*rest))))
 
 
@@ -107,7 +108,7 @@ def _with_bare_constant(level: Level, variables: tuple[Symbol, Symbol], constant
     """The level with a factor of the constant absorbed, if that is free of the variables and shortens the solution."""
     first = level.branches[0]
     products = (node for node in first.atoms(sympy.Mul) if constant in node.args)
-    multiples = {node.as_independent(*variables, constant, as_Add=False)[0] for node in products}
+    multiples = {split_off(node, *variables, constant)[0] for node in products}
 
     def rescaled(branch: Expr, multiple: Expr) -> Expr:
         return branch if multiple == 1 else without_minus(substitute(branch, {constant: constant / multiple}))

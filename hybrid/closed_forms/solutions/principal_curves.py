@@ -7,6 +7,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.closed_forms.solutions.real_zeros import complex_roots
+from hybrid.symbolic.expressions import distinct_nodes, is_arithmetic
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import factored
 from hybrid.symbolic.roots import Root
@@ -22,23 +23,26 @@ def may_have_points(curve: Expr, variables: Sequence[Symbol]) -> bool:
 
     It is false if the curve is algebraic, and every point that is tried lies on another branch. This proves nothing.
     """
+    functions = [node for node in distinct_nodes(curve) if node.args and not is_arithmetic(node)]
+    if any(not (node.is_Pow and node.exp.is_Rational) and node.has(*variables) for node in functions):
+        return True
     rewriting = Generators([curve, *variables], variables)
     is_algebraic = not rewriting.functions and all(isinstance(own, Root) for own in rewriting.generators)
     if not rewriting.generators or not is_algebraic or curve.free_symbols - set(variables):
         return True
     rational, *coordinates = rewriting.exprs
-    try:
-        points = list(_points(sympy.numer(factored(rational)), rewriting.symbols))
-    except OverflowError:
-        return True
-    for point in points:
+
+    def is_principal(point: dict[Symbol, Expr]) -> bool:
         x, y = (approximate(coordinate, point) for coordinate in coordinates)
         if x is None or y is None:
-            continue
+            return False
         plane = dict(zip(variables, (_rounded(x), _rounded(y)), strict=True))
-        if all(_is_near(rewriting.meaning(symbol), plane, complex(value)) for symbol, value in point.items()):
-            return True
-    return False
+        return all(_is_near(rewriting.meaning(symbol), plane, complex(value)) for symbol, value in point.items())
+
+    try:
+        return any(map(is_principal, _points(sympy.numer(factored(rational)), rewriting.symbols)))
+    except OverflowError:
+        return True
 
 
 def _points(polynomial: Expr, symbols: Sequence[Symbol]) -> Iterator[dict[Symbol, Expr]]:
