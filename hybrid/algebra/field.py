@@ -86,6 +86,8 @@ def as_rational(f: Frac) -> fmpq | None:
 
 def plane_factors(poly: Poly) -> list[tuple[Poly, int]]:
     """The irreducible factors over K that contain x or y, with multiplicities."""
+    if poly.is_one():
+        return []
     return [(factor, int(power)) for factor, power in poly.factor()[1] if plane_degree(factor) > 0]
 
 

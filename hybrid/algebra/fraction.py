@@ -77,7 +77,12 @@ class Frac:
         return -self + other
 
     def __mul__(self, other: Any) -> "Frac":
+        if type(other) is int:
+            num = self.num * other
+            return self.constant(0) if num.is_zero() else _in_lowest_terms(num, self.den)
         other = self._coerce(other)
+        if self.den.is_one() and other.den.is_one():
+            return _in_lowest_terms(_times(self.num, other.num), self.den)
         if self.num.is_zero() or other.num.is_zero():
             return self if self.num.is_zero() else other
         a, d = _cancelled(self.num, other.den)
@@ -107,6 +112,8 @@ class Frac:
         return _in_lowest_terms(base.num ** abs(n), base.den if base.den.is_one() else base.den ** abs(n))
 
     def derivative(self, var: int) -> "Frac":
+        if self.den.is_one():
+            return _in_lowest_terms(self.num.derivative(var), self.den)
         slope = self.den.derivative(var)
         if slope.is_zero():
             return Frac(self.num.derivative(var), self.den)
@@ -119,7 +126,7 @@ class Frac:
         return max(plane_degree(self.num), plane_degree(self.den))
 
     def degree_in(self, var: int) -> int:
-        return max(degree_in(self.num, var), 0 if self.den.is_one() else degree_in(self.den, var))
+        return max(degree_in(self.num, var), degree_in(self.den, var))
 
     def is_constant(self) -> bool:
         """Whether the function is free of x and y."""
@@ -127,11 +134,12 @@ class Frac:
 
     def substitute(self, values: Mapping[int, "Frac"]) -> "Frac":
         """Replace variables, all at once."""
+        zero = self.constant(0)
 
         def horner(poly: Poly, variables: list[int]) -> Frac:
             if not variables:
                 return Frac(poly)
-            total = self.constant(0)
+            total = zero
             for coefficient in reversed(coefficients_in(poly, variables[0])):
                 total = total * values[variables[0]] + horner(coefficient, variables[1:])
             return total

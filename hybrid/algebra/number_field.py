@@ -82,7 +82,7 @@ class NumberPoly:
         return self.raw.is_one()
 
     def degrees(self) -> Exponents:
-        """The degree in each variable. Here and in the next four methods, α counts as a variable."""
+        """The degree in each variable. Here and in the next five methods, α counts as a variable."""
         return self.raw.degrees()
 
     def total_degree(self) -> int:
@@ -90,6 +90,9 @@ class NumberPoly:
 
     def monoms(self) -> list[Exponents]:
         return self.raw.monoms()
+
+    def monomial(self, index: int) -> Exponents:
+        return self.raw.monomial(index)
 
     def coeffs(self) -> list[fmpq]:
         return self.raw.coeffs()

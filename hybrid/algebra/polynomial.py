@@ -35,6 +35,7 @@ class Poly(Protocol):
     def degrees(self) -> Exponents: ...
     def total_degree(self) -> int: ...
     def monoms(self) -> list[Exponents]: ...
+    def monomial(self, index: int, /) -> Exponents: ...
     def coeffs(self) -> list[Coefficient]: ...
     def terms(self) -> Iterable[tuple[Exponents, Coefficient]]: ...
     def leading_coefficient(self) -> Coefficient: ...
@@ -62,7 +63,7 @@ def generator(like: Poly, var: int) -> Poly:
 
 
 def degree_in(poly: Poly, var: int) -> int:
-    return int(poly.degrees()[var])
+    return 0 if poly.is_one() else int(poly.degrees()[var])
 
 
 def degree_in_variables(poly: Poly, dimension: int) -> int:
@@ -110,7 +111,8 @@ def coefficients_in(poly: Poly, var: int) -> list[Poly]:
 def common_multiple(polys: Iterable[Poly]) -> Poly:
     first, *others = polys
     for poly in others:
-        first = first * (poly / first.gcd(poly))
+        if not poly.is_one():
+            first = first * (poly / first.gcd(poly))
     return first
 
 

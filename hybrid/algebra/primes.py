@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain
 from typing import Any
 
@@ -33,6 +34,7 @@ def residues(poly: Poly, modulus: int, constants: Sequence[int]) -> dict[Exponen
     return {exponents: value % modulus for exponents, value in terms.items() if value % modulus}
 
 
+@lru_cache(maxsize=256)
 def modular_ring(p: int, dimension: int = 2) -> nmod_mpoly_ctx:
     return nmod_mpoly_ctx.get(("z", dimension), modulus=p, ordering="lex")
 

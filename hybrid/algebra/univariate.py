@@ -26,20 +26,27 @@ def growth(f: Frac, var: int) -> int:
 
 
 def leading(f: Frac, var: int) -> Frac:
-    num, den = (poly // generator(poly, var) ** degree_in(poly, var) for poly in (f.num, f.den))
-    return Frac(num, den)
+    return Frac(_leading_term(f.num, var), _leading_term(f.den, var))
+
+
+def _leading_term(poly: Poly, var: int) -> Poly:
+    degree = degree_in(poly, var)
+    return poly // generator(poly, var) ** degree if degree else poly
 
 
 def divide(a: Frac, b: Frac, var: int) -> tuple[Frac, Frac]:
     """The quotient and the remainder of two polynomials in the variable."""
     z, n = generator(b.num, var), degree_in(b.num, var)
+    if degree_in(a.num, var) < n:
+        return a.constant(0), a
+    if not n:
+        return a / b, a.constant(0)
     lead, quotient, remainder, scale = b.num // z**n, a.num * 0, a.num, a.den
-    if n and sum(b.num.monoms()[0]) == b.num.monoms()[0][var] == n:
+    if sum(top := b.num.monomial(0)) == top[var] == n:
         # The leading term is zⁿ in FLINT's order too, so its division is the one that is wanted.
         quotient, remainder = divmod(a.num, b.num)
-    while degree_in(remainder, var) >= n:
+    while (m := degree_in(remainder, var)) >= n:
         check_deadline()
-        m = degree_in(remainder, var)
         term = remainder // z**m * z ** (m - n)
         quotient, remainder, scale = quotient * lead + term, remainder * lead - term * b.num, scale * lead
     return Frac(quotient * b.den, scale), Frac(remainder, scale)
@@ -84,20 +91,22 @@ def pole_order(f: Frac, factor: Poly) -> int:
 
 def combination(target: Frac, functions: Sequence[Frac], var: int) -> list[Frac] | None:
     """Coefficients c_i, free of the variable, with Σ c_i functions[i] = target. Earlier functions are preferred."""
-    zero, size = target.constant(0), len(functions)
+    zero, one, size = target.constant(0), target.constant(1), len(functions)
     common = Frac(common_multiple(f.den for f in (target, *functions)))
-    # Each pivot is a polynomial of its own degree, with the combination of the functions that gives it.
-    pivots: dict[int, tuple[Frac, dict[int, Frac]]] = {}
+    # Each pivot is a polynomial of its own degree, with its leading coefficient and the combination that gives it.
+    pivots: dict[int, tuple[Frac, Frac, dict[int, Frac]]] = {}
     for index, function in enumerate((*functions, target)):
-        rest, weights = function * common, {index: zero + 1}
-        while rest and growth(rest, var) in pivots:
-            pivot, pivot_weights = pivots[growth(rest, var)]
-            ratio = leading(rest, var) / leading(pivot, var)
-            rest -= ratio * pivot
+        rest, weights = function * common, {index: one}
+        while rest:
+            degree, top = growth(rest, var), leading(rest, var)
+            if degree not in pivots:
+                pivots[degree] = rest, top, weights
+                break
+            pivot, pivot_top, pivot_weights = pivots[degree]
+            ratio = -top / pivot_top
+            rest += ratio * pivot
             for i, weight in pivot_weights.items():
-                weights[i] = weights.get(i, zero) - ratio * weight
-        if rest:
-            pivots[growth(rest, var)] = rest, weights
+                weights[i] = weights.get(i, zero) + ratio * weight
     return None if rest else [-weights.get(i, zero) for i in range(size)]
 
 

@@ -22,6 +22,7 @@ from hybrid.symbolic.expressions import (
 )
 
 _ARGUMENT = sympy.Dummy("z")
+_ZERO = sympy.S.Zero
 
 
 def has_derivative(expr: Expr, rates: Mapping[Symbol, Expr], expected: Expr, witnesses: Sequence[Expr] = ()) -> bool:
@@ -53,11 +54,14 @@ class _Derivation:
         self.known: dict[Expr, Expr] = dict(rates)
 
     def __call__(self, expr: Expr) -> Expr:
-        if expr not in self.known:
+        slope = self.known.get(expr)
+        if slope is None:
+            if not expr.args:
+                return _ZERO
             check_deadline()
             may_vary = expr.is_Add or expr.is_Mul or expr.is_Pow or expr.free_symbols & self.rates.keys()
-            self.known[expr] = self._derive(expr) if may_vary else sympy.S.Zero
-        return self.known[expr]
+            slope = self.known[expr] = self._derive(expr) if may_vary else _ZERO
+        return slope
 
     def _derive(self, expr: Expr) -> Expr:
         args = expr.args
@@ -67,10 +71,10 @@ class _Derivation:
             return raw_sum(*(raw_product(*args[:i], self(arg), *args[i + 1 :]) for i, arg in enumerate(args)))
         if expr.is_Pow:
             base, exponent = args
-            varying = raw_product(expr, sympy.log(base), self(exponent)) if self(exponent) != 0 else sympy.S.Zero
-            if self(base) == 0:
+            varying = raw_product(expr, sympy.log(base), self(exponent)) if self(exponent) is not _ZERO else _ZERO
+            if self(base) is _ZERO:
                 return varying
-            lowered = sympy.Pow(base, exponent - 1, evaluate=not exponent.is_Integer)
+            lowered = base if exponent == 2 else sympy.Pow(base, exponent - 1, evaluate=not exponent.is_Rational)
             return raw_sum(varying, raw_product(exponent, lowered, self(base)))
         if isinstance(expr, sympy.RootSum):
             polynomial, root, body = root_sum_parts(expr)
@@ -82,8 +86,7 @@ class _Derivation:
         if isinstance(expr, AppliedUndef):
             return sympy.Add(*(sympy.Function(f"{expr.name}_{i}")(*args) * self(a) for i, a in enumerate(args)))
         z, slope = _slope(expr)
-        constants = sympy.flatten(args)
-        constants.remove(z)
+        constants = _without(sympy.flatten(args), z) if len(args) > 1 else []
         if any(not proved_zero(self(constant)) for constant in constants):
             raise NoExactRule
         return raw_product(slope, self(z))
@@ -121,6 +124,8 @@ def _slope(expr: Expr) -> tuple[Expr, Expr]:
     """The argument of a function that may vary, and the derivative of the function with respect to it."""
     if isinstance(expr, sympy.exp):
         return expr.exp, expr
+    if isinstance(expr, sympy.log):
+        return expr.args[0], _reciprocal(expr.args[0])
     below = expr.bq if isinstance(expr, sympy.hyper) else expr.args[2:] if isinstance(expr, sympy.lerchphi) else ()
     if any(b.is_Integer and b <= 0 for b in below):
         # A term of the series is infinite.
@@ -144,12 +149,16 @@ def _slope(expr: Expr) -> tuple[Expr, Expr]:
         return z, order / z * expr + (1 if isinstance(expr, sympy.besseli) else -1) * expr.func(order + 1, z)
     if isinstance(expr, sympy.sign) and not expr.has(sympy.I):
         # A step function of real variables, away from its step.
-        return expr.args[0], sympy.S.Zero
+        return expr.args[0], _ZERO
     if isinstance(expr, sympy.LambertW):
-        return expr.args[0], expr / (expr.args[0] * (1 + expr))
+        return expr.args[0], raw_product(expr, _reciprocal(expr.args[0]), _reciprocal(raw_sum(sympy.S.One, expr)))
     if isinstance(expr, sympy.Function) and len(expr.args) == 1 and not isinstance(expr, sympy.Abs):
         return expr.args[0], plugged_in(_derivative_of(expr.func), {_ARGUMENT: expr.args[0]})
     raise NoExactRule
+
+
+def _reciprocal(expr: Expr) -> Expr:
+    return sympy.Pow(expr, sympy.S.NegativeOne, evaluate=False)
 
 
 @lru_cache(maxsize=64)

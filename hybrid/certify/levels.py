@@ -10,7 +10,7 @@ from sympy import Expr, Symbol
 
 from hybrid.certify.branches import on_branches, ranges_for_zero
 from hybrid.certify.zero_test import proved_zero
-from hybrid.symbolic.expressions import is_undefined, plugged_in, split_off, substitute
+from hybrid.symbolic.expressions import is_undefined, plugged_in, raw_product, raw_sum, split_off, substitute
 from hybrid.symbolic.facts import applied
 
 _INVERSES = {sympy.log: sympy.exp, sympy.atan: sympy.tan, sympy.exp: sympy.log, sympy.atanh: sympy.tanh}
@@ -23,10 +23,12 @@ def vanishes_at(expr: Expr, values: dict[Symbol, Expr]) -> bool:
 
 def lies_on_level(branch: Expr, level: Expr, value: Expr, y: Symbol) -> bool:
     # The innermost equation is the simplest, and so is tried first.
-    differences = [left - right for left, right in reversed([*unwound(level, value, y)])]
+    equations = [*unwound(level, value, y)][::-1]
+    differences = [raw_sum(left, raw_product(sympy.S.NegativeOne, right)) for left, right in equations]
     if any(proved_zero(plugged_in(difference, {y: branch})) for difference in differences):
         return True
-    return any(ranges_for_zero(along.value) is not None for along in on_branches(differences[0], y, branch))
+    left, right = equations[0]
+    return any(ranges_for_zero(along.value) is not None for along in on_branches(left - right, y, branch))
 
 
 def unwound(level: Expr, value: Expr, y: Symbol) -> Iterator[tuple[Expr, Expr]]:

@@ -7,8 +7,10 @@ zero proves the identity, on any branch. Failure proves nothing, since an identi
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import reduce
 from itertools import accumulate
 from math import inf, prod
+from operator import add, mul
 from typing import Any
 
 import sympy
@@ -167,16 +169,18 @@ class _Ring:
 
     def _evaluate(self, node: Expr) -> Frac:
         if node.is_Rational:
-            return self.one.constant(fmpq(node.p, node.q))
+            return Frac(self.context.constant(node.p if node.q == 1 else fmpq(node.p, node.q)), self.one.den)
+        if node.is_Symbol:
+            return self._variable()
         if node.is_Add:
             # Terms over one denominator are added first, which spares most of the gcds.
             groups: dict[str, Frac] = {}
             for term in map(self.value, node.args):
                 key = "1" if term.den.is_one() else str(term.den)
                 groups[key] = groups[key] + term if key in groups else term
-            return sum(groups.values(), self.one * 0)
+            return reduce(add, groups.values())
         if node.is_Mul:
-            return self.reduced(prod(map(self.value, node.args), start=self.one))
+            return self.reduced(reduce(mul, map(self.value, node.args)))
         if node.is_Pow and node.exp.is_Integer:
             return self._power(self.value(node.base), int(node.exp))
         if node.is_Pow and node.exp.is_Rational and node.exp.q > self.expanded_power:
@@ -197,7 +201,7 @@ class _Ring:
             return self._indexed_root(node.poly)
         if isinstance(node, sympy.RootSum):
             return self._root_sum(*root_sum_parts(node))
-        if node.is_Symbol or node.is_NumberSymbol:
+        if node.is_NumberSymbol:
             return self._variable()
         if isinstance(node, sympy.Integral) and len(node.limits) == 1 and len(node.limits[0]) == 3:
             s, low, high = node.limits[0]

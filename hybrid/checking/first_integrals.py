@@ -19,10 +19,11 @@ from hybrid.results import (
 from hybrid.results.base import in_new_variables, problem_of, typed_form
 from hybrid.results.curves import curve_parts
 from hybrid.results.lazy_fields import compact
-from hybrid.symbolic.expressions import derivative
+from hybrid.symbolic.expressions import derivative, raw_product, raw_sum
 from hybrid.symbolic.space import Space
 
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
+_SLOPE = sympy.Dummy("slope")
 
 
 def class_holds(result: FirstIntegral | IntegratingFactor) -> bool:
@@ -98,12 +99,14 @@ def first_integral_holds(result: FirstIntegral) -> bool:
         return expr is None or is_first_integral(expr, problem_of(result).rate_of, result.witnesses)
     if expr is None:
         return _is_factor(U, result)
-    return (
-        _is_factor(U, result)
-        and not has_level_curve(expr)
-        and has_derivative(expr, {x: _ZERO, y: _ONE}, U, result.witnesses)
-        and has_derivative(expr, problem_of(result).rate_of, _ZERO, result.witnesses)
-    )
+    if not _is_factor(U, result) or has_level_curve(expr):
+        return False
+    F = result.problem["F"]
+    if not expr.has(sympy.Integral):
+        # Both derivatives at once, in the direction (1, slope) for an arbitrary slope.
+        return has_derivative(expr, {x: _ONE, y: _SLOPE}, raw_product(U, raw_sum(_SLOPE, raw_product(-_ONE, F))))
+    directions = ({x: _ZERO, y: _ONE}, U), ({x: _ONE, y: F}, _ZERO)
+    return all(has_derivative(expr, rates, value, result.witnesses) for rates, value in directions)
 
 
 def integrating_factor_holds(result: IntegratingFactor) -> bool:
@@ -113,7 +116,7 @@ def integrating_factor_holds(result: IntegratingFactor) -> bool:
 def _is_factor(U: Expr, result: FirstIntegral | IntegratingFactor) -> bool:
     (x, y), F = result.variables, result.problem["F"]
     if result.k and result.change is None:
-        return proved_zero(U**result.k - result.R)
+        return (result.k == 1 and U == result.R) or proved_zero(U**result.k - result.R)
     return (
         not proved_zero(U)
         and (result.change is not None or has_derivative(U, {x: _ZERO, y: _ONE}, result.R * U))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.symbolic.expressions import root_sum_parts, substitute
+from hybrid.symbolic.expressions import root_sum_parts, split_off, substitute
 from hybrid.symbolic.masks import factored, shortest, size_of
 from hybrid.symbolic.samples import Near, is_negative_at, real_value
 
@@ -150,7 +150,7 @@ def without_root_sums(expr: Expr, variables: tuple[Symbol, ...]) -> Expr:
     values = {}
     for node in expr.atoms(sympy.RootSum):
         polynomial, t, body = root_sum_parts(node)
-        weight, logarithm = body.as_independent(*variables, as_Add=False)
+        weight, logarithm = split_off(body, *variables)
         roots = _simple_roots(polynomial, t)
         if roots and isinstance(logarithm, sympy.log) and logarithm.args[0].is_polynomial(t) and not body.has(sympy.I):
             values[node] = sympy.Add(*(_real_terms(weight, logarithm.args[0], t, root, variables) for root in roots))
@@ -161,6 +161,9 @@ def _simple_roots(polynomial: Expr, t: Symbol) -> list[Parts]:
     """One root of each pair of conjugates, by its parts, or none if they are not all simple radicals."""
     poly = sympy.Poly(polynomial, t)
     if not (poly.domain.is_ZZ or poly.domain.is_QQ) or poly.degree() > 6:
+        return []
+    if poly.degree() in (3, 5) and poly.length() > 2:
+        # It is irreducible, no binomial, and no polynomial in another.
         return []
     found = sympy.roots(poly, cubics=False, quartics=False, quintics=False, multiple=True)
     if len(found) < poly.degree():

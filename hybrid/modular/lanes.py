@@ -1,7 +1,7 @@
 """From a problem over K to lanes, and from the relations of a lane to polynomials mod p."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from functools import cache, reduce
+from functools import cache, lru_cache, reduce
 from math import isqrt
 from random import Random
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from hybrid_kernels.interface import MAX_LENGTH, PRIME_LIMIT, Array, Lane, monom
 from hybrid.algebra.field import Field
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Exponents, Poly
-from hybrid.algebra.primes import primes_with_roots, residue, split_primes
+from hybrid.algebra.primes import modular_ring, primes_with_roots, residue, split_primes
 from hybrid.deadline import check_deadline
 from hybrid.errors import Inconclusive
 
@@ -69,6 +69,7 @@ def random_point(rng: Random, prime: int, count: int) -> tuple[int, ...]:
     return tuple(1 + int(rng.random() * (prime - 1)) for _ in range(count))
 
 
+@lru_cache(maxsize=64)
 def plane(prime: int) -> nmod_mpoly_ctx:
     return nmod_mpoly_ctx.get(("x", "y"), modulus=prime, ordering="deglex")
 
@@ -169,12 +170,12 @@ class _Reducer:
         `constants` are the values of the variables after x and y. Raises ZeroDivisionError.
         """
         if p != self.prime:
-            ring = nmod_mpoly_ctx.get(("z", 2 + len(constants)), modulus=p, ordering="lex")
+            ring = modular_ring(p, 2 + len(constants)) if constants else plane(p)
             self.images = [_modulo(denominator, terms, ring) for denominator, terms in self.parts]
             self.prime = p
         target = plane(p)
-        values = [*target.gens(), *map(target.constant, constants)]
-        num, den = (image.compose(*values, ctx=target) for image in self.images)
+        values = [*target.gens(), *map(target.constant, constants)] if constants else []
+        num, den = (image.compose(*values, ctx=target) if constants else image for image in self.images)
         if den.is_zero():
             raise ZeroDivisionError("the denominator vanishes at this place")
         return Quotient(num, den)
@@ -212,6 +213,6 @@ def shifted(poly: nmod_mpoly, x0: int, y0: int) -> Array:
 def to_array(poly: Poly) -> Array:
     """The coefficients of a polynomial, where entry [j, i] is that of y^j x^i."""
     array = np.zeros([max(int(degree), 0) + 1 for degree in reversed(poly.degrees())], np.int64)
-    for (i, j), c in poly.terms():
-        array[j, i] = c
+    for (i, j), c in zip(poly.monoms(), poly.coeffs(), strict=True):
+        array[int(j), int(i)] = int(c)
     return array

@@ -38,10 +38,10 @@ def distinct_nodes(expr: Basic) -> list[Basic]:
     nodes: dict[Basic, None] = {}
 
     def visit(node: Basic) -> None:
-        if node not in nodes:
-            for arg in node.args:
+        for arg in node.args:
+            if arg not in nodes:
                 visit(arg)
-            nodes[node] = None
+        nodes[node] = None
 
     visit(expr)
     return list(nodes)

@@ -28,15 +28,17 @@ def sum_of(monomials: Iterable[Monomial]) -> Expr:
         if not powers:
             constants.append(coefficient)
             continue
-        factors = sorted((_power(*pair) for pair in powers), key=_sort_key)
-        terms.append(Mul._from_args(factors if coefficient is _ONE else [coefficient, *factors], is_commutative=True))
+        factors = _factors(powers)
+        terms.append(Mul._from_args(factors if coefficient is _ONE else (coefficient, *factors), is_commutative=True))
     # SymPy's own comparison is slow, but needs only one pass over what is in order already.
     terms.sort(key=lambda term: (3, len(term.args), *map(_sort_key, term.args)) if term.is_Mul else _sort_key(term))
     terms.sort(key=_canonical)
     return with_facts(Add._from_args([*constants, *terms], is_commutative=True))
 
 
-_power = lru_cache(maxsize=_CACHED)(pow)
+@lru_cache(maxsize=_CACHED)
+def _factors(powers: Powers) -> tuple[Expr, ...]:
+    return tuple(sorted((symbol**exponent for symbol, exponent in powers), key=_sort_key))
 
 
 @lru_cache(maxsize=_CACHED)

@@ -15,7 +15,9 @@ Key = tuple[Any, ...]
 class PrintOrder:
     """The orders of the sums and products in some expressions. Each part is looked at once."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_roots: bool) -> None:
+        """With `has_roots`, the expressions may hold a `CRootOf`."""
+        self.has_roots = has_roots
         self._keys: dict[Basic, Key] = {}
         self._terms: dict[Expr, list[Expr]] = {}
 
@@ -25,7 +27,7 @@ class PrintOrder:
     def terms(self, total: Expr) -> list[Expr]:
         if total not in self._terms:
             # To order the terms with equal powers, SymPy would evaluate each `CRootOf`.
-            is_slow = len(total.args) > LONG_SUM or total.has(sympy.CRootOf)
+            is_slow = len(total.args) > LONG_SUM or (self.has_roots and total.has(sympy.CRootOf))
             self._terms[total] = _by_exponents(total) if is_slow else self._by_generators(total)
         return self._terms[total]
 

@@ -18,7 +18,9 @@ from hybrid.symbolic.monomials import monomials_of
 from hybrid.symbolic.print_order import PrintOrder
 
 _HUGE_SUM = 1000
-_COMMON_METHODS = {kind: f"_print_{kind.__name__}" for kind in (sympy.Symbol, sympy.Add, sympy.Mul, sympy.Pow)}
+_COMMON_METHODS = {
+    kind: f"_print_{kind.__name__}" for kind in (sympy.Symbol, sympy.Add, sympy.Mul, sympy.Pow, sympy.Integer)
+}
 _RESERVED = {*dir(sympy), *dir(builtins), *keyword.kwlist}
 _PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _LETTER = r"(?:\\[A-Za-z]+|[A-Za-z0-9Α-Ωα-ω])"
@@ -49,9 +51,9 @@ class _Printed(sympy.Symbol):
 class _Text(StrPrinter):
     """SymPy's text, with sums and products put together here, which is several times quicker."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._print_order = PrintOrder()
+    def doprint(self, expr: Any) -> str:
+        self._print_order = PrintOrder(has_roots=not isinstance(expr, sympy.Basic) or expr.has(sympy.CRootOf))
+        return self._print(expr)
 
     def _print(self, expr: Any, **keywords: Any) -> str:
         # SymPy searches the classes of each node for its method.
@@ -62,7 +64,8 @@ class _Text(StrPrinter):
         # To order the factors, their terms would be sorted.
         powers = [factor.args if factor.is_Pow else (factor, sympy.S.One) for factor in expr.args]
         sums = [base for base, _ in powers if base.is_Add]
-        slow = [base for base in sums if len(base.args) > _HUGE_SUM or base.has(sympy.CRootOf)]
+        has_roots = self._print_order.has_roots
+        slow = [base for base in sums if len(base.args) > _HUGE_SUM or (has_roots and base.has(sympy.CRootOf))]
         if slow:
             names = {base: _Printed(f"({self._print(base)})") for base in slow}
             return self._print(sympy.Mul(*(names.get(base, base) ** exponent for base, exponent in powers)))

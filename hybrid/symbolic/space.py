@@ -95,6 +95,7 @@ class Space:
         self.numbers = number_field(frozenset(leaves.algebraic), tuple(adjoined))
         self.field = Field(len(self.parameters), self.numbers.minimal, dimension=len(variables))
         self.symbols = (*variables, *self.parameters)
+        self._has_only_symbols = all(symbol.is_Symbol for symbol in self.symbols)
         self._leaves: dict[Expr | str, Frac] = {
             _name(generators.get(symbol, symbol)): self.field.variable(var) for var, symbol in enumerate(self.symbols)
         }
@@ -197,7 +198,9 @@ class Space:
 
     def polynomial(self, poly: Poly) -> Expr:
         check_deadline()
-        if all(symbol.is_Symbol for symbol in self.symbols):
+        if self._has_only_symbols and self.field.minimal is None:
+            return sum_of(zip(map(_rational, poly.coeffs()), map(self._powers, poly.monoms()), strict=True))
+        if self._has_only_symbols:
             parts = list(self._terms(poly))
             if all(number is sympy.S.One for _, _, number in parts):
                 return sum_of((_rational(c), self._powers(exponents)) for exponents, c, _ in parts)
@@ -224,7 +227,7 @@ class Space:
         )
 
     def _powers(self, exponents: Exponents) -> Powers:
-        return tuple((symbol, int(e)) for symbol, e in zip(self.symbols, exponents, strict=True) if e)
+        return tuple([(symbol, e) for symbol, e in zip(self.symbols, map(int, exponents), strict=True) if e])
 
     def _terms(self, poly: Poly) -> Iterator[tuple[Exponents, fmpq, Expr]]:
         """The exponents of the symbols, a rational coefficient, and an algebraic number."""
@@ -257,6 +260,8 @@ class Space:
         """
         constant, factors = f.constant(1), []
         for whole, sign in ((f.num, 1), (f.den, -1)):
+            if whole.is_one():
+                continue
             over_field = (
                 isinstance(whole, NumberPoly) and not whole.is_rational() and len(whole) <= _FACTORED_ALGEBRAIC_TERMS
             )
@@ -289,7 +294,8 @@ def _key(node: Expr) -> Expr | str:
 
 
 def _rational(c: fmpq) -> Expr:
-    return sympy.Integer(int(c.p)) if c.q == 1 else sympy.Rational(int(c.p), int(c.q))
+    p, q = int(c.p), int(c.q)
+    return sympy.Integer(p) if q == 1 else sympy.Rational.from_coprime_ints(p, q)
 
 
 def _combine(a: Frac, b: Frac, add: bool, role: str) -> Frac:

@@ -10,6 +10,7 @@ from sympy import Expr
 
 from hybrid import limits
 from hybrid.symbolic.expressions import UNDEFINED, polylog, root_sum
+from hybrid.symbolic.facts import applied
 from hybrid.symbolic.magnitudes import check_evaluable
 
 
@@ -61,7 +62,8 @@ class Builder:
         whole, _, decimals = mantissa.partition(".")
         if len(mantissa) > limits.NUMBER_BITS * 0.3:
             raise Refused(f"the number is too long: the limit is {limits.NUMBER_BITS:,} bits")
-        value = sympy.Rational(int(fmpz(whole + decimals)), 10 ** len(decimals))
+        digits = int(fmpz(whole + decimals))
+        value = sympy.Rational(digits, 10 ** len(decimals)) if decimals else sympy.Integer(digits)
         return value * self.power(sympy.S(10), sympy.S(int(fmpz(exponent.lstrip("+"))))) if exponent else value
 
     def _exponent_size(self, exponent: Expr) -> int:
@@ -110,7 +112,7 @@ class Builder:
         elif argument.is_number and _bits(argument) > self.radicand_bits:
             raise Refused(f"the argument of {name} is limited to {self.radicand_bits:,} bits")
         check_evaluable(getattr(sympy, name), [argument])
-        result = getattr(sympy, name)(argument)
+        result = applied(getattr(sympy, name), argument)
         if result.has(*UNDEFINED):
             raise Refused(f"{name} is not finite here")
         return result

@@ -171,7 +171,7 @@ class Derivatives:
         tokens, index = [], 0
         while index < len(self.tokens):
             token = self.tokens[index]
-            if re.fullmatch("d[2-9][A-Za-z]+", token.text) and self._differential(index + 2):
+            if token.text[:1] == "d" and re.fullmatch("d[2-9][A-Za-z]+", token.text) and self._differential(index + 2):
                 self._fail(index, f"the equation is not of first order: it contains {token.text}. {SEE_INVARIANTS}")
             quotient = self._quotient(index) if token.kind == "frac" or token.text.startswith("d") else None
             if quotient is None:
@@ -201,6 +201,8 @@ class Derivatives:
 
     def _prefix(self, index: int) -> _Match | None:
         """The variable of the d/dx that starts at this token, if a bracket follows."""
+        if self.tokens[index].text not in ("d", "frac"):
+            return None
         is_typeset = self._shape(index, 5) == "f(n)("
         if not (is_typeset or self._shape(index, 2) == "n/") or self.tokens[index + 2 * is_typeset].text != "d":
             return None

@@ -116,7 +116,7 @@ class TypedParser(FunctionReader):
     def signed(self) -> Expr:
         """A signed factor, with the argument that may follow the power of a function, as in y²(x)."""
         first = self.next
-        is_power = self._shape(self.index, 2) == "n^"
+        is_power = first.kind == "name" and self.tokens[self.index + 1].kind == "^"
         if is_power and first.text in self.unknowns and self.dependents and self._is_order(self.index + 2):
             self.fail(first, f"the equation is not of first order, or {first.text} has a power in double brackets")
         value = super().signed()

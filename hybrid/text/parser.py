@@ -12,6 +12,7 @@ from sympy import Expr
 
 from hybrid import limits
 from hybrid.errors import InputError, TooLarge
+from hybrid.symbolic.facts import applied
 from hybrid.text.building import CALLS, CONSTANTS, FUNCTIONS, Builder, Refused
 from hybrid.text.polynomials import read_polynomial
 from hybrid.text.tokens import Token, point_at, tokenize
@@ -77,7 +78,7 @@ class Parser:
         terms = [self.product()]
         while self.next.kind in ("+", "-"):
             terms.append(self.product())
-        return sympy.Add(*terms)
+        return applied(sympy.Add, *terms) if len(terms) > 1 else terms[0]
 
     def product(self) -> Expr:
         factors, divided = [self.sign(), self.signed()], False
@@ -107,7 +108,7 @@ class Parser:
         return value
 
     def signed(self) -> Expr:
-        negative = self.sign() == -1
+        negative = self.sign() is sympy.S.NegativeOne
         self.depth += 1
         if self.depth > limits.NESTING:
             self.fail(self.next, f"the nesting is too deep: the limit is {limits.NESTING} levels")

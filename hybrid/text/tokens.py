@@ -65,7 +65,7 @@ _SHAPES = {"name": "n", "[": "(", "{": "(", "]": ")", "}": ")", "frac": "f", "nu
 
 def shape(tokens: list[Token], index: int, count: int) -> str:
     """The kinds of some tokens, with n for a name, 0 for a number, and ( for any opening bracket."""
-    return "".join(_SHAPES.get(token.kind, token.kind[0]) for token in tokens[index : index + count])
+    return "".join([_SHAPES.get(kind) or kind[0] for kind, _, _ in tokens[index : index + count]])
 
 
 def point_at(source: str, position: int, message: str) -> str:

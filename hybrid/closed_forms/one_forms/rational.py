@@ -93,24 +93,29 @@ def conjugate_factors(f: Frac, p: Poly, var: int) -> _Conjugates:
 def _on_lines(f: Frac, p: Poly, var: int) -> Iterator[tuple[int, _Conjugates]]:
     """The factors on each line where the other variable is whole, and the roots of p stay finite, simple and apart."""
     z, n = f.variable(var), degree_in(p, var)
+    mean, minimal = f * 0, f * 0
     for value in count():
         num, den, pole = (poly.subs({1 - var: value}) for poly in (f.num, f.den, p))
         if degree_in(pole, var) < n or degree_in(pole.gcd(den.derivative(var)), var) > 0:
             continue
         residue = residue_at(Frac(num, den), pole, var)
-        mean, powers = trace(residue, pole, var) / n, [z**0]
-        while True:
+        # The residues are constants, so their mean and their polynomial are the same on every line.
+        mean = mean if minimal else trace(residue, pole, var) / n
+        powers = [z**0, residue - mean] if residue != mean else [z**0]
+        while len(powers) != minimal.degree_in(var):
             power = modulo(powers[-1] * (residue - mean), pole, var)
-            lower = combination(power, powers, var)
-            if lower is not None:
-                break
-            powers.append(power)
+            lower = None if minimal else combination(power, powers, var)
+            if lower is None:
+                powers.append(power)
+            else:
+                minimal = sum((-c * z**i for i, c in enumerate(lower)), z ** len(powers))
         m = n // len(powers)
-        weights = combination(z**m, [modulo(z**j * power, pole, var) for power in powers for j in range(m)], var)
+        weights = combination(
+            z**m, [modulo(z**j * power, pole, var) if j else power for power in powers for j in range(m)], var
+        )
         assert weights is not None
         monic = [sum((-weights[i * m + j] * z**j for j in range(m)), z * 0) for i in range(len(powers))]
         monic[0] += z**m
-        minimal = sum((-c * z**i for i, c in enumerate(lower)), z ** len(powers))
         yield value, _Conjugates(mean, minimal, [part * leading(Frac(pole), var) for part in monic])
 
 

@@ -11,7 +11,15 @@ from hybrid.algebra.univariate import coefficients
 from hybrid.closed_forms.terms import radical_roots
 from hybrid.errors import Unable
 from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, coarser_than, in_terms_of
-from hybrid.symbolic.expressions import exponential_of, functions_in, merge_powers, split_off, substitute
+from hybrid.symbolic.expressions import (
+    distinct_nodes,
+    exponential_of,
+    functions_in,
+    is_arithmetic,
+    merge_powers,
+    split_off,
+    substitute,
+)
 from hybrid.symbolic.facts import applied, with_facts
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored, shortest, size_of
@@ -56,7 +64,8 @@ def _with_radicand_cancelled(term: Expr) -> Expr:
     """The term with √b/b as 1/√b, however the b below is written."""
     for root in term.args if term.is_Mul else ():
         if root.is_Pow and root.exp == sympy.S.Half and root.base.is_Add and not root.is_number:
-            return shortest(term, factored(term / root * root.base) / root)
+            is_below = any(f.is_Pow and f.base.is_Add and f.exp.is_Integer and f.exp < 0 for f in term.args)
+            return shortest(term, factored(term / root * root.base) / root) if is_below else term
     return term
 
 
@@ -172,6 +181,10 @@ class _Isolation:
             named = left.xreplace({generator.function: generator.symbol})
             if not named.has(y):
                 return self._through(generator, named, right)
+        # Only a root can take the place of y where it stands by itself.
+        has_roots = any(node.is_Pow and not node.exp.is_Integer for node in distinct_nodes(left))
+        if not has_roots and _stands_bare(y, left):
+            return []
         if not all(f.is_Pow or isinstance(f, (sympy.exp, *TRIGONOMETRIC, *HYPERBOLIC)) for f in functions):
             return []
         rewriting = Generators([left], [y])
@@ -230,6 +243,11 @@ class _Isolation:
         if not self.near:
             return [0, -1]
         return [-1] if is_negative_at(w + 1, self.near) else [0]
+
+
+def _stands_bare(y: Symbol, expr: Expr) -> bool:
+    """Whether y occurs outside every function."""
+    return expr == y or (is_arithmetic(expr) and any(_stands_bare(y, arg) for arg in expr.args))
 
 
 def _expanded(masked: Masked, f: Frac) -> Expr:

@@ -85,7 +85,9 @@ class RationalSource:
             return invariant
         self.invariant = invariant
         self.job = job.resting_on(invariant.R)
-        own = job.part("first-integral", {"F": foliation.F})
+        own = Job(
+            "first-integral", job.space, job.session, job.problem, job.variables, job.functions, bounds=job.bounds
+        )
         self.integral = first_integral_result(own, foliation, invariant, dict(start))
         return self.integral
 
