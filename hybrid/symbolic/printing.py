@@ -58,7 +58,12 @@ class _Text(StrPrinter):
     def _print(self, expr: Any, **keywords: Any) -> str:
         # SymPy searches the classes of each node for its method.
         name = _COMMON_METHODS.get(type(expr))
-        return str(getattr(self, name)(expr) if name else super()._print(expr, **keywords))
+        if name is None:
+            return str(super()._print(expr, **keywords))
+        self._print_level += 1
+        printed = str(getattr(self, name)(expr))
+        self._print_level -= 1
+        return printed
 
     def _print_Mul(self, expr: Any) -> str:
         # To order the factors, their terms would be sorted.
