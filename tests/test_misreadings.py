@@ -46,6 +46,14 @@ def reads_as(text, expected):
         (r"y' = \ln2 + y\cdot2", log(2) + 2 * y),
         ("y' = y*ln2/5", y * log(2) / 5),
         ("y' = cos3t", cos(3 * t)),
+        ("y' = 1 - y|y - 2| + 2|x|^2", 1 - y * abs(y - 2) + 2 * abs(x) ** 2),
+        ("y' = ||x| - 3| + |x||y - 5| + ln|x - 4|", abs(abs(x) - 3) + abs(x) * abs(y - 5) + log(abs(x - 4))),
+        (r"y' = \left|x - 3\right| + \lvert (y - 2) \rvert + |sin|x - 7||", abs(x - 3) + abs(y - 2) + abs(sin(7 - x))),
+        ("y' = log(x, 2) + log(y^2 + x,a) + Log[3, x]", log(x, 2) + log(y**2 + x, a) + log(x, 3)),
+        ("dydt = -a*y + t", t - a * y),
+        ("dy_dx + y = x", x - y),
+        ("D(y)(x) = y(x)^2 + x", y**2 + x),
+        (r"\begin{cases} y' &= x + y. \end{cases}", x + y),
         ("y' = xsin2x + y", x * sin(2 * x) + y),
         (r"y' = sin 2x cos 3y + \sin 2 x + sin 2πx", sin(2 * x) * cos(3 * y) + sin(2 * x) + sin(2 * pi * x)),
         ("y' = sin ωt", sin(omega * t)),
@@ -188,3 +196,38 @@ def test_printed_equations_read_back_or_are_refused(seed):
             assert is_same or any(re.match(r"(e|[fW]\(...\)) is read as", str(own.message)) for own in caught), text
             read[printer] += is_same
     assert len(read) == 6 and min(read.values()) > 0 and read["LaTeX"] > 30
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dxdt = y, dydt = -x, x(0) = 1, y(0) = 0",
+        "{D(x)(t) = y(t), D(y)(t) = -x(t), x(0) = 1, y(0) = 0}",
+        "(D@@2)(x)(t) = -x(t), x(0) = 1, D(x)(0) = 0",
+        "D(D(x))(t) + x(t) = 0, x(0) = 1, D(x)(0) = 0",
+        r"\begin{cases} \dot{x} = y, & x(0) = 1 \\ \dot y = -x, & y(0) = 0. \end{cases}",
+        "$$\\left\\{\\begin{array}{ll}\nx' &= y \\\\[2pt]\ny' &= -x \\\\ x(0)=1, y(0)=0\n\\end{array}\\right.$$",
+        r"\begin{equation*}\begin{aligned} x' &= y \\ y' &= -x \end{aligned}\end{equation*}, x(0) = 1, y(0) = 0",
+    ],
+)
+def test_spellings_of_a_system(text):
+    assert hybrid.dsolve(text).explicit == (cos(t), -sin(t))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("y' = |x", "not closed"),
+        ("y' = (|x) + 1|", "not closed"),
+        (r"y' = \begin{cases} 1 & x < 0 \\ 2 & x > 0 \end{cases}", "defined by cases"),
+    ],
+)
+def test_open_bars_and_functions_by_cases_are_refused(text, cause):
+    with pytest.raises(hybrid.InputError, match=cause):
+        read_equation(text)
+
+
+@pytest.mark.parametrize("text", ["y' = log(2, x)", "y' = y log(2,5)"])
+def test_a_doubtful_base_is_warned_of(text):
+    with pytest.warns(hybrid.HybridWarning, match="to the base b"):
+        read_equation(text)

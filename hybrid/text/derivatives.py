@@ -17,6 +17,7 @@ from hybrid.text.tokens import GREEK, Token, point_at, shape, touches
 
 DERIVATIVE_CALLS = ("diff", "Diff", "Derivative", "D")
 SEE_INVARIANTS = "For the first integrals of such a problem, use invariants (hybrid invariants)"
+_WORD_FOR_QUOTIENT = re.compile(r"d(?P<of>[A-Za-z]\w{0,40}?)_?d(?P<by>[rstxyz]|tau|theta)")
 
 
 class _Derivative(NamedTuple):
@@ -75,6 +76,7 @@ class Derivatives:
         self.found: list[_Derivative] = []
         # The variables that operators name.
         self.operated: list[str] = []
+        self._respell()
         self._split_products()
         self._mark_quotients()
         self._mark_operators()
@@ -91,6 +93,18 @@ class Derivatives:
         """Whether the word is a product of the variables, such as xy, and so no name of one."""
         letters = {"x", "y", *(self.names or ())} if self.system else {"x", "y", "t", *(self.names or ())}
         return len(word) > 1 and word not in (self.names or ()) and (set(word) <= letters or len(set(word)) == 1)
+
+    def _respell(self) -> None:
+        """Write the dydt of programs as dy/dt, and Maple's D(y)(x) as y'(x)."""
+        tokens = self.tokens
+        for index in reversed([index for index, token in enumerate(tokens) if token.text[:1] in ("d", "D")]):
+            _, word, position = token = tokens[index]
+            quotient = _WORD_FOR_QUOTIENT.fullmatch(word) if token.kind == "name" else None
+            if quotient and (_is_letter(quotient["of"]) or self._shape(index + 1, 1) == "="):
+                above, below = (Token("name", f"d{name}", position) for name in quotient.groups())
+                tokens[index : index + 1] = [above, Token("/", "/", position), below]
+            elif word == "D" and self._shape(index, 7) == "n(n)(n)":
+                tokens[index : index + 4] = [tokens[index + 2], Token("'", "'", tokens[index + 3].position)]
 
     def _split_products(self) -> None:
         """Split the factor x from words such as xy' and xdy."""

@@ -1,5 +1,6 @@
 """Functions as people apply them: sin 2x, cos²x, log₂ x, \\sqrt[n]{x}. docs/input.md states the rules."""
 
+import re
 import warnings
 
 import sympy
@@ -7,6 +8,7 @@ from sympy import Expr
 
 from hybrid.errors import HybridWarning
 from hybrid.text.building import FUNCTIONS
+from hybrid.text.derivatives import bracket_at
 from hybrid.text.parser import CLOSING, Parser
 from hybrid.text.tokens import Token, point_at, shape, tokens_at, touches
 
@@ -48,7 +50,9 @@ class FunctionReader(Parser):
             power = self.atom()
             if not (power.is_Integer and power > 0):
                 self.fail(token, "put this power after the argument, or name the inverse function")
-        if self.next.kind in CLOSING:
+        if base is None and token.text.lower() == "log" and self._has_two_arguments():
+            argument, base = self._argument_and_base(token)
+        elif self.next.kind in CLOSING:
             is_square = self.next.kind == "["
             argument = self.atom()
             if is_square and token.text.islower() and self.next.kind in ("(", "{", "name", "number"):
@@ -62,6 +66,26 @@ class FunctionReader(Parser):
         else:
             value = self.applied(token, argument) * self.raised(self.applied(token, base), sympy.S.NegativeOne, token)
         return self.raised(value, power, token)
+
+    def _has_two_arguments(self) -> bool:
+        """Whether a bracket follows that has a comma, outside all inner brackets."""
+        depth = 0
+        for token in bracket_at(self.tokens, self.index):
+            depth += (token.kind in CLOSING) - (token.kind in CLOSING.values())
+            if token.kind == "," and depth == 1:
+                return True
+        return False
+
+    def _argument_and_base(self, token: Token) -> tuple[Expr, Expr]:
+        """The x and the b of log(x, b), and of Mathematica's Log[b, x]."""
+        opening = self.take()
+        first, comma, second, _ = self.sum(), self.expect(","), self.sum(), self.expect(CLOSING[opening.kind])
+        if opening.kind == "[":
+            return second, first
+        may_be_decimal = re.fullmatch("[0-9],[0-9]", self.source[comma.position - 1 : comma.position + 2])
+        if may_be_decimal or (self._holds_variable(second) and not self._holds_variable(first)):
+            self.warn(token, "log(a, b) is read as the logarithm of a to the base b; write decimals with a point")
+        return first, second
 
     def _base_or_index(self, token: Token) -> Expr | None:
         """The b of log_b x, of log2(x) and of Maple's log[b](x), or the n of \\sqrt[n]{x}."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hybrid import limits
 from hybrid.errors import InputError
 from hybrid.text.derivatives import Derivatives
-from hybrid.text.tokens import tokenize
+from hybrid.text.tokens import point_at, tokenize
 
 _WRAPPER = re.compile(
     r"\s*(?:\w+\s*:?=\s*)?(?:\w+\.)?(?:DSolve|DSolveValue|dsolve|desolve|ode2)\s*[\[(](?P<body>.*)[\])][\s;:$]*",
@@ -28,11 +28,21 @@ _HIGHER_DERIVATIVES = [
         rf"'?\b(?:diff|Diff|Derivative|D)[(\[]{_CALLED}, ?(?P<t>\w+) ?[,$] ?(?P<n>[2-9])[)\]]",
         rf"'?\b(?:diff|Diff|Derivative|D)[(\[]{_CALLED}, ?(?P<t>\w+) ?, ?(?P=t)(?P<more>(?:, ?(?P=t))*)[)\]]",
         rf"\b(?:diff|Derivative|D)[(\[]{_CALLED}, ?[({{](?P<t>\w+), ?(?P<n>[2-9])[)}}][)\]]",
+        rf"\(D ?@@ ?(?P<n>[2-9])\)\((?P<f>{_NAME})\)\((?P<t>{_NAME})\)",
+        rf"\bD\(D\((?P<f>{_NAME})\)\)\((?P<t>{_NAME})\)",
         rf"\\ddot ?\{{(?P<f>{_NAME})\}}",
         rf"\\ddot (?P<f>{_NAME})",
         r"(?P<f>[A-Za-z])\u0308",
     )
 ]
+# The innermost of the environments that list equations, with the brace that may stand before it.
+_ENVIRONMENT = re.compile(
+    r"""(?:\\left\s?\\\{\s{0,9})?
+    \\begin\{(?P<name>d?cases|align(?:ed)?|gather(?:ed)?|split|equation|eqnarray|matrix|array)\*?\}(?:\{[lcr ]+\})?
+    (?P<rows>(?:(?!\\begin).)*?)\\end\{(?P=name)\*?\}(?:\s{0,9}\\right\s?\.)?""",
+    re.VERBOSE | re.DOTALL,
+)
+_ROW_END = re.compile(r"\\\\(?:\[[0-9.]+[a-z]{2}\])?")
 # What every spelling of the derivative of a bracket has.
 _OPERATOR = re.compile(r"[)\]}]\s*['′’^]|\bd\s*(?:/|\}+\s*\{)|(?:[dD]iff|Derivative|D)[(\[]")
 _CONDITION = re.compile(
@@ -96,7 +106,18 @@ def _named_variables(unknowns: list[re.Match[str]], equations: int) -> tuple[str
     return (names[1], names[0]) if len(names) == 2 and equations == 1 else None
 
 
+def _as_list(environment: re.Match[str]) -> str:
+    """The rows of an environment of LaTeX, each of which is an equation or a condition."""
+    rows = [row.replace("&", " ").strip().rstrip(",;.") for row in _ROW_END.split(environment["rows"])]
+    if environment.string[: environment.start()].rstrip().endswith("="):
+        message = "a function that is defined by cases is not supported; solve the equation of each case by itself"
+        raise InputError(point_at(environment.string, environment.start(), message))
+    return "; ".join(filter(None, rows))
+
+
 def _respelt(text: str) -> str:
+    for _ in range(min(text.count("\\end{"), 2)):
+        text = _ENVIRONMENT.sub(_as_list, text, count=1)
     text = text.replace("ẍ", "x\u0308").replace("ÿ", "y\u0308")
     text = re.sub(r"(?<=\w)(?:″|[′’]{2}|\"(?=\s*[-+=(]))", "''", text)
     text = re.sub(r"(?<=\w)(?:‴|''[′’])", "'''", text)

@@ -40,7 +40,7 @@ _PATTERN = re.compile(
     |(?P<indexed>(?!π)[Α-Ωα-ωϑϕϵµẋẏż](?:[0-9]+|[SUBSCRIPTS]+|_[A-Za-z0-9]+|_\{[A-Za-z0-9]+\}))
     |(?P<prime>\^\s*\{\s*\\prime\s*\}|(?:\^\s*)?\\prime(?![a-z]))
     |'?(?P<diff>diff)(?=\s*\()
-    |(?P<operator>\*\*|==|\.[*/^]|[-+*/^()\[\]{},;:=']|\\(?:[cdt]?frac|cdot|times|div)(?![A-Za-z]))
+    |(?P<operator>\*\*|==|\.[*/^]|[-+*/^()\[\]{},;:='|]|\\(?:[cdt]?frac|cdot|times|div|[lr]?vert)(?![A-Za-z]))
     |(?P<name>\\pi(?=[0-9])|[\\%]?[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]+)*(?:_\{[A-Za-z0-9]+\}|[SUBSCRIPTS]+)?)
     """.replace("SUBSCRIPTS", _SUBSCRIPTS),
     re.VERBOSE,
@@ -52,6 +52,7 @@ _SYNONYMS = {
     **dict.fromkeys(["·", "×", "⋅", "∗", "∙", "•", "\\cdot", "\\times", ".*"], "*"),
     **dict.fromkeys(["÷", "∕", "⁄", "\\div", "./"], "/"),
     **dict.fromkeys("′’´", "'"),
+    **dict.fromkeys(["∣", "｜", "\\vert", "\\lvert", "\\rvert"], "|"),
     **dict.fromkeys(["\\frac", "\\cfrac", "\\dfrac", "\\tfrac"], "frac"),
     **{"**": "^", ".^": "^", "==": "=", ":": ";"},
 }
@@ -96,7 +97,34 @@ def tokenize(source: str) -> list[Token]:
             pieces, end = iter(_from_character(source, position)), position + 1
         tokens += [Token(kind, spelling, position) for kind, spelling in pieces]
         position = end
-    return [*tokens, Token("end", "", len(source))]
+    return [*_without_bars(source, tokens), Token("end", "", len(source))]
+
+
+def _without_bars(source: str, tokens: list[Token]) -> list[Token]:
+    """The tokens with Abs(…) for each |…|. A bar closes where it can: after a value, with another open beside it."""
+    if all(token.kind != "|" for token in tokens):
+        return tokens
+    plain: list[Token] = []
+    opened: list[Token] = []
+    for token in tokens:
+        is_open = bool(opened) and opened[-1].kind == "|"
+        if token.kind != "|":
+            plain.append(token)
+            if _SHAPES.get(token.kind, token.kind) == "(":
+                opened.append(token)
+            elif _SHAPES.get(token.kind, token.kind) == ")" and opened:
+                if is_open:
+                    break
+                opened.pop()
+        elif is_open and shape(plain, len(plain) - 1, 1) in "n0s)'" and plain[-1].text.lower() not in FUNCTIONS:
+            opened.pop()
+            plain.append(Token(")", "|", token.position))
+        else:
+            opened.append(token)
+            plain += [Token("name", "Abs", token.position), Token("(", "|", token.position)]
+    for bar in (token for token in reversed(opened) if token.kind == "|"):
+        raise InputError(point_at(source, bar.position, "this bar of an absolute value is not closed"))
+    return plain
 
 
 def tokens_at(text: str, position: int) -> list[Token]:
