@@ -8,11 +8,11 @@ from hybrid.modular.options import Keywords, resolve
 from hybrid.results import Absent, Antiderivative, Telescoper
 from hybrid.results.records import as_telescoper
 from hybrid.solvers.integrals.antiderivatives import (
-    antiderivative,
     antiderivative_along,
     antiderivative_from,
     antiderivative_in_logarithm,
 )
+from hybrid.solvers.integrals.any_integrand import any_antiderivative
 from hybrid.solvers.integrals.telescopers import TelescoperBounds
 from hybrid.text.integrands import check_indefinite, read_integrand
 from hybrid.text.problems import read_equation
@@ -30,13 +30,13 @@ def integrate(
     variables: Any = None,
     **keywords: Unpack[Keywords],
 ) -> Antiderivative | Absent:
-    """Integrate a function of x and one transcendental in closed form, or prove that the integral has no telescoper.
+    """Integrate a function in closed form, or prove that the integral has no telescoper.
 
     Parameters
     ----------
     f : str or Expr
-        The integrand. It is rational in x and in one function such as exp(u), log(u), tan(u) or atan(u), for a rational
-        u. With `ode`, it is a rational G(x, y).
+        The integrand. An absence is proved only if it is rational in x and in one function such as exp(u), log(u),
+        tan(u) or atan(u), for a rational u. With `ode`, it is a rational G(x, y).
     x : str or Symbol, optional
         The variable of integration. The default is x, or else the only symbol in the integrand.
     ode : str or Expr, optional
@@ -61,7 +61,8 @@ def integrate(
     Raises
     ------
     InputError
-        If the integrand is malformed, algebraic or past a limit, has two transcendentals, or comes with limits.
+        If the integrand is malformed or past a limit, or comes with limits. Also if it is algebraic or has two
+        transcendentals, and no change of variable gives a closed form.
     Undecided
         If the solutions of `ode` are algebraic, or the search passes its time limit or cannot fit in memory.
 
@@ -79,7 +80,7 @@ def integrate(
     check_indefinite(f, x)
     if ode is None:
         integrand, variable = read_integrand(f, x)
-        return antiderivative(integrand, variable, bounds, resolve(keywords))
+        return any_antiderivative(integrand, variable, bounds, resolve(keywords))
     equation = read_equation(ode, (x, "y") if x is not None and variables is None else variables, f)
     return antiderivative_along(equation, read_expression(f, "G", equation.variables), bounds, resolve(keywords))
 

@@ -10,7 +10,7 @@ from hybrid.algebra.polynomial import X, Y, degree_in
 from hybrid.algebra.univariate import coefficients, modulo
 from hybrid.certify.branches import OnBranch, Range, on_branches, ranges_for_zero
 from hybrid.certify.derivatives import has_derivative, has_level_curve
-from hybrid.certify.levels import lies_on_level
+from hybrid.certify.levels import lies_on_level, vanishes_at
 from hybrid.certify.recurrences import by_series
 from hybrid.errors import Unable
 from hybrid.symbolic.expressions import derivative, functions_in, is_undefined, plugged_in, substitute
@@ -31,9 +31,15 @@ def is_solution_curve(curve: Expr, F: Expr, variables: Sequence[Symbol]) -> bool
     x, y = variables
     if hidden_vertical_lines(curve, variables) != 1:
         return False
-    return vanishes_on(derivative(curve, x) + F * derivative(curve, y), curve, variables) or _holds_at_zero(
-        curve, F, variables
-    )
+    slope = derivative(curve, y)
+    branch = None if slope == 0 or slope.has(y) else -curve.xreplace({y: _ZERO}) / slope
+    # The y above the bar of y/sin(y) is no zero of it.
+    below = sympy.denom(factored(F))
+    if branch is not None and functions_in(below, y) and vanishes_at(below, {y: branch}):
+        return False
+    if vanishes_on(derivative(curve, x) + F * slope, curve, variables):
+        return True
+    return branch is not None and solves(branch, F, variables)
 
 
 def hidden_vertical_lines(curve: Expr, variables: Sequence[Symbol]) -> Expr:
@@ -78,13 +84,6 @@ def vanishes_on(expr: Expr, curve: Expr, variables: Sequence[Symbol]) -> bool:
     every = [p for p, _ in own.num.factor()[1] if masked.space.polynomial(p).has(*moving)]
     factors = [p for p in every if not divmod(x.den * y.den, p)[1].is_zero()] or every
     return bool(factors) and all(divmod(other.num, p)[1].is_zero() for p in factors)
-
-
-def _holds_at_zero(curve: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
-    """Whether a curve that is linear in y solves the equation, once y is isolated."""
-    y = variables[1]
-    slope = derivative(curve, y)
-    return slope != 0 and not slope.has(y) and solves(-curve.xreplace({y: _ZERO}) / slope, F, variables)
 
 
 def solving_branch(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> OnBranch | None:

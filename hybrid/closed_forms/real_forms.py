@@ -40,8 +40,10 @@ def is_real_throughout(expr: Expr, point: Near) -> bool:
         return False
     if isinstance(expr, sympy.log | sympy.Ci) or (expr.is_Pow and not expr.exp.is_Integer):
         return not is_negative_at(expr.args[0], point)
-    if isinstance(expr, sympy.atanh | sympy.asin):
+    if isinstance(expr, sympy.atanh | sympy.asin | sympy.acos):
         return not is_negative_at(1 - expr.args[0] ** 2, point)
+    if isinstance(expr, sympy.acoth | sympy.acosh):
+        return not is_negative_at(expr.args[0] ** (2 if isinstance(expr, sympy.acoth) else 1) - 1, point)
     if isinstance(expr, sympy.lerchphi | sympy.polylog) or (isinstance(expr, sympy.hyper) and len(expr.ap) > 1):
         return not is_negative_at(1 - expr.args[0 if isinstance(expr, sympy.lerchphi) else -1], point)
     return True

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import sympy
 from sympy import Eq, Expr, Symbol
 
-from hybrid.results.base import ADDED, Drawn, Result, in_new_variables, typed_form
+from hybrid.closed_forms.real_integrals import real_first_integral
+from hybrid.results.base import ADDED, Drawn, Result, in_new_variables, problem_of, typed_form
 from hybrid.results.lazy_fields import compact, lazy
 from hybrid.results.rows import Formula, Row
 from hybrid.symbolic.expressions import derivative, fresh_symbol
@@ -145,6 +146,17 @@ class FirstIntegral(Classified):
     witnesses: tuple[Expr, ...] = ()
 
     @property
+    def real_expr(self) -> Expr | None:
+        """A function of `expr` that is real near the real centres and foci, or else somewhere. The screen shows it.
+
+        It is derived from `expr` and verified when it is first asked for, so a record does not hold it. It is `expr`
+        itself if the equation is not real, or if no real form is found in a few seconds.
+        """
+        if self.expr is None or (self.kind == "rational" and not self.change):
+            return self.expr
+        return real_first_integral(self.expr, problem_of(self), self.witnesses)
+
+    @property
     def linear_equations(self) -> tuple[Eq, ...]:
         """For the Riccati class, two equations for f(x, y). The first integral is the ratio of two solutions."""
         if self.kind != "riccati":
@@ -163,7 +175,7 @@ class FirstIntegral(Classified):
         if (self.kind == "rational" and not self.change) or self.expr is None:
             yield Formula(Symbol("R"), compact(self, "R"))
         else:
-            yield Formula("first integral", self.expr)
+            yield Formula("first integral", self.real_expr)
             if self.U is not None:
                 yield factor_row(self, Symbol("U"), self.U)
         if self.kind == "riccati":

@@ -14,7 +14,7 @@ from hybrid.errors import Inconclusive, InputError, Undecided
 from hybrid.modular.checkpoint import Identity
 from hybrid.modular.options import Options
 from hybrid.modular.session import Session, open_session
-from hybrid.results import Absent, Change, CurvatureTest, DegreeProof, FrozenMap
+from hybrid.results import Absent, Change, CurvatureTest, DegreeProof, FrozenMap, Result
 from hybrid.results.reasons import Bounds, assumption_about, qualified
 from hybrid.search.curvature import Test
 from hybrid.solvers.conditions import conditions_of
@@ -24,6 +24,7 @@ from hybrid.symbolic.space import Space
 from hybrid.text.parser import Parser
 
 Outcome = TypeVar("Outcome")
+Noted = TypeVar("Noted", bound=Result)
 # The functions of a problem by their names, as FLINT's where they are rational.
 Functions = Mapping[str, Frac | Expr]
 _NO_BOUNDS = FrozenMap({})
@@ -206,6 +207,11 @@ def open_job(task: str, space: Space, problem: Functions, options: Options) -> I
         if assumption:
             stop.proved = tuple(f"{statement}, if {assumption}" for statement in stop.proved)
         raise
+
+
+def noted(result: Noted, notes: Sequence[str]) -> Noted:
+    """The result with these notes before its own."""
+    return replace(result, notes=(*notes, *result.notes)) if notes else result
 
 
 def _is_spelling_of(problem: Mapping[str, Expr], texts: Mapping[str, str]) -> bool:

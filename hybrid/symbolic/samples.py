@@ -15,14 +15,14 @@ _ROUNDING = 1e-12
 _DIGITS = 30
 
 
-def _sample(symbol: Symbol) -> Expr:
+def sample_of(symbol: Symbol) -> Expr:
     """The value at which a symbol is sampled. It is positive, unless the user says otherwise."""
     size = sympy.Rational(1009 + crc32(symbol.name.encode()) % 997, 1499)
     return -size if symbol.is_nonpositive else size
 
 
 def sample_values(symbols: Iterable[Symbol], digits: int) -> dict[Symbol, Expr]:
-    return {symbol: _sample(symbol).evalf(digits) for symbol in symbols}
+    return {symbol: sample_of(symbol).evalf(digits) for symbol in symbols}
 
 
 def approximate(expr: Expr, point: Near) -> complex | None:
@@ -49,7 +49,7 @@ def _at_samples(node: Expr, known: dict[Expr, Expr]) -> Expr:
 
 def _evaluated(node: Expr, known: dict[Expr, Expr]) -> Expr:
     if node.is_Symbol:
-        return _sample(node)
+        return sample_of(node)
     if isinstance(node, sympy.CRootOf):
         # SymPy's `evalf` of a complex root bisects, and takes seconds.
         return node.eval_approx(_DIGITS)

@@ -25,6 +25,7 @@ Search = Callable[[Expr, Symbol], Expr | None]
 # Past this size, a product of sums is not multiplied out.
 _EXPANDED_SIZE = 300
 _MOST_SUBSTITUTIONS = 2
+_INVERSES = (sympy.log, sympy.asin, sympy.acos, sympy.atan, sympy.asinh, sympy.acosh, sympy.atanh, sympy.erf)
 _STARTS = [sympy.S(n) for n in range(20)]
 
 
@@ -63,7 +64,8 @@ def _closed(search: Search, f: Expr, x: Symbol, substitutions: int) -> Expr | No
     # A coefficient such as √a is a parameter of its own here.
     names = {c: sympy.Dummy() for c in _constants(f, x) if not is_rational(c, [x])}
     named = f.xreplace(names)
-    for rule in (_of_waves, search, partial(_by_substitution, search, substitutions)):
+    rules: list[Search] = [partial(rule, search, substitutions) for rule in (_by_substitution, _by_parts)]
+    for rule in (_of_waves, search, *rules):
         check_deadline()
         with suppress(Unable):
             found = rule(named, x)
@@ -122,6 +124,16 @@ def _by_substitution(search: Search, substitutions: int, f: Expr, x: Symbol) -> 
         if rest == 0:
             return generator.written(closed)
     return None
+
+
+def _by_parts(search: Search, substitutions: int, f: Expr, x: Symbol) -> Expr | None:
+    """The antiderivative of u·g, for an inverse function g whose derivative is simpler than itself, or None."""
+    inverses, others = sympy.sift(sympy.Mul.make_args(f), lambda factor: isinstance(factor, _INVERSES), binary=True)
+    if not substitutions or len(inverses) != 1 or sympy.Mul(*others).has(*_INVERSES):
+        return None
+    (g,), U = inverses, _closed(search, sympy.Mul(*others), x, substitutions - 1)
+    rest = None if U is None else _closed(search, factored(U * derivative(g, x)), x, substitutions - 1)
+    return None if rest is None else U * g - rest
 
 
 def _substitutions(f: Expr, x: Symbol) -> list[tuple[Generator, Expr]]:

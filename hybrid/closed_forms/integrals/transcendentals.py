@@ -85,7 +85,9 @@ def recognise(f: Expr, x: Symbol, y: Symbol) -> Recognised | None:
         if part.is_Pow and part.exp.is_Rational:
             raise Unsupported(f"the integrand contains {brief(part)}, and algebraic functions are not supported")
         if not part.is_Pow and not (known and len(part.args) == 1):
-            raise Unsupported(f"the integrand contains {brief(part)}, which is not supported; try giving its equation")
+            raise Unsupported(
+                f"the integrand contains {brief(part)}, which is not supported unless its equation is given"
+            )
         inner = [found for arg in part.args for found in _transcendentals(arg, x)]
         if inner:
             raise _independent(part, inner[0])

@@ -20,6 +20,7 @@ from hybrid.checking.table import first_verified, verified
 from hybrid.closed_forms.changes import NewVariables, new_variables
 from hybrid.closed_forms.one_forms.hyperexponential import factor_expr
 from hybrid.closed_forms.quadratures import Paths
+from hybrid.closed_forms.solutions.signs import on_side_of
 from hybrid.closed_forms.solutions.two_integrals import Quadratures, by_two_integrals, is_best_by_integrals
 from hybrid.errors import Inconclusive, InputError, Undecided, Unsupported
 from hybrid.modular.options import Options
@@ -35,33 +36,35 @@ from hybrid.solvers.first_integrals.rational_equations import (
 )
 from hybrid.solvers.first_integrals.searches import find_integrating_factor, find_invariant
 from hybrid.solvers.integrals.antiderivatives import closed_antiderivative
-from hybrid.solvers.job import Job, open_job
+from hybrid.solvers.job import Job, noted, open_job
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, stored
-from hybrid.symbolic.problem import Problem, Variables
+from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.samples import Near
 from hybrid.symbolic.space import Space, convert, is_rational, not_rational
 from hybrid.text.parser import Parser
 
 
 def first_integral_of(equation: Problem, kind: str, caps: Caps, options: Options) -> FirstIntegral | Absent:
+    equation, notes = on_side_of(equation)
     if equation.is_rational:
-        return simplest_first_integral(equation, kind, caps, options)
+        return noted(simplest_first_integral(equation, kind, caps, options), notes)
     with open_stage("first-integral", equation, options) as stage:
-        return stage.first_integral(kind, caps).result
+        return noted(stage.first_integral(kind, caps).result, notes)
 
 
 def integrating_factor_of(equation: Problem, caps: Caps, options: Options) -> IntegratingFactor | Absent:
+    equation, notes = on_side_of(equation)
     if all(is_rational(part, equation.variables) for part in (equation.F, *(equation.form or ()))):
-        return simplest_integrating_factor(equation, caps, options)
+        return noted(simplest_integrating_factor(equation, caps, options), notes)
     with open_stage("integrating-factor", equation, options) as stage:
-        return stage.integrating_factor(caps, equation.form)
+        return noted(stage.integrating_factor(caps, equation.form), notes)
 
 
-def quadratures_of(session: Session, F: Expr, variables: Variables, near: Near) -> Quadratures | None:
-    """The first integral of a linear, Bernoulli or separable equation, with the searches to help the integrator."""
-    return by_two_integrals(partial(closed_antiderivative, session), F, variables, near)
+def quadratures_of(session: Session, equation: Problem, near: Near) -> Quadratures | None:
+    """The first integral of a linear, Bernoulli, separable or exact equation. The searches help the integrator."""
+    return by_two_integrals(partial(closed_antiderivative, session), equation, near)
 
 
 @contextmanager
@@ -110,6 +113,7 @@ class Found(NamedTuple):
 class Stage:
     def __init__(self, task: str, equation: Problem, session: Session) -> None:
         self.task = task
+        self.equation = equation
         self.F = equation.F
         self.variables = equation.variables
         self.session = session
@@ -129,7 +133,7 @@ class Stage:
         parts = ", ".join(map(brief, list(sympy.ordered(not_rational(self.F, self.variables)))[:3]))
         return Unsupported(
             f"F is not rational in {x} and {y}: it contains {parts}. No change of variables was found that makes it "
-            "so, and the equation is not linear, Bernoulli or separable"
+            "so, and the equation is not linear, Bernoulli, separable or exact"
         )
 
     def first_integral(self, kind: str, caps: Caps, start: Near | None = None) -> Found:
@@ -162,7 +166,7 @@ class Stage:
             yield from self._by_two_integrals(start or {})
 
     def _by_two_integrals(self, start: Near) -> Iterator[Found]:
-        found = quadratures_of(self.session, self.F, self.variables, start)
+        found = quadratures_of(self.session, self.equation, start)
         if found is not None:
             common = self._job("first-integral").common_fields(exprs=[self.F, found.expr, found.U])
             result = FirstIntegral(kind="liouvillian", R=found.R, expr=found.expr, U=found.U, **common)
@@ -213,7 +217,7 @@ class Stage:
         found = None if new is None else self._factor_by_change(new, caps, form)
         if found:
             return found
-        quadratures = quadratures_of(self.session, self.F, self.variables, {})
+        quadratures = quadratures_of(self.session, self.equation, {})
         if quadratures is not None:
             common = self._job(self.task).common_fields(exprs=[self.F, quadratures.U], given=form or ())
             result = IntegratingFactor(kind="liouvillian", R=quadratures.R, expr=quadratures.U, **common)

@@ -1,7 +1,7 @@
 """The general solution of y' = F, and the particular one through a point."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import sympy
 from sympy import Expr, Symbol
@@ -23,6 +23,7 @@ from hybrid.results import Absent, FirstIntegral, Solution
 from hybrid.search.first_integrals import Caps
 from hybrid.solvers.equations.any_equation import quadratures_of
 from hybrid.solvers.equations.sources import Source, open_source
+from hybrid.solvers.job import noted
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, text
@@ -44,8 +45,7 @@ class _Answer:
 def solve_equation(equation: Problem, caps: Caps, options: Options) -> Solution | Absent:
     equation, notes = on_side_of(equation)
     with open_source(equation, options) as source:
-        solution = _solution_from(source, equation, caps)
-    return replace(solution, notes=(*notes, *solution.notes))
+        return noted(_solution_from(source, equation, caps), notes)
 
 
 def _solution_from(source: Source, equation: Problem, caps: Caps) -> Solution | Absent:
@@ -191,7 +191,7 @@ class _Builder:
         if self._is_real():
             explicit = defined_at(without_root_sums(expr, self.variables), self.start, restart=False)
             yield from real_forms(explicit, self.start)
-            quadratures = quadratures_of(self.source.job.session, self.F, self.variables, self.start)
+            quadratures = quadratures_of(self.source.job.session, Problem.equation(self.F, self.variables), self.start)
             if quadratures is not None:
                 yield from real_forms(quadratures.expr, self.start)
         yield expr

@@ -19,6 +19,7 @@ from hybrid.checking.table import verified
 from hybrid.closed_forms.real_forms import real_forms
 from hybrid.closed_forms.solutions.algebraic_time import time_as_quadrature, time_by_radicals, time_on_branch
 from hybrid.closed_forms.solutions.initial_point import defined_at
+from hybrid.closed_forms.solutions.signs import on_side_of
 from hybrid.errors import Inconclusive, InputError
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, FrozenMap, PlaneSolution, Solution
@@ -29,7 +30,7 @@ from hybrid.solvers.first_integrals.rational_equations import first_integral_res
 from hybrid.solvers.first_integrals.searches import find_invariant
 from hybrid.solvers.integrals.along_solutions import along_solutions
 from hybrid.solvers.integrals.telescopers import TelescoperBounds
-from hybrid.solvers.job import Job, Searched, open_job
+from hybrid.solvers.job import Job, Searched, noted, open_job
 from hybrid.symbolic.expressions import is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, text
@@ -47,14 +48,15 @@ class _Time(NamedTuple):
 
 
 def solve_system(system: Problem, degree: int | None, options: Options) -> PlaneSolution | Absent:
-    return _Solver(system, degree, options).solve()
+    system, notes = on_side_of(system)
+    return noted(_Solver(system, degree, options).solve(), notes)
 
 
 def with_motion(orbits: Solution | Absent, system: Problem, options: Options) -> Solution | Absent:
     """The orbits of a system, with a note on the motion along them."""
     if isinstance(orbits, Absent):
         return orbits
-    pairs = zip(system.variables, motion_of(system, orbits.expr, options).explicit, strict=False)
+    pairs = zip(system.variables, motion_of(on_side_of(system).problem, orbits.expr, options).explicit, strict=False)
     formulas = "".join(f"; {z}({system.time}) = {text(value)}" for z, value in pairs)
     note = f"these are the orbits; solve (plane_dsolve) gives the motion in time, with constants of its own{formulas}"
     return replace(orbits, notes=(*orbits.notes, note))

@@ -25,6 +25,7 @@ from hybrid.closed_forms.integrals.transcendentals import (
     without_false_arguments,
 )
 from hybrid.closed_forms.one_forms.rational import integrate_rational
+from hybrid.closed_forms.real_places import real_somewhere
 from hybrid.closed_forms.solutions.intervals import jumps_across_cuts
 from hybrid.errors import InputError, Unable
 from hybrid.modular.options import Options
@@ -44,12 +45,13 @@ _SHORT_SEARCH = TelescoperBounds(order=2, degree=8)
 
 
 def antiderivative(f: Expr, x: Symbol, bounds: TelescoperBounds, options: Options) -> Antiderivative | Absent:
+    """The integral of a function of x and one transcendental. Raises `Unsupported` for any other integrand."""
     integrand = _Integrand.of(without_false_arguments(f, x), x)
     with open_job("integrate", integrand.space, {"f": integrand.f}, options) as job:
         result = _unverified(job, integrand, bounds)
         if integrand.known and integrand.known.constants:
             result = _on_principal_branch_if_needed(job, integrand, integrand.known, result, bounds)
-        return result if isinstance(result, Absent) else _in_best_form(result, x)
+        return result if isinstance(result, Absent) else in_best_form(result, x)
 
 
 def _on_principal_branch_if_needed(
@@ -77,10 +79,10 @@ def closed_antiderivative(session: Session, f: Expr, x: Symbol) -> Expr | None:
     """An antiderivative with no quadrature, or None if a short search finds none. It may raise `Unable`."""
     integrand = _Integrand.of(f, x)
     result = _unverified(Job.of("integrate", integrand.space, {"f": f}, session), integrand, _SHORT_SEARCH)
-    return None if isinstance(result, Absent) or result.expr.has(sympy.Integral) else _in_best_form(result, x).expr
+    return None if isinstance(result, Absent) or result.expr.has(sympy.Integral) else in_best_form(result, x).expr
 
 
-def _in_best_form(result: Antiderivative, x: Symbol) -> Antiderivative:
+def in_best_form(result: Antiderivative, x: Symbol) -> Antiderivative:
     """The result in the most natural form that can be verified."""
     forms = [Written(result.expr, may_jump(result.expr, result.function))]
     if result.general is None:
@@ -89,6 +91,8 @@ def _in_best_form(result: Antiderivative, x: Symbol) -> Antiderivative:
         continuous = with_sine_integrals(forms[0].expr, x)
         if continuous != forms[0].expr:
             forms.insert(0, forms[0]._replace(expr=continuous))
+        real = real_somewhere(forms[0].expr, result.problem["f"], (x,))
+        forms[:0] = [forms[0]._replace(expr=expr) for expr in real]
     return first_verified(replace(result, expr=form.expr, notes=_with_jumps(result, form, x)) for form in forms)
 
 
