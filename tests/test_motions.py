@@ -147,3 +147,29 @@ def test_each_help_has_an_example(capsys):
         shown = capsys.readouterr().out
         assert f"Example:\n  hybrid {name} " in shown
     assert "0 valid, 1 invalid" in shown
+
+
+@pytest.mark.parametrize(
+    ("problem", "expected"),
+    [
+        ("x'' = x - x^2, x(0) = 3/2, x'(0) = 0", 3 / (2 * sympy.cosh(t / 2) ** 2)),
+        ("f''(t)/2 = f^3 - f, f(0) = 0, f'(0) = 1", sympy.tanh(t)),
+        ("x'' = x - x^3, x(0) = sqrt(2), x'(0) = 0", sympy.sqrt(2) / sympy.cosh(t)),
+        ("x'' = x^2 - x, x(0) = 3/2, x'(0) = 0", 3 / (2 * cos(t / 2) ** 2)),
+        ("x'' = 1/x^3, x(0) = -1, x'(0) = 0", -sympy.sqrt(t**2 + 1)),
+        ("x'' = sin(x), x(0) = pi, x'(0) = 2", sympy.pi + 2 * sympy.atan(sympy.sinh(t))),
+        ("x'' = -1 - x'|x'|, x(0) = 0, x'(0) = 0", -sympy.log(sympy.cosh(t))),
+    ],
+)
+def test_waves_and_other_special_levels(problem, expected):
+    result = hybrid.dsolve(problem)
+    assert result.explicit[0] == expected and "Integral" not in str(result) and hybrid.check(result.to_dict())
+
+
+def test_planted_solitary_waves():
+    rng = Random(2)
+    for _ in range(3 * SCALE):
+        # The orbit y² = (x − c)²·(1 + p·x + q·x²) has a double point, and passes through the start.
+        c, p, q = rng.choice([-2, -1, 1, 3]), rng.randint(-3, 3), rng.choice([-2, -1, 1, 2])
+        force = sympy.expand(((x - c) ** 2 * (1 + p * x + q * x**2)).diff(x) / 2)
+        assert follows_the_flow(y, force, (S(0), S(c)))

@@ -74,7 +74,9 @@ def _logarithm(argument: Expr) -> Expr:
     total = sympy.S.Zero
     for factor in sympy.Mul.make_args(factored(argument)):
         base, exponent = factor.as_base_exp()
-        total += exponent * (_logarithm(base) if factor.is_Pow and base.is_Mul else sympy.log(base))
+        total += exponent * (
+            _logarithm(base) if factor.is_Pow and base.is_Mul and exponent.is_number else sympy.log(base)
+        )
     return total
 
 

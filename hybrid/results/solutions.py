@@ -146,7 +146,8 @@ class PlaneSolution(Result):
         yield from (Formula(*equation.args) for equation in self.equations)
         constants = [*self.constants, *(Symbol("c1"), Symbol("c2"))[len(self.constants) :]]
         yield Formula(self.first_integral, constants[0])
-        if self.time is not None:
+        # Beside the one motion itself, a quadrature for its time would say nothing more.
+        if self.time is not None and not (self.point and self.explicit and self.time.has(sympy.Integral)):
             t = self.t or fresh_symbol("t", *self.variables, *self.parameters)
             yield Formula(self.time, t + constants[1])
 

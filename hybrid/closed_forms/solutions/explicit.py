@@ -16,6 +16,7 @@ from hybrid.symbolic.expressions import (
     exponential_of,
     functions_in,
     is_arithmetic,
+    is_undefined,
     merge_powers,
     split_off,
     substitute,
@@ -123,6 +124,8 @@ class _Isolation:
         if not isinstance(function, sympy.tan | sympy.sin | sympy.cos):
             return []
         turns = (real_value(inner, self.near) or 0) / pi if self.near and substitute(inner, self.near).is_number else 0
+        if isinstance(function, sympy.tan) and self.near and is_undefined(substitute(function, self.near)):
+            return [] if value == 0 else [substitute(inner, self.near) - sympy.atan(factored(1 / value))]
         if isinstance(function, sympy.tan):
             return [sympy.atan(value) + round(turns) * sympy.pi]
         if isinstance(function, sympy.sin):

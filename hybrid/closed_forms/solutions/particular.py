@@ -5,8 +5,9 @@ from sympy import Expr, Symbol
 
 from hybrid.algebra.polynomial import X, degree_in
 from hybrid.algebra.univariate import coefficients
-from hybrid.symbolic.expressions import substitute
-from hybrid.symbolic.masks import Masked, factored
+from hybrid.symbolic.angles import Tangent
+from hybrid.symbolic.expressions import functions_in, merge_powers, substitute
+from hybrid.symbolic.masks import Masked, factored, shortest
 from hybrid.symbolic.roots import exact_root
 
 
@@ -42,3 +43,17 @@ def as_bessel_quotient(branch: Expr) -> Expr:
     w, kind = sympy.sqrt(abs(found[0])) * masked.factored(found[1]), sympy.besselj if found[0] < 0 else sympy.besseli
     quotient = factored(substitute(branch, {low: kind(b - 1, w), high: 2 * b / w * kind(b, w)}))
     return branch if quotient.has(sympy.hyper) else quotient
+
+
+def in_sines_and_cosines(expr: Expr, x: Symbol) -> Expr:
+    """The expression with the shortest form of each rational function of one tangent or hyperbolic tangent."""
+    functions = functions_in(expr, x)
+    if len(functions) == 1 and isinstance(functions[0], sympy.tan | sympy.tanh):
+        is_hyperbolic, t = isinstance(functions[0], sympy.tanh), sympy.Dummy()
+        named = expr.xreplace({functions[0]: t})
+        if not named.has(x):
+            tangents = (Tangent(functions[0].args[0], doubled, is_hyperbolic, t) for doubled in (False, True))
+            return shortest(expr, factored(expr), *(tangent.rational(named) for tangent in tangents))
+    if any(own.has(sympy.tan, sympy.tanh) for function in functions for own in function.args):
+        expr = expr.func(*(in_sines_and_cosines(arg, x) for arg in expr.args))
+    return shortest(merge_powers(expr), merge_powers(factored(expr)))

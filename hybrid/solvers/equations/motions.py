@@ -13,6 +13,8 @@ from hybrid.closed_forms.solutions.explicit import isolate
 from hybrid.closed_forms.solutions.intervals import interval_notes
 from hybrid.closed_forms.solutions.levels import natural_level
 from hybrid.closed_forms.solutions.linear_systems import is_affine, linear_motion
+from hybrid.closed_forms.solutions.particular import in_sines_and_cosines
+from hybrid.closed_forms.solutions.rational_orbits import rational_orbits
 from hybrid.deadline import as_extra
 from hybrid.errors import Unable
 from hybrid.modular.options import Options
@@ -84,8 +86,9 @@ class _Solver:
             yield from (motion[::order] for motion in self._triangular(self.variables[::order], self.rates[::order]))
         if self.is_rational:
             yield from self._polar()
-        for order in (1, -1) if integral is not None else ():
-            yield from (motion[::order] for motion in self._on_orbit(integral, order))
+        for way in (self._on_orbit, self._on_rational_orbit) if integral is not None else ():
+            for order in (1, -1):
+                yield from (motion[::order] for motion in way(integral, order))
 
     def _solved(self, z: Symbol, rate: Expr, value: Expr, constant: Symbol) -> Expr | None:
         """The solution z(t) of z' = rate, or None. `value` is z in the system's variables."""
@@ -142,6 +145,15 @@ class _Solver:
             first = self._solved(u, own, u, self.constants[1]) if is_rational(own, (u, v)) else None
             if first is not None:
                 yield [first, _tidy(substitute(branch, {u: first}))]
+
+    def _on_rational_orbit(self, integral: Expr, order: int) -> Iterator[list[Expr]]:
+        """The motion through the initial point, where its orbit has a parameter whose equation is rational."""
+        variables, rate = self.variables[::order], self.rates[::order][0]
+        for orbit in rational_orbits(integral, variables, rate, self.point) if self.start else ():
+            self.has_branches = False
+            value = self._solved(orbit.z, orbit.rate, orbit.start, self.constants[1])
+            if value is not None:
+                yield [in_sines_and_cosines(substitute(own, {orbit.z: value}), self.t) for own in orbit.coordinates]
 
 
 def _tidy(expr: Expr) -> Expr:
