@@ -173,3 +173,48 @@ def test_planted_solitary_waves():
         c, p, q = rng.choice([-2, -1, 1, 3]), rng.randint(-3, 3), rng.choice([-2, -1, 1, 2])
         force = sympy.expand(((x - c) ** 2 * (1 + p * x + q * x**2)).diff(x) / 2)
         assert follows_the_flow(y, force, (S(0), S(c)))
+
+
+def test_a_forced_linear_system():
+    result = hybrid.dsolve("y1'=y1+2*y2, y2'=-2*y1+y2+2*exp(t), y1(0)=1, y2(0)=1")
+    assert result.explicit == (exp(t) * sin(2 * t) + exp(t), exp(t) * cos(2 * t))
+    assert (result.first_integral, result.time, result.parameters) == (None, None, ())
+    record = result.to_dict()
+    assert hybrid.from_dict(record) == result and hybrid.check(record)
+    for key, false in [("explicit", ["exp(t)", "exp(t)*cos(2*t)"]), ("explicit", []), ("time", "t"), ("t", "s")]:
+        assert not hybrid.check({**record, "result": {**record["result"], key: false}})
+    with pytest.raises(hybrid.InputError, match="no phase portrait"):
+        result.plot()
+
+
+def test_planted_forced_motions():
+    rng = Random(8)
+    waves = [t, exp(t), sin(t), t * cos(2 * t), exp(-t) * cos(t), t**2 * exp(t), S.One]
+    matrices = [(0, 1, -1, 0), (1, 1, 0, 1), (0, 1, 0, 0), (-1, 1, -1, -1), (1, 0, 0, -1)]
+    for a, b, c, d in matrices + [[rng.randint(-3, 3) for _ in range(4)] for _ in range(3 * SCALE)]:
+        X, Y = (sum(rng.randint(1, 3) * wave for wave in rng.sample(waves, 2)) for _ in "xy")
+        A, B = a * (x - X) + b * (y - Y) + X.diff(t), c * (x - X) + d * (y - Y) + Y.diff(t)
+        result = hybrid.plane_dsolve(f"x' = {A}, y' = {B}", ics=(0, X.subs(t, 0), Y.subs(t, 0)))
+        assert [sympy.expand(z) for z in result.explicit] == [X, Y]
+
+
+@pytest.mark.parametrize(
+    ("equation", "particular"),
+    [
+        ("x'' + x = cos(t)", t * sin(t) / 2),
+        ("x'' + x = sec(t)", t * sin(t) + sympy.log(cos(t)) * cos(t)),
+        ("x'' - 2x' + x = exp(t)/t", t * exp(t) * sympy.log(t)),
+        ("x'' + x'/5 + x = cos(2t)", (10 * sin(2 * t) - 75 * cos(2 * t)) / 229),
+    ],
+)
+def test_forced_equations_of_second_order(equation, particular):
+    general = hybrid.dsolve(equation).explicit[0]
+    assert general.subs({"C1": 0, "C2": 0}) == particular and len(general.free_symbols) == 3
+
+
+def test_the_driven_oscillator_with_parameters():
+    result = hybrid.dsolve("m x'' + c x' + k x = F sin(w t)")
+    assert not result.explicit[0].has(sympy.Integral) and len(str(result.explicit[0])) < 350
+    assert set(map(str, result.parameters)) == set("mckFw") and hybrid.check(result.to_dict())
+    with pytest.raises(hybrid.InputError, match="unless it is linear with constant coefficients"):
+        hybrid.dsolve("x' = t y, y' = x")

@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 import sympy
 from conftest import SCALE
-from oracles import assert_first_integral, x, y
-from sympy import log
+from oracles import assert_first_integral, numerical_solution, x, y
+from paper import cubic
+from sympy import Rational, log
 
 import hybrid
 
@@ -89,3 +90,32 @@ def test_an_antiderivative_is_real_where_its_integrand_is(f, interval):
 def test_what_no_change_integrates_is_refused_and_not_absent(f):
     with pytest.raises(hybrid.InputError, match="does not rule one out"):
         hybrid.integrate(f)
+
+
+@pytest.mark.parametrize(
+    ("F", "start", "ends"),
+    [(y**2 - x**4, (Rational(-1, 2), 2), [-0.45, -1]), (y**2 + x**2, (Rational(1, 2), 0), [0.9, -0.5])],
+)
+def test_a_riccati_solution_is_in_real_functions_that_scipy_has(F, start, ends):
+    (solution,) = hybrid.dsolve(F, ics=start).explicit
+    assert not solution.has(sympy.hyper)
+    for end in ends:
+        steps = (node.subs(x, end).evalf() for node in sympy.preorder_traversal(solution))
+        assert all(step.is_real for step in steps)
+        assert float(solution.subs(x, end)) == pytest.approx(numerical_solution(F, *start, [end])[0][1], abs=1e-6)
+
+
+def test_what_real_constants_miss_is_said():
+    assert any("only the solutions with C1 > 0" in note for note in hybrid.dsolve("f'' = exp(f)").notes)
+    assert any("the real root" in note for note in hybrid.dsolve("y' = 1/y^2").notes)
+    assert not any("real" in note for text in ("x'' = -x", "y' = -x/y") for note in hybrid.dsolve(text).notes)
+
+
+def test_the_cubic_has_two_logarithms():
+    a, b = sympy.symbols("a b")
+    r = sympy.sqrt(x**2 - y**2)
+    result = hybrid.first_integral(cubic(a, b))
+    assert result.expr == result.real_expr and len(result.expr.atoms(log)) == 2
+    expected = a * log((x - r) / y) + b * log((r - 1) / (r + 1))
+    point = {x: 3, y: 1, a: 2, b: 5}
+    assert abs(float(result.expr.subs(point))) == pytest.approx(abs(float(expected.subs(point))))

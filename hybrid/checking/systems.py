@@ -42,6 +42,12 @@ def time_at(time: Expr, point: dict[Symbol, Expr]) -> Expr:
 
 def plane_solution_holds(result: PlaneSolution) -> bool:
     rates, time = problem_of(result).rate_of, result.time
+    if result.first_integral is None:
+        # A forced system has only its motion.
+        is_bare = time is None and not result.constants and not result.curves
+        return is_bare and bool(result.explicit) and _start_holds(result) and _motion_holds(result)
+    if result.t is not None and any(rate.has(result.t) for rate in rates.values()):
+        return False
     if time is not None:
         # Y(s, c) is the curve through (x, y) only if c is the first integral.
         curves = time.atoms(AppliedUndef)
@@ -72,7 +78,7 @@ def _motion_holds(result: PlaneSolution) -> bool:
     if not explicit:
         return True
     rates = problem_of(result).rate_of
-    if t is None or len(explicit) != 2 or t in sympy.Tuple(*rates, *rates.values()).free_symbols:
+    if t is None or len(explicit) != 2 or t in rates or t in result.parameters:
         return False
     if result.point is None:
         return is_general_motion(explicit, rates, t)

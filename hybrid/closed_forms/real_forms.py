@@ -99,11 +99,11 @@ def _parts(node: Expr, point: Near) -> Parts | None:
     if node.is_Add:
         return sympy.Add(*(a for a, _ in pairs)), sympy.Add(*(b for _, b in pairs))
     if node.is_Mul:
-        return _product(pairs)
+        return complex_product(pairs)
     a, b = pairs[0]
     if node.is_Pow and node.exp.is_Integer:
         base = (a, b) if node.exp > 0 else (a / (a**2 + b**2), -b / (a**2 + b**2))
-        return _product([base] * abs(int(node.exp)))
+        return complex_product([base] * abs(int(node.exp)))
     if node.is_Pow and node.exp.is_Rational and node.exp.q == 2 and b == 0:
         return zero, (-1) ** (node.exp - sympy.S.Half) * _opposite(a) ** node.exp
     if isinstance(node, sympy.exp):
@@ -116,7 +116,7 @@ def _parts(node: Expr, point: Near) -> Parts | None:
     return (turned_positive(node.func(a), point), zero) if isinstance(node, sympy.atanh) and b == 0 else None
 
 
-def _product(pairs: list[Parts]) -> Parts:
+def complex_product(pairs: list[Parts]) -> Parts:
     real, imaginary = sympy.S.One, sympy.S.Zero
     for a, b in pairs:
         real, imaginary = real * a - imaginary * b, real * b + imaginary * a

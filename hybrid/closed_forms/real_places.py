@@ -12,7 +12,8 @@ from hybrid.closed_forms.solutions.switches import switches_of
 from hybrid.symbolic.expressions import substitute
 from hybrid.symbolic.samples import Near, approximate, is_negative_at, real_value
 
-# Nothing in a usual problem is singular at these.
+# Nothing in a usual problem is singular at these. The second coordinate is stretched, so that it is not the first.
+_STRETCH = sympy.Rational(89, 97)
 _VALUES = [sympy.Rational(n, 101) for n in (47, 743, 139, -53, -757)]
 _MOST_PLACES = 3
 _MOST_DEGREE = 30
@@ -23,7 +24,7 @@ def real_somewhere(expr: Expr, given: Expr, variables: Sequence[Symbol]) -> Iter
     if given.has(sympy.I):
         return
     places: list[Near] = []
-    for point in _sample_points([expr, given], variables):
+    for point in sample_points([expr, given], variables):
         if is_real_throughout(expr, point):
             if is_real_throughout(given, point):
                 return
@@ -56,10 +57,10 @@ def _with_squares(node: Expr, points: Sequence[Near]) -> Expr:
     return node.func(first, *others)
 
 
-def _sample_points(exprs: Sequence[Expr], variables: Sequence[Symbol]) -> Iterator[Near]:
+def sample_points(exprs: Sequence[Expr], variables: Sequence[Symbol]) -> Iterator[Near]:
     """A few fixed points, and then one between each two real roots of the polynomials under logarithms and roots."""
     for values in product(_VALUES, repeat=len(variables)):
-        yield dict(zip(variables, values, strict=True))
+        yield {z: value * _STRETCH**i for i, (z, value) in enumerate(zip(variables, values, strict=True))}
     *others, z = variables
     line = dict.fromkeys(others, _VALUES[0])
     roots = {root for expr in exprs for switch in switches_of(expr, z) for root in _real_roots(switch, z, line)}

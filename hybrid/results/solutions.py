@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import sympy
 from sympy import Eq, Expr, Symbol
 
+from hybrid.errors import InputError
 from hybrid.results.base import ADDED, Drawn, Result
 from hybrid.results.first_integrals import Curve, FirstIntegral, polynomials_of
 from hybrid.results.rows import Formula, Row
@@ -97,8 +98,8 @@ class PlaneSolution(Result):
         The variables as functions of `t`, with constants C1 and C2 of their own. It is empty if they were not found.
     t : Symbol or None
         The time. It is None if there is no explicit solution, no initial condition and no other name for it.
-    first_integral : Expr
-        The orbits are `first_integral` = c1.
+    first_integral : Expr or None
+        The orbits are `first_integral` = c1. It is None only for a forced system, which has `explicit` and no `time`.
     time : Expr or None
         On an orbit, `time` = t + c2. If it is None, `notes` says what was proved of it.
     point : tuple of Expr, or None
@@ -119,7 +120,7 @@ class PlaneSolution(Result):
     _task = "solve"
     _problem_keys = ({"A", "B"},)
 
-    first_integral: Expr
+    first_integral: Expr | None
     time: Expr | None = None
     curves: tuple[Curve, ...] = ()
     witnesses: tuple[Expr, ...] = ()
@@ -129,7 +130,7 @@ class PlaneSolution(Result):
     constants: tuple[Expr, ...] = field(default=(), metadata=ADDED)
 
     @property
-    def expr(self) -> Expr:
+    def expr(self) -> Expr | None:
         """The first integral."""
         return self.first_integral
 
@@ -140,10 +141,13 @@ class PlaneSolution(Result):
         return tuple(Eq(sympy.Function(z.name)(self.t), value, evaluate=False) for z, value in pairs)
 
     def _heading(self) -> str:
-        return "First integral without the time, certified" if self.time is None else "Solution, certified"
+        is_whole = self.time is not None or self.first_integral is None
+        return "Solution, certified" if is_whole else "First integral without the time, certified"
 
     def _rows(self) -> Iterator[Row]:
         yield from (Formula(*equation.args) for equation in self.equations)
+        if self.first_integral is None:
+            return
         constants = [*self.constants, *(Symbol("c1"), Symbol("c2"))[len(self.constants) :]]
         yield Formula(self.first_integral, constants[0])
         # Beside the one motion itself, a quadrature for its time would say nothing more.
@@ -152,4 +156,6 @@ class PlaneSolution(Result):
             yield Formula(self.time, t + constants[1])
 
     def _drawn(self) -> Drawn:
+        if self.first_integral is None:
+            raise InputError("a forced system has no phase portrait, since its field changes with the time")
         return Drawn(self.expr, polynomials_of(self.curves))

@@ -10,7 +10,7 @@ from sympy import Expr, Symbol
 from hybrid.algebra.foliation import Foliation
 from hybrid.algebra.fraction import Frac
 from hybrid.errors import InputError
-from hybrid.symbolic.expressions import fresh_symbol
+from hybrid.symbolic.expressions import derivative, fresh_symbol
 from hybrid.symbolic.space import Space, convert, is_rational
 
 Variables = tuple[Symbol, ...]
@@ -18,7 +18,7 @@ Variables = tuple[Symbol, ...]
 
 @dataclass(frozen=True)
 class Problem:
-    """An equation y' = F, or an autonomous system in any number of variables, as the user named them."""
+    """An equation y' = F, or a system in any number of variables, as the user named them."""
 
     variables: Variables
     # The derivative of each variable. An equation has the rates (1, F).
@@ -59,6 +59,18 @@ class Problem:
     @property
     def is_system(self) -> bool:
         return self.time is not None
+
+    @property
+    def is_forced(self) -> bool:
+        """Whether the rates of a planar system hold its time."""
+        return self.time is not None and any(rate.has(self.time) for rate in self.rates)
+
+    def linear_part(self) -> tuple[Expr, ...] | None:
+        """The terms of each rate that hold a variable, if those are linear with constant coefficients."""
+        matrix = [[derivative(rate, z) for z in self.variables] for rate in self.rates]
+        if any(entry.has(*self.variables, self.time) for row in matrix for entry in row):
+            return None
+        return tuple(sympy.Add(*map(sympy.Mul, row, self.variables)) for row in matrix)
 
     @property
     def is_rational(self) -> bool:

@@ -41,7 +41,7 @@ def read_system_to_solve(A: Any, B: Any, ics: Any, variables: Any) -> Problem:
     """A system, with the initial condition that its text or `ics` gives."""
     given = Given.of(A, B)
     ics = given.initial_conditions(ics)
-    return _starting_at(system_from(given, variables), ics)
+    return _starting_at(system_from(given, variables, may_be_forced=True), ics)
 
 
 def read_problem_to_solve(value: Any, function: Any, ics: Any, variables: Any) -> Problem:
@@ -54,8 +54,8 @@ def read_problem_to_solve(value: Any, function: Any, ics: Any, variables: Any) -
     if given.shape is Shape.EQUATION:
         return _starting_at(equation_from(given, variables, function=function), ics)
     means_orbits = given.shape is Shape.SYSTEM and given.is_bare_text and not is_system_start(ics)
-    system = system_from(given, variables)
-    return _starting_at(system.orbits() if means_orbits else system, ics)
+    system = system_from(given, variables, may_be_forced=True)
+    return _starting_at(system.orbits() if means_orbits and not system.is_forced else system, ics)
 
 
 def _starting_at(problem: Problem, ics: Any) -> Problem:

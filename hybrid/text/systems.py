@@ -1,4 +1,4 @@
-"""A planar system: its two components, equations for its two rates, or an autonomous equation of second order."""
+"""A planar system: its two components, equations for its two rates, or an equation of second order."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -27,7 +27,19 @@ class _Equations(NamedTuple):
     unknowns: Sequence[str]
 
 
-def system_from(given: Given, variables: Any) -> Problem:
+def system_from(given: Given, variables: Any, may_be_forced: bool = False) -> Problem:
+    """An autonomous system, or if it `may_be_forced`, a linear one with constant coefficients and a forcing term."""
+    system = _any_system(given, variables)
+    if not system.is_forced or (may_be_forced and system.linear_part() is not None):
+        return system
+    t, exception = system.time, ", unless it is linear with constant coefficients" if may_be_forced else ""
+    if system.is_second_order:
+        raise not_planar(f"the equation is not of first order, and one of second order must be free of {t}{exception}")
+    z = next(z for z, own in system.rate_of.items() if own.has(t))
+    raise not_planar(f"the system must be autonomous{exception}, but the equation for {z}' contains {t}")
+
+
+def _any_system(given: Given, variables: Any) -> Problem:
     parts = given.parts
     if given.shape is Shape.SECOND_ORDER:
         return _second_order(parts[0], variables)
@@ -72,8 +84,6 @@ def _rate_of(symbol: Symbol, equations: _Equations, variables: Variables) -> Exp
     own = [side for side in equations.sides if side.has(rate(symbol.name))]
     if len(own) != 1 or sum(own[0].has(rate(name)) for name in equations.unknowns) > 1:
         raise InputError(f"a system needs one equation for {symbol}', with no other derivative in it")
-    if equations.time.name in {s.name for s in own[0].free_symbols}:
-        raise not_planar(f"the system must be autonomous, but the equation for {symbol}' contains {equations.time}")
     return solve_for_rate(renamed(own[0], variables), symbol.name, variables).F
 
 
@@ -91,8 +101,6 @@ def _second_order(value: Any, variables: Any) -> Problem:
             time = Symbol(names[0])
     else:
         expr, time, (name,) = without_derivatives(difference(as_sympy(value, "the equation")), 1, None, order=2)
-    if time in expr.free_symbols:
-        raise not_planar(f"the equation is not of first order, and one of second order must be free of {time}")
     x = Symbol(name)
     v = Symbol(names[1]) if names and names[0] == name else fresh_symbol("v", expr, time, x)
     acceleration = solve_for_rate(expr.xreplace({rate(name): v}), f"{name}'", (x, v)).F

@@ -9,6 +9,7 @@ from sympy import Expr, Symbol
 from sympy.simplify.fu import TR8
 
 from hybrid.certify.derivatives import has_derivative
+from hybrid.closed_forms.integrals.waves import DERIVATIVE, response_to
 from hybrid.closed_forms.solutions.explicit import spread
 from hybrid.deadline import check_deadline
 from hybrid.errors import Unable
@@ -94,25 +95,7 @@ def _of_waves(f: Expr, x: Symbol) -> Expr | None:
 
 
 def _of_wave(term: Expr, x: Symbol) -> Expr | None:
-    """The antiderivative of P·exp(a·x)·cos(b·x + c), or of the like with a sine, by parts."""
-    functions = functions_in(term, x)
-    growth = next((g for g in functions if isinstance(g, sympy.exp)), sympy.S.One)
-    wave = next((g for g in functions if isinstance(g, sympy.sin | sympy.cos)), sympy.S.One)
-    polynomial = term / (growth * wave)
-    if not polynomial.is_polynomial(x):
-        return None
-    if not functions:
-        return polynomial.as_poly(x).integrate().as_expr()
-    angle = wave.args[0] if wave != 1 else sympy.S.Zero
-    a, b = derivative(growth, x) / growth, derivative(angle, x)
-    # The weights of the cosine and the sine, in each further antiderivative of growth·wave.
-    c, s = (0, 1) if isinstance(wave, sympy.sin) else (1, 0)
-    total = sympy.S.Zero
-    while polynomial != 0:
-        c, s = factored((a * c - b * s) / (a**2 + b**2)), factored((b * c + a * s) / (a**2 + b**2))
-        total += polynomial * c * growth * sympy.cos(angle) + polynomial * s * growth * sympy.sin(angle)
-        polynomial = -derivative(polynomial, x)
-    return total
+    return term.as_poly(x).integrate().as_expr() if term.is_polynomial(x) else response_to(term, x, DERIVATIVE)
 
 
 def _by_substitution(search: Search, substitutions: int, f: Expr, x: Symbol) -> Expr | None:

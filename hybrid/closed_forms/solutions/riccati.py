@@ -5,7 +5,7 @@ y = −u'/(a·u) makes it linear, and a factor brings that to the normal form w'
 Q = x²·r + 1/4, the substitution z = x^k only divides Q by k². Where the singular points are then tells which it is.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import gcd
 from typing import NamedTuple
 
@@ -43,6 +43,10 @@ class RiccatiSolutions(NamedTuple):
         weights = (1 - self.offset * y, self.factor * y) if self.is_reciprocal else (y - self.offset, self.factor)
         first, second = (weights[0] * f - weights[1] * g for f, g in zip(self.bottom, self.top, strict=True))
         return -first / second
+
+    def rewritten(self, write: Callable[[Expr], Expr]) -> "RiccatiSolutions":
+        top, bottom = ((write(first), write(second)) for first, second in (self.top, self.bottom))
+        return RiccatiSolutions(write(self.offset), write(self.factor), top, bottom, self.is_reciprocal)
 
     def swapped(self) -> "RiccatiSolutions":
         return self._replace(top=self.top[::-1], bottom=self.bottom[::-1])

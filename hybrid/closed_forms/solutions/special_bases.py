@@ -79,6 +79,8 @@ class _Tables:
             if k == 3 and parts[0] * 36 == 1:
                 yield self._airy(parts[1] * 9, s)
             elif at_origin or _is_regular(2 * self._root(parts[0]), k):
+                if self.near and not at_origin:
+                    yield self._bessel_on_both_sides(parts[0], parts[1], s, k)
                 yield self._entire_bessel(parts[0], parts[1], s, k)
             else:
                 yield from self._bessel(parts[0], parts[1], s, k)
@@ -104,6 +106,17 @@ class _Tables:
             sign = -step if oscillates else 1
             options.append(self._basis(z, (_HALF + step * order) / z, functions, slopes, sympy.S(sign)))
         yield from sorted(options, key=lambda basis: size_of(factored(basis.shared_slope)))
+
+    def _bessel_on_both_sides(self, square: Frac, B: Frac, s: Expr, k: int) -> Basis:
+        """The basis of `_entire_bessel` in functions that SciPy has, of an argument that is positive at the start."""
+        sign = -1 if is_negative_at(s**k, self.near) else 1
+        oscillates, order = looks_negative(self.space, B * sign), 2 * self._root(square)
+        kind, turn = (sympy.besselj, -1) if oscillates else (sympy.besseli, 1)
+        z = 2 * self._root(B * sign * turn) * sympy.sqrt(sign * s**k)
+        # It is constant on each side of s = 0, and makes the quotient of the two functions analytic there.
+        step = sympy.S.One if k % 2 == 0 and (k * order).is_even else s ** (k * order) / (sign * s**k) ** order
+        functions = kind(-order, z), step * kind(order, z)
+        return self._basis(z, (_HALF - order) / z, functions, (turn * kind(1 - order, z), step * kind(order - 1, z)))
 
     def _entire_bessel(self, square: Frac, B: Frac, s: Expr, k: int) -> Basis:
         """A basis of series in s, which pass through s = 0.

@@ -129,7 +129,7 @@ def _potential(gradient: dict[Symbol, Expr], integrate: Integrate) -> Expr | Non
         if not any(integral.has(second) for integral in part.atoms(sympy.Integral)):
             rest = _free_of(first, gradient[second] - derivative(part, second))
             if rest is not None:
-                return shortest(part, factored(part)) + integrate(rest, second)
+                return shortest(part, sympy.expand_mul(factored(part))) + integrate(rest, second)
     return None
 
 

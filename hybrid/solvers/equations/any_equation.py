@@ -69,18 +69,18 @@ def quadratures_of(session: Session, equation: Problem, near: Near) -> Quadratur
 
 @contextmanager
 def open_stage(task: str, equation: Problem, options: Options) -> Iterator["Stage"]:
-    _check_functions(equation.F, equation.variables[1])
+    check_functions(equation.F, equation.variables[1:])
     space = Space(equation.variables, equation.F.free_symbols)
     with open_job(task, space, {"F": equation.F}, options) as job:
         yield Stage(task, equation, job.session)
 
 
-def _check_functions(F: Expr, y: Symbol) -> None:
+def check_functions(F: Expr, unknowns: Sequence[Symbol]) -> None:
     """Refuse functions that a record could not hold. An undefined function may be a coefficient, and no more."""
     for node in sympy.ordered(F.atoms(sympy.Function, sympy.Derivative, sympy.Sum, sympy.Subs, sympy.Integral)):
-        if isinstance(node, AppliedUndef) and node.name == y.name:
+        if isinstance(node, AppliedUndef) and any(node.name == y.name for y in unknowns):
             raise Unsupported(f"the equation contains {brief(node)}, and equations with a delay are not supported")
-        is_unknown = isinstance(node, AppliedUndef) and (node.has(y) or len(node.args) != 1)
+        is_unknown = isinstance(node, AppliedUndef) and (node.has(*unknowns) or len(node.args) != 1)
         if is_unknown or not _is_readable(node):
             raise Unsupported(f"the equation contains {brief(node)}, which is not supported")
     if is_undefined(F):

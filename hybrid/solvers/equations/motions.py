@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 
 from hybrid.certify.motions import is_general_motion, is_motion
 from hybrid.closed_forms.solutions.explicit import isolate
+from hybrid.closed_forms.solutions.families import notes_on_real_constants
 from hybrid.closed_forms.solutions.intervals import interval_notes
 from hybrid.closed_forms.solutions.levels import natural_level
 from hybrid.closed_forms.solutions.linear_systems import is_affine, linear_motion
@@ -54,6 +55,7 @@ def _first_motion(system: Problem, integral: Expr | None, options: Options) -> M
         for motion in solver.candidates(integral):
             if is_motion(motion, rates, t, start) if start else is_general_motion(motion, rates, t):
                 notes = ["the explicit solution is one of several branches"] if solver.has_branches else []
+                notes += [] if start else notes_on_real_constants(motion, solver.constants, t)
                 if start and not sympy.Tuple(*start, *rates.values()).has(sympy.I):
                     notes += interval_notes(dict(zip(rates, motion, strict=True)), rates, t, start[0])
                 return Motion(tuple(motion), tuple(notes))

@@ -12,6 +12,7 @@ from hybrid.checking.solutions import is_singular_at
 from hybrid.closed_forms.real_forms import real_forms, without_root_sums
 from hybrid.closed_forms.solutions.arctangents import jumping_factors, without_jumps
 from hybrid.closed_forms.solutions.explicit import isolate, with_positive_roots
+from hybrid.closed_forms.solutions.families import notes_on_real_constants
 from hybrid.closed_forms.solutions.initial_point import defined_at
 from hybrid.closed_forms.solutions.intervals import interval_notes
 from hybrid.closed_forms.solutions.levels import natural_level
@@ -139,7 +140,8 @@ class _Builder:
         notes = [f"the explicit solution holds where {text(margin)} >= 0" for margin in margins]
         if point is None:
             jumps = [factor for factor in jumping_factors(branch, self.x) if not self._is_pole(factor)]
-            return notes + [f"the explicit solution may jump to another where {text(factor)} = 0" for factor in jumps]
+            notes += [f"the explicit solution may jump to another where {text(factor)} = 0" for factor in jumps]
+            return notes + notes_on_real_constants([branch], [self.constant], self.x)
         if self._is_real():
             notes += interval_notes({self.y: branch}, {self.y: self.F}, self.x, point[0])
         return notes
@@ -205,7 +207,7 @@ class _Builder:
             if is_undefined(constant):
                 continue
             value = solutions.solution(constant)
-            values = [as_bessel_quotient(value), value] if start else [value]
+            values = [] if value.has(self.y) else [as_bessel_quotient(value), value] if start else [value]
             branches = [branch for each in values for branch in isolate(unknown, each, self.y, start)]
             answer = self._with_branches(
                 _Answer(solutions.level(unknown), constant), branches, self.point if start else None

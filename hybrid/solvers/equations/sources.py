@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import sympy
@@ -13,6 +14,7 @@ from hybrid.certify.derivatives import has_derivative
 from hybrid.certify.missed import cancelled_solutions, infinite_curves
 from hybrid.certify.solutions import hidden_vertical_lines, is_solution_curve, vanishes_on
 from hybrid.closed_forms.solutions.explicit import isolate
+from hybrid.closed_forms.solutions.inverse_riccati import inverse_riccati_equations
 from hybrid.closed_forms.solutions.principal_curves import may_have_points
 from hybrid.closed_forms.solutions.riccati import RiccatiSolutions, riccati_solutions
 from hybrid.modular.options import Options
@@ -28,11 +30,11 @@ from hybrid.symbolic.masks import factored
 from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.samples import Near
 from hybrid.symbolic.singular_values import critical_parts
-from hybrid.symbolic.space import convert, is_rational
+from hybrid.symbolic.space import Space, convert, is_rational
 
 
 class Special(NamedTuple):
-    """The values of `unknown` on the solutions, in special functions. The unknown is y or a function of it."""
+    """The values of `unknown` on the solutions, in special functions. The unknown is a function of x and y."""
 
     solutions: RiccatiSolutions
     unknown: Expr
@@ -109,8 +111,7 @@ class RationalSource:
         return [typed.space.polynomial(p) for p in cancelled_solutions(typed.foliation, typed.form)]
 
     def special_functions(self, near: Near) -> Iterator[Special]:
-        space = self.job.space
-        return (Special(solutions, space.y) for solutions in riccati_solutions(space, self.foliation.F, near))
+        return _special_functions(self.job.space, self.foliation.F, self.integral, near)
 
 
 class StagedSource:
@@ -172,12 +173,20 @@ class StagedSource:
 
     def special_functions(self, near: Near) -> Iterator[Special]:
         job, new = self.job, self.found.new
-        if new is None or new.functions[0].has(self.stage.variables[1]):
+        if new is None or not isinstance(self.found.result, FirstIntegral):
             return
-        for solutions in riccati_solutions(job.space, job.functions[0], new.image(near)):
-            offset, factor = map(new.written, solutions[:2])
-            top, bottom = ((new.written(first), new.written(second)) for first, second in solutions[2:4])
-            yield Special(RiccatiSolutions(offset, factor, top, bottom, solutions.is_reciprocal), new.functions[1])
+        for solutions, unknown in _special_functions(job.space, job.functions[0], self.found.result, new.image(near)):
+            yield Special(solutions.rewritten(new.written), new.meaning(unknown))
+
+
+def _special_functions(space: Space, F: Frac, integral: FirstIntegral, near: Near) -> Iterator[Special]:
+    """The solutions of y' = F as those of a Riccati equation for y, or else for x."""
+    yield from (Special(solutions, space.y) for solutions in riccati_solutions(space, F, near))
+    for z, slope in inverse_riccati_equations(F, [space.fraction(curve.polynomial) for curve in integral.curves]):
+        values = {space.x: space.factored(z)}
+        start = {space.x: substitute(values[space.x], near)} if near else {}
+        for solutions in () if any(map(is_undefined, start.values())) else riccati_solutions(space, slope, start):
+            yield Special(solutions.rewritten(partial(substitute, values=values)), space.x)
 
 
 def _poles(node: Expr) -> Iterator[Expr]:

@@ -25,6 +25,7 @@ from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, FrozenMap, PlaneSolution, Solution
 from hybrid.search.first_integrals import caps_for
 from hybrid.solvers.equations.any_equation import open_stage
+from hybrid.solvers.equations.forced import solve_forced
 from hybrid.solvers.equations.motions import motion_of
 from hybrid.solvers.first_integrals.rational_equations import first_integral_result
 from hybrid.solvers.first_integrals.searches import find_invariant
@@ -48,6 +49,8 @@ class _Time(NamedTuple):
 
 
 def solve_system(system: Problem, degree: int | None, options: Options) -> PlaneSolution | Absent:
+    if system.is_forced:
+        return solve_forced(system, options)
     system, notes = on_side_of(system)
     return noted(_Solver(system, degree, options).solve(), notes)
 

@@ -1,0 +1,77 @@
+"""Kinds of equation that textbooks have: exact ones, Abel's, and those with an absolute value."""
+
+from random import Random
+
+import pytest
+import sympy
+from conftest import SCALE
+from oracles import assert_first_integral, numerical_solution, x, y
+from sympy import Rational, atan, cos, exp, log, pi, sin, tanh
+
+import hybrid
+
+a, x0 = sympy.symbols("a x0")
+
+
+@pytest.mark.parametrize(
+    ("problem", "expected"),
+    [
+        ("y' = sin(y) + 1, y(0) = pi", pi / 2 + 2 * atan(x + 1)),
+        ("y' = sin(y) + 1, y(1) = -3pi", 2 * atan(x) - 7 * pi / 2),
+        ("y' = y*log(a*y), y(0) = x0", (a * x0) ** exp(x) / a),
+        ("y' = 1 - y abs(y), y(0) = 0", tanh(x)),
+        ("y' = -1 - y|y|, y(0) = 0", -tanh(x)),
+        ("y' = |y - 1|, y(0) = 0", 1 - exp(-x)),
+    ],
+)
+def test_short_explicit_solutions(problem, expected):
+    result = hybrid.dsolve(problem)
+    assert result.explicit == (expected,) and hybrid.check(result.to_dict())
+
+
+def test_the_side_of_an_absolute_value_is_named():
+    for task in (hybrid.dsolve, hybrid.first_integral, hybrid.integrating_factor):
+        assert "holds where y >= 0" in task("y' = 1 - y|y|").notes[0]
+    # As a coefficient it needs no side.
+    (solution,) = hybrid.dsolve("y' = |x| y, y(-1) = 1").explicit
+    assert float(solution.subs(x, 1).doit()) == pytest.approx(float(sympy.E))
+
+
+def test_an_exact_equation():
+    result = hybrid.dsolve("(2xy + cos y) dx + (x^2 - x sin y) dy = 0, y(1) = 0")
+    assert (result.expr, result.constant) == (x**2 * y + x * cos(y), 1)
+    assert hybrid.integrating_factor("(3xy + 2cos y) dx + (x^2 - x sin y) dy = 0").multiplier == x
+
+
+def test_planted_exact_equations():
+    rng = Random(4)
+    pieces = [x * cos(y), exp(x) * sin(y), y * log(x), x**2 * y, y * sin(x), exp(x * y), x * y**3, cos(x + y)]
+    for _ in range(6 * SCALE):
+        integral = sum(rng.randint(1, 3) * piece for piece in [x * sin(y), y * exp(x), *rng.sample(pieces, 2)])
+        divisor = rng.choice([1, 1, x, y**2, exp(x)])
+        M, N = (sympy.expand(integral.diff(z) / divisor) for z in (x, y))
+        result = hybrid.first_integral(f"({M}) dx + ({N}) dy = 0")
+        assert_first_integral(result.expr, -M / N)
+        assert not result.expr.has(sympy.Integral) and hybrid.check(result.to_dict())
+
+
+def test_a_removable_zero_is_no_solution():
+    assert hybrid.dsolve("y' = -(y cos(x) + y^3 exp(x))/(2y^2 exp(x) + sin(y))").missed == ()
+
+
+@pytest.mark.parametrize(
+    ("F", "function"),
+    [
+        (-(y**3) - a * x * y**2, sympy.airyai),
+        (1 / (x**2 + y), sympy.airyai),
+        (-(3 * x**2 + 4 * x + 5) * y**3 - 3 * x * y**2, sympy.besselj),
+    ],
+)
+def test_x_may_solve_a_riccati_equation(F, function):
+    result = hybrid.dsolve(F)
+    assert result.expr.has(function) and hybrid.check(result.to_dict())
+    F, level, start = F.subs(a, 2), result.expr.subs(a, 2), (Rational(1, 2), Rational(1, 3))
+    ((_, end),) = numerical_solution(F, *start, [0.75])
+    values = [complex(level.subs({x: p, y: q}).evalf()) for p, q in (start, (0.75, end), (0.75, end + 0.1))]
+    assert values[0] == pytest.approx(values[1], rel=1e-5) != values[2]
+    assert not hybrid.dsolve(F, ics=start).constant.free_symbols
