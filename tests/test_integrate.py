@@ -127,14 +127,21 @@ def test_with_an_equation():
     assert not hybrid.integrate("1/(x + y^3)", ode=F, degree=6)
 
 
+@pytest.mark.parametrize("f", [exp(x) * log(x), exp(x) + exp(x**2), log(log(x)), sqrt(x) * exp(x), erf(x)])
+def test_integrands_with_no_telescoper_are_solved_as_equations(f):
+    result = hybrid.integrate(f, x)
+    assert_antiderivative(result, f)
+    assert result.telescoper is None and hybrid.check(result.to_dict())
+
+
 @pytest.mark.parametrize(
     ("f", "names"),
     [
-        (exp(x) * log(x), ["exp(x)", "log(x)"]),
-        (exp(x) + exp(x**2), ["exp(x)", "exp(x**2)"]),
-        (log(log(x)), ["log(log(x))"]),
-        (sqrt(x) * exp(x), ["sqrt(x)"]),
-        (erf(x), ["erf(x)", "exp(x**2)"]),
+        (exp(x) / log(x), ["exp(x)", "log(x)"]),
+        (1 / (exp(x) + exp(x**2)), ["exp(x)", "exp(x**2)"]),
+        (1 / log(log(x)), ["log(log(x))"]),
+        (1 / (sqrt(x) + exp(x)), ["sqrt(x)"]),
+        (1 / erf(x), ["erf(x)", "exp(x**2)"]),
     ],
 )
 def test_unsupported_integrands_are_named(f, names):

@@ -249,7 +249,7 @@ def test_derivatives_become_variables():
 
 @pytest.mark.parametrize(
     ("system", "reason"),
-    [("x' = y, y' = z, z' = x", "3 variables"), ("x' = y, y' = t - x", "autonomous"), ("y''' = y", "first order")],
+    [("x' = y, y' = z, z' = x", "3 variables"), ("x' = y, y' = t*x", "autonomous"), ("y''' = y", "first order")],
 )
 @pytest.mark.parametrize("planar", [hybrid.first_integral, hybrid.invariant_curves, hybrid.dsolve])
 def test_the_planar_functions_name_invariants(planar, system, reason):

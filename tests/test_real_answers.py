@@ -102,7 +102,7 @@ def test_a_riccati_solution_is_in_real_functions_that_scipy_has(F, start, ends):
     for end in ends:
         steps = (node.subs(x, end).evalf() for node in sympy.preorder_traversal(solution))
         assert all(step.is_real for step in steps)
-        assert float(solution.subs(x, end)) == pytest.approx(numerical_solution(F, *start, [end])[0][1], abs=1e-6)
+        assert float(solution.subs(x, end)) == pytest.approx(next(numerical_solution(F, *start, [end]))[1], abs=1e-6)
 
 
 def test_what_real_constants_miss_is_said():

@@ -132,7 +132,7 @@ def test_ways_to_give_a_system():
         ([Eq(p.diff(t), q), Eq(q.diff(t), -p)],),
     ]
     assert {hybrid.plane_dsolve(*form) for form in forms} == {hybrid.plane_dsolve(y, -x)}
-    for form, message in ((("0", "0"), "both zero"), (("x' = t, y' = x",), "autonomous"), (("x",), "two components")):
+    for form, message in ((("0", "0"), "both zero"), (("x' = t*y, y' = x",), "autonomous"), (("x",), "two components")):
         with pytest.raises(hybrid.InputError, match=message):
             hybrid.plane_dsolve(*form)
     assert not hybrid.plane_dsolve("y", "-x^3 - y", degree=6)

@@ -14,7 +14,7 @@ from hybrid.symbolic.samples import Near, approximate, is_negative_at, real_valu
 
 # Nothing in a usual problem is singular at these. The second coordinate is stretched, so that it is not the first.
 _STRETCH = sympy.Rational(89, 97)
-_VALUES = [sympy.Rational(n, 101) for n in (47, 743, 139, -53, -757)]
+_VALUES = [sympy.Rational(n, 101) for n in (47, 761, 139, -53, -743)]
 _MOST_PLACES = 3
 _MOST_DEGREE = 30
 

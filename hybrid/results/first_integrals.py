@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import sympy
 from sympy import Eq, Expr, Symbol
 
-from hybrid.closed_forms.real_integrals import real_first_integral
 from hybrid.results.base import ADDED, Drawn, Result, in_new_variables, problem_of, typed_form
 from hybrid.results.lazy_fields import compact, lazy
 from hybrid.results.rows import Formula, Row
@@ -152,6 +151,9 @@ class FirstIntegral(Classified):
         It is derived from `expr` and verified when it is first asked for, so a record does not hold it. It is `expr`
         itself if the equation is not real, or if no real form is found in a few seconds.
         """
+        # What checks a result imports this module, and must not need the singular points.
+        from hybrid.closed_forms.real_integrals import real_first_integral
+
         if self.expr is None or (self.kind == "rational" and not self.change):
             return self.expr
         return real_first_integral(self.expr, problem_of(self), self.witnesses)

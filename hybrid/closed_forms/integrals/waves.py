@@ -30,7 +30,7 @@ DERIVATIVE = Operator(_ZERO, _ONE, _ZERO)
 def response_to(term: Expr, x: Symbol, L: Operator) -> Expr | None:
     """That solution, or None if the term has another form, or is in resonance, which is when L(λ) = 0."""
     functions = functions_in(term, x)
-    growth = next((g for g in functions if isinstance(g, sympy.exp)), _ONE)
+    growth = next((g for g in functions if isinstance(g, sympy.exp | sympy.Pow)), _ONE)
     wave = next((g for g in functions if isinstance(g, sympy.sin | sympy.cos)), _ONE)
     polynomial, angle = term / (growth * wave), wave.args[0] if wave != 1 else _ZERO
     a, b = derivative(growth, x) / growth, derivative(angle, x)

@@ -18,7 +18,7 @@ from hybrid.closed_forms.real_places import sample_points
 from hybrid.closed_forms.terms import Sum, looks_negative, square_root
 from hybrid.symbolic.expressions import substitute
 from hybrid.symbolic.masks import Masked, shortest
-from hybrid.symbolic.samples import is_negative_at
+from hybrid.symbolic.samples import real_value
 from hybrid.symbolic.space import Space
 
 # The substitution multiplies degrees by the index of the root. Past this, special functions give the shorter answer.
@@ -64,7 +64,7 @@ def _with_conjugates_joined(integral: Expr, root: Expr, variables: Sequence[Symb
         return integral
     (radicand,), r = radicands, sympy.Dummy()
     names = {sympy.sqrt(radicand) ** n: r**n for n in (1, -1)}
-    point = next((own for own in sample_points([root], variables) if not is_negative_at(radicand, own)), {})
+    point = max(sample_points([], variables), key=lambda own: real_value(radicand, own) or 0)
     terms = list(sympy.Add.make_args(integral))
     logarithms = [(term, f.args[0], term / f) for term in terms for f in term.atoms(sympy.log) if f.has(radicand)]
     for (first, above, c), (second, below, opposite) in combinations(logarithms, 2):

@@ -82,14 +82,16 @@ def _by_variation(session: Session, flow: Matrix, forcing: Matrix, t: Symbol, t0
 
 def _by_functions(expr: Expr, t: Symbol) -> Expr:
     """The sum with each function of t once, and with no product of sines and cosines."""
-    names = {integral: sympy.Dummy() for integral in expr.atoms(sympy.Integral)}
+    fixed = (wave for wave in expr.atoms(sympy.sin, sympy.cos) if not wave.has(t))
+    names = {node: sympy.Dummy() for node in (*expr.atoms(sympy.Integral), *fixed)}
+    moving = [t, *(name for node, name in names.items() if node.has(t))]
     whole = _multiplied_out(TR8(_multiplied_out(expr.xreplace(names))))
     weights: dict[Expr, Expr] = {}
     for term in sympy.Add.make_args(whole):
-        weight, function = split_off(merge_powers(term), t, *names.values())
+        weight, function = split_off(merge_powers(term), *moving)
         weights[function] = weights.get(function, 0) + weight
     total = sympy.Add(*(_simplest(weight) * function for function, weight in weights.items()))
-    return total.xreplace({name: integral for integral, name in names.items()})
+    return total.xreplace({name: node for node, name in names.items()})
 
 
 def _simplest(weight: Expr) -> Expr:
