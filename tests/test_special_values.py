@@ -13,7 +13,13 @@ from oracles import field_around, random_polynomial, x, y
 from term_order import in_order
 
 import hybrid
+from hybrid.algebra.components import Line
+from hybrid.algebra.polynomial import plane_monomials
+from hybrid.algebra.primes import modular_ring
+from hybrid.algebra.vector_field import VectorField
+from hybrid.search.curves.divisor import last_terms
 from hybrid.search.special import scans
+from hybrid.search.special.flows import last_terms_of_many
 from hybrid.solvers.curves import special_values as solver
 
 a = sympy.Symbol("a")
@@ -235,3 +241,14 @@ def test_command_and_batch(command, tmp_path):
     record = json.loads(output)
     assert (code, record["task"]) == (0, "special-values")
     assert [own["value"] for own in record["result"]["values"]] == ["-1", "0"]
+
+
+@pytest.mark.parametrize(("p", "degree"), [(13, 1), (17, 2), (97, 2), (31, 3), (97, 4)])
+def test_flows_found_together_are_those_found_one_by_one(p, degree):
+    rng, ring = Random(p), modular_ring(p)
+    monomials = list(plane_monomials(degree))
+    fields = [
+        VectorField(*(ring.from_dict({m: rng.randrange(1, p) for m in monomials}) for _ in "AB")) for _ in range(3)
+    ]
+    line = Line.random(p, rng)
+    assert last_terms_of_many(fields, line) == [last_terms(D, line) for D in fields]

@@ -1,5 +1,6 @@
 """The polynomial solutions of linear differential equations in x and y, up to given degrees."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from random import Random
@@ -10,7 +11,7 @@ from flint import nmod
 from hybrid.algebra.echelon import Echelon, Row, Scalar
 from hybrid.algebra.field import Field
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Exponents, Poly, X, Y, common_multiple, plane_monomials
+from hybrid.algebra.polynomial import Exponents, Poly, common_multiple, plane_monomials
 from hybrid.algebra.primes import image, primes_with_roots
 from hybrid.algebra.vector_field import VectorField
 
@@ -102,19 +103,30 @@ def _kernel(
     coefficients: Callable[[Poly], Iterable[tuple[Exponents, Scalar]]],
     one: Scalar,
 ) -> list[_Solution]:
-    ring = unknowns[0].operators[0].factor.context()
-    x, y = ring.gen(X), ring.gen(Y)
+    stencils = [_stencil(unknown, coefficients, one * 0) for unknown in unknowns]
     echelon, found = Echelon[_Term](), []
     for n, i, j in terms:
-        monomial = x**i * y**j
-        column: dict[Row, Scalar] = {}
-        for equation, (factor, D) in enumerate(unknowns[n].operators):
-            for (a, b), c in coefficients(factor * monomial + D(monomial) if D else factor * monomial):
-                column[-int(a + b), -int(a), equation] = c
+        entries = ((row, plain + by_i * i + by_j * j) for row, (plain, by_i, by_j) in stencils[n].items())
+        column: dict[Row, Scalar] = {(total - i - j, a - i, equation): c for (total, a, equation), c in entries if c}
         relation = echelon.add((n, i, j), column, one)
         if relation:
             found.append(relation)
     return found
+
+
+def _stencil(
+    unknown: Unknown, coefficients: Callable[[Poly], Iterable[tuple[Exponents, Scalar]]], zero: Scalar
+) -> dict[Row, list[Scalar]]:
+    """The column of x^i·y^j, for all i and j at once.
+
+    Its entries are c + c'·i + c''·j, and its rows are these, moved by the exponents. They go by falling degree.
+    """
+    stencil: dict[Row, list[Scalar]] = defaultdict(lambda: [zero] * 3)
+    for equation, (factor, D) in enumerate(unknown.operators):
+        for part, poly in enumerate((factor, *(D.rates if D else ()))):
+            for (a, b), c in coefficients(poly):
+                stencil[(part > 0) - int(a + b), (part == 1) - int(a), equation][part] = c
+    return stencil
 
 
 def _polynomials(field: Field, solution: _Solution, count: int) -> list[Poly]:

@@ -8,13 +8,14 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import count
+from math import lcm
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, nmod_mpoly, nmod_mpoly_ctx
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, nmod_mpoly
 
 from hybrid.algebra.polynomial import Exponents, divide_out
-from hybrid.algebra.primes import coordinates, prime_with_root, residue, split_primes
+from hybrid.algebra.primes import coordinates, modular_ring, prime_with_root, split_primes
 from hybrid.algebra.reconstruction import rationals_from_residues
 from hybrid.deadline import check_deadline
 
@@ -204,10 +205,14 @@ class NumberPoly:
 
     def _image(self, p: int, root: int) -> nmod_mpoly:
         """The polynomial mod p. Raises ZeroDivisionError unless its leading term survives."""
-        size = self.ctx.nvars()
-        whole, ring = (nmod_mpoly_ctx.get(("z", n), modulus=p, ordering="lex") for n in (size, size - 1))
-        residues = {exponents: r for exponents, c in self.raw.terms() if (r := residue(c, p))}
-        image = whole.from_dict(residues).compose(*ring.gens(), ring.constant(root), ctx=ring)
+        last = self.ctx.nvars() - 1
+        below = lcm(*(int(c.q) for c in self.raw.coeffs()))
+        if below % p == 0:
+            raise ZeroDivisionError(f"{p} divides a denominator")
+        terms = (self.raw * below).subs({last: root}).terms()
+        image = modular_ring(p, last).from_dict({e[:-1]: r for e, c in terms if (r := int(c.p % p))}) * pow(
+            below, -1, p
+        )
         if image.is_zero() or image.monomial(0) != self.raw.monomial(0)[:-1]:
             raise ZeroDivisionError("the leading coefficient vanishes")
         return image

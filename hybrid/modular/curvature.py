@@ -99,18 +99,19 @@ def _systems(probe: Probe, sheared: Array) -> list[LineSystem]:
 
     def series_of(integral_class: IntegralClass) -> list[nmod_poly]:
         if integral_class.k:
-            return [psi.pow_trunc(integral_class.k, p)]
+            return [psi.pow_trunc(integral_class.k, 2 * (probe.degree + 1) + MARGIN)]
         if integral_class.kind == "liouvillian":
             return [psi, psi_y]
         return [times(psi, psi), 2 * times(psi, psi_yy) - times(psi_y, psi_y)]
 
     systems = []
     for integral_class in probe.classes:
-        rows = [psi**0, *series_of(integral_class)]
-        array = np.zeros((len(rows), len(rows) * (probe.degree + 1) + MARGIN), np.int64)
-        for line, row in zip(array, rows, strict=True):
-            head = row.truncate(len(line))
-            line[: head.length()] = list(map(int, head.coeffs()))
+        rows = series_of(integral_class)
+        array = np.zeros((len(rows) + 1, (len(rows) + 1) * (probe.degree + 1) + MARGIN), np.int64)
+        array[0, 0] = 1
+        for index, row in enumerate(rows, 1):
+            head = row.truncate(array.shape[1])
+            array[index, : head.length()] = list(map(int, head.coeffs()))
         systems.append(LineSystem(p, array))
     return systems
 

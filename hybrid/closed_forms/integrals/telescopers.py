@@ -61,7 +61,7 @@ class _Solver:
     def level(self) -> Expr:
         """The first integral 𝓕 whose derivative by y is U."""
         if self._level is None:
-            self._level = first_integral_expr(self.paths, self.foliation, self.factor)
+            self._level = first_integral_expr(self.paths, self.foliation, self.factor, self.U)
         return self._level
 
     def roots_of(self, q: Poly, m: int) -> Sum:

@@ -178,7 +178,7 @@ def read_divisor(
     None if it vanishes, or all lines are special.
     """
     lines = (Line.random(D.prime, rng) for _ in range(_DRAWS * _LINES))
-    for line in islice((line for line in lines if _misses_singular_points(D, line)), _LINES):
+    for line in islice((line for line in lines if misses_singular_points(D, line)), _LINES):
         divisor = Divisor(D, line, _last_terms(D, line, report, checkpoint))
         if divisor.delta:
             with suppress(SpecialLine):
@@ -197,7 +197,7 @@ def _last_terms(
     return [nmod_poly(coefficients, D.prime) for coefficients in checkpoint.values[key]]
 
 
-def _misses_singular_points(D: VectorField, line: Line) -> bool:
+def misses_singular_points(D: VectorField, line: Line) -> bool:
     """Whether the line meets no singular point, even at infinity, where one lowers the degree of x·B − y·A."""
     ring = D.A.context()
     tangency = ring.gen(X) * D.B - ring.gen(Y) * D.A

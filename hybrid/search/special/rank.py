@@ -5,7 +5,7 @@ from itertools import islice
 from random import Random
 
 import numpy as np
-from flint import fmpq_poly, fmpz_poly, nmod_mat, nmod_poly
+from flint import fmpq_poly, fmpz_poly, nmod, nmod_mat, nmod_poly
 
 from hybrid.algebra.polynomial import Poly, degree_in
 from hybrid.algebra.primes import residues, split_primes
@@ -50,7 +50,7 @@ def _rank_drop(columns: Sequence[Poly], p: int, constants: Sequence[int], rng: R
             by_power[exponents[PARAMETER]][rows[exponents[:2]], j] = c
     rank = _at(by_power, rng.randrange(p)).rank()
     points = range(sum(sorted(heights, reverse=True)[:rank]) + 1)
-    powers = nmod_mat([[pow(point, n, p) for n in points] for point in points], p)
+    powers = nmod_mat([[point**n for n in points] for point in (nmod(own, p) for own in points)], p)
     minors = []
     for _ in range(2):
         left, right = (_random(m, n, p, rng) for m, n in ((rank, len(rows)), (len(columns), rank)))

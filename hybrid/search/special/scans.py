@@ -6,7 +6,8 @@ with its value. A class that comes with no curve, or a curve that cannot be lift
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import islice, product
 from math import log2, prod
 from random import Random
@@ -25,9 +26,10 @@ from hybrid.deadline import check_deadline
 from hybrid.modular.curvature import Probe, least_line_prime, probe_on_line
 from hybrid.modular.lanes import Place, Sampler, to_polynomial
 from hybrid.modular.session import Session
-from hybrid.search.curves.divisor import ModularCurve
-from hybrid.search.curves.survey import read_divisor, seems_closed
+from hybrid.search.curves.divisor import Divisor, ModularCurve, SpecialLine
+from hybrid.search.curves.survey import misses_singular_points, read_divisor, seems_closed
 from hybrid.search.special.family import Family
+from hybrid.search.special.flows import is_small, last_terms_of_many
 from hybrid.search.special.lifting import Singular, Unrecognised, lift_value
 
 # A value of degree n has an image at one prime in n or more, so further primes are taken while they are cheap.
@@ -36,7 +38,8 @@ _MOST_PRIMES = 14
 # In units of p³·d², of which a core does about 10^6 a second.
 _CHEAP_WORK = 2 * 10**6
 _LANE_PRIMES = 6
-_VALUES_A_TASK = 16
+_VALUES_A_TASK = 24
+_SHARED_LINES = 5
 # While at most so many members are p-closed, their pencils are sought to at least this degree, and their other
 # curves one orbit at a time.
 _FEW = 8
@@ -62,15 +65,37 @@ def _curves_of_members(p: int, members: Sequence[tuple[int, Terms, Terms]], degr
 
     It takes values with their A and B, and gives values with the parts of a `ModularCurve`, all in plain numbers.
     """
-    rng, found = Random(seed), []
-    for value, *parts in members:
-        D = VectorField(*(from_plain_terms(part, p) for part in parts))
-        if D.degree < 1 or seems_closed(D, rng):
-            continue
-        read = read_divisor(D, degree, rng, lambda share: check_deadline())
-        for curve in read[1] if read else ():
-            found.append([value, plain_terms(curve.polynomial), plain_terms(curve.cofactor), curve.components])
-    return found
+    rng = Random(seed)
+    fields = {value: VectorField(*(from_plain_terms(part, p) for part in parts)) for value, *parts in members}
+    # A line may meet a singular point that all the members share.
+    lines = (Line.random(p, rng) for _ in range(_SHARED_LINES))
+    first = next(iter(fields.values()))
+    line = next((own for own in lines if is_small(first) and misses_singular_points(first, own)), None)
+    curves = {} if line is None else _on_one_line(fields, degree, line)
+    for value, D in fields.items():
+        if value not in curves and D.degree >= 1 and not seems_closed(D, rng):
+            read = read_divisor(D, degree, rng, lambda share: check_deadline())
+            curves[value] = read[1] if read else []
+    return [
+        [value, plain_terms(curve.polynomial), plain_terms(curve.cofactor), curve.components]
+        for value in sorted(curves)
+        for curve in curves[value]
+    ]
+
+
+def _on_one_line(fields: Mapping[int, VectorField], degree: int, line: Line) -> dict[int, list[ModularCurve]]:
+    """The curves of the small members for which this line will do. Their flows are found together."""
+    top = max(D.degree for D in fields.values())
+    fit = {
+        value: D for value, D in fields.items() if D.degree == top and is_small(D) and misses_singular_points(D, line)
+    }
+    curves = {}
+    for (value, D), last in zip(fit.items(), last_terms_of_many(list(fit.values()), line) if fit else (), strict=True):
+        divisor = Divisor(D, line, last)
+        if divisor.delta:
+            with suppress(SpecialLine):
+                curves[value] = divisor.curves(degree)
+    return curves
 
 
 class Scanner:

@@ -179,9 +179,11 @@ def _rational_integral(job: Job, foliation: Foliation, invariant: Invariant) -> 
     return product_integral(replace(job, notes=()), foliation, [(primitive(f), sign * n) for f, n in powers])
 
 
-def integral_if_quick(job: Job, foliation: Foliation, invariant: Invariant) -> FirstIntegral | None:
+def integral_if_quick(
+    job: Job, foliation: Foliation, invariant: Invariant, closed: bool = True
+) -> FirstIntegral | None:
     """The first integral with its closed form, or None if that passes its budget."""
-    return as_extra(CLOSED_FORM_SECONDS, lambda: first_integral_result(job, foliation, invariant))
+    return as_extra(CLOSED_FORM_SECONDS, lambda: first_integral_result(job, foliation, invariant, closed=closed))
 
 
 def _written_integral(job: Job, foliation: Foliation, found: Invariant) -> tuple[Invariant, FirstIntegral | None]:

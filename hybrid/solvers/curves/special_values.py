@@ -1,7 +1,8 @@
 """The values of a parameter at which a field has a further invariant curve, or a simpler first integral."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from operator import methodcaller
 from random import Random
 from typing import NamedTuple
 
@@ -9,10 +10,10 @@ from flint import fmpz_poly
 from sympy import CRootOf, Expr, Symbol
 
 from hybrid.algebra.components import KnownCurve
-from hybrid.algebra.field import plane_factors
+from hybrid.algebra.field import Field, plane_factors
 from hybrid.algebra.foliation import KINDS, Foliation, Invariant, classes_within
 from hybrid.algebra.fraction import Frac
-from hybrid.algebra.polynomial import Poly, plane_degree
+from hybrid.algebra.polynomial import Poly, X, plane_degree
 from hybrid.algebra.vector_field import VectorField
 from hybrid.checking.special_values import marks_of, member_at
 from hybrid.errors import InputError, Unable, Undecided
@@ -39,6 +40,8 @@ from hybrid.symbolic.space import Space
 DEFAULT_SPECIAL_DEGREE = 6
 # The classes of first integral are compared to at least this degree.
 _CLASS_DEGREE = 12
+# Up to this degree of a number field, its automorphisms are found sooner than a member is searched.
+_AUTOMORPHISM_DEGREE = 8
 
 
 class _Member(NamedTuple):
@@ -160,24 +163,29 @@ class _Search:
                 return
 
     def _member_at(self, value: Expr, conjugate: _Member | None) -> _Member | None:
-        """The member at a value, or None if it is no field. A conjugate that is the same in α spares the search."""
+        """The member at a value, or None if it is no field. A conjugate in the same field spares the search."""
         rates = member_at(self.rates, self.job.variables, self.parameter, value)
         if rates is None:
             return None
         space, A, B = rates
         if not A and not self.is_system:
             return None
-        is_alike = conjugate and conjugate.space.field.minimal == space.field.minimal
-        if conjugate and is_alike and A and conjugate.A == A and conjugate.B == B:
-            return self._rewritten(conjugate, space)
+        if conjugate and A and conjugate.space.field.minimal == space.field.minimal:
+            for image in _automorphisms(space.field):
+                if (image(conjugate.A), image(conjugate.B)) == (A, B):
+                    return self._rewritten(conjugate, space, image)
         member = self._examined(space, A, B)
         with self._doubting(f"{self.parameter} = {brief(value)} may have a simpler first integral"):
             member = self._classified(member, self.generic.rank)
         return member
 
-    def _rewritten(self, member: _Member, space: Space) -> _Member:
-        """The conjugate of a member, which is the same in α, written with the root that α is in this space."""
-        read, A, B, integral = member.space.fraction, member.A, member.B, member.integral
+    def _rewritten(self, member: _Member, space: Space, image: Callable[[Frac], Frac]) -> _Member:
+        """The conjugate of a member by an automorphism, written with the root that α is in this space."""
+
+        def read(expr: Expr) -> Frac:
+            return image(member.space.fraction(expr))
+
+        A, B, integral = image(member.A), image(member.B), member.integral
         curves = tuple(Curve(space.expr(read(own.polynomial)), space.expr(read(own.cofactor))) for own in member.curves)
         if integral is not None:
             job = Job.of("first-integral", space, {"F": B / A}, self.session).within(integral.bounds)
@@ -187,8 +195,10 @@ class _Search:
                 integral = product_integral(job, foliation, powers)
             else:
                 invariant = Invariant(integral.kind, integral.k, read(integral.R))
-                integral = _written(job, foliation, invariant, integrated=integral.expr is not None)
-        return member._replace(space=space, curves=curves, integral=integral)
+                # What has no closed form at one value has none at its conjugate.
+                is_closed = not integral.witnesses
+                integral = _written(job, foliation, invariant, integral.expr is not None, is_closed)
+        return member._replace(space=space, A=A, B=B, curves=curves, integral=integral)
 
     def _special(self, value: Expr, member: _Member) -> SpecialValue | None:
         D = VectorField.of(member.A, member.B)
@@ -270,10 +280,22 @@ class _Search:
         return f"it could miss {'; '.join(spots)}"
 
 
-def _written(job: Job, foliation: Foliation, invariant: Invariant, integrated: bool = True) -> FirstIntegral:
+def _written(
+    job: Job, foliation: Foliation, invariant: Invariant, integrated: bool = True, closed: bool = True
+) -> FirstIntegral:
     """The first integral with its closed form if that is wanted and quick, and otherwise by its R alone."""
-    closed = integral_if_quick(job, foliation, invariant) if integrated else None
-    return closed or first_integral_result(job, foliation, invariant, integrated=False)
+    found = integral_if_quick(job, foliation, invariant, closed) if integrated else None
+    return found or first_integral_result(job, foliation, invariant, integrated=False)
+
+
+def _automorphisms(field: Field) -> Iterator[Callable[[Frac], Frac]]:
+    """The identity, and then the other automorphisms of a small number field."""
+    yield lambda f: f
+    if field.minimal is not None and field.minimal.degree() <= _AUTOMORPHISM_DEGREE:
+        x, alpha = field.context.gen(X), field.context.nvars() - 1
+        minimal = sum((x**j * field.context.constant(c) for j, c in enumerate(field.minimal.coeffs())), x * 0)
+        for root in (Frac(x - factor) for factor, _ in plane_factors(minimal) if plane_degree(factor) == 1):
+            yield methodcaller("substitute", {alpha: root})
 
 
 def _position(value: Expr) -> tuple[bool, bool, float, float]:

@@ -77,10 +77,12 @@ def first_integral_result(
     invariant: Invariant,
     start: dict[Symbol, Expr] | None = None,
     integrated: bool = True,
+    closed: bool = True,
 ) -> FirstIntegral:
     """The result for a certified invariant, with its closed form if it is to be `integrated`.
 
-    The closed form is defined at `start`, unless that point is on an invariant curve.
+    The closed form is defined at `start`, unless that point is on an invariant curve. Unless it may be `closed`, only a
+    quadrature is sought.
     """
     space = job.space
     if isinstance(invariant, ProductIntegral):
@@ -111,7 +113,7 @@ def first_integral_result(
     # A closed form may pass a limit on size, or need an identity that verification lacks. The quadrature does neither.
     with suppress(Unable):
         paths = Paths(space, tuple(start.values()))
-        plain = first_integral_expr(paths, foliation, invariant)
+        plain = (first_integral_expr if closed else first_integral_quadrature)(paths, foliation, invariant, U)
         expr = defined_at(plain, start) if start else plain
         result = result_with(expr, U, tuple(paths.witnesses))
         if expr != plain and invariant.k == 1 and all(t.could_extract_minus_sign() for t in sympy.Add.make_args(expr)):
@@ -119,7 +121,7 @@ def first_integral_result(
         if not is_undefined(substitute(expr, start)) and closed_forms_hold(result):
             return result
     paths = Paths(space, tuple(start.values()))
-    expr = first_integral_quadrature(paths, foliation, invariant)
+    expr = first_integral_quadrature(paths, foliation, invariant, U)
     return verified(result_with(expr, U, tuple(paths.witnesses)))
 
 
