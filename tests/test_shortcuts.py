@@ -8,6 +8,7 @@ from sympy.abc import a, x, y
 from sympy.core.assumptions import _assume_defined
 
 from hybrid.algebra.polynomial import X
+from hybrid.certify.solutions import is_conjugate
 from hybrid.symbolic.expressions import derivative
 from hybrid.symbolic.facts import applied, with_facts
 from hybrid.symbolic.long_polynomials import LongPolynomial
@@ -78,3 +79,13 @@ def test_fractions_stay_in_lowest_terms():
         for found, expected in [(f + g, u + v), (f * g, u * v), (f * -3 - g, -3 * u - v), (f.derivative(X), u.diff(x))]:
             assert found.num.gcd(found.den).is_constant()
             assert sympy.cancel(space.expr(found) - expected) == 0
+
+
+def test_only_true_conjugates_share_a_proof():
+    C, W = sympy.Symbol("C"), sympy.LambertW
+    root = sympy.sqrt(C + x)
+    assert is_conjugate(x - root + 1 / root, x + root - 1 / root, x / y)
+    assert is_conjugate(x * W(C * x, -1), x * W(C * x), x / y)
+    assert not is_conjugate(x - root - 1 / root, x + root - 1 / root, x / y)
+    assert not is_conjugate(-root + (C + x) ** (sympy.S.One / 4), root + (C + x) ** (sympy.S.One / 4), x / y)
+    assert not is_conjugate(C - sympy.sqrt(x), C + sympy.sqrt(x), 1 / (2 * sympy.sqrt(x)))

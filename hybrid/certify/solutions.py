@@ -13,7 +13,7 @@ from hybrid.certify.derivatives import has_derivative, has_level_curve
 from hybrid.certify.levels import lies_on_level, vanishes_at
 from hybrid.certify.recurrences import by_series
 from hybrid.errors import Unable
-from hybrid.symbolic.expressions import derivative, functions_in, is_undefined, plugged_in, substitute
+from hybrid.symbolic.expressions import derivative, distinct_nodes, functions_in, is_undefined, plugged_in, substitute
 from hybrid.symbolic.generators import Generators
 from hybrid.symbolic.masks import Masked, factored
 
@@ -97,6 +97,22 @@ def solving_branch(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> OnBran
 
 def solves(branch: Expr, F: Expr, variables: Sequence[Symbol]) -> bool:
     return solving_branch(branch, F, variables) is not None
+
+
+def is_conjugate(branch: Expr, other: Expr, F: Expr) -> bool:
+    """Whether a branch is another with the opposite sign of one square root, or with the other real branch of one W.
+
+    What the zero test proves holds on every branch of those. So either solves y' = F if the other does, and lies on the
+    same level, provided that no function of y in those has a cut.
+    """
+    nodes = [node for node in distinct_nodes(other) if node.free_symbols - F.free_symbols]
+    roots = {node.base for node in nodes if node.is_Pow and node.exp.is_Rational and node.exp.q == 2}
+    swaps = [{node: -node for node in nodes if node.is_Pow and node.base == base} for base in roots]
+    swaps = [swap for swap in swaps if all(node.exp.is_Rational and node.exp.q == 2 for node in swap)]
+    swaps += [
+        {node: sympy.LambertW(node.args[0], -1, evaluate=False)} for node in nodes if isinstance(node, sympy.LambertW)
+    ]
+    return any(substitute(other, swap) == branch for swap in swaps)
 
 
 def value_at(expr: Expr, point: Mapping[Symbol, Expr]) -> Expr:

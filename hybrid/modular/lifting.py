@@ -87,9 +87,12 @@ class Lifter(Generic[Answer]):
         # For each shape and support, the residues by their primes.
         self.groups: dict[tuple[Shape, Support | None], dict[int, Array]] = defaultdict(dict)
 
-    def start_from(self, p: int, image: Image) -> None:
-        """Take in an image over Q that is known already."""
-        self.groups[_shape(image), None][p] = np.concatenate(image)
+    def start_from(self, p: int, image: Image) -> Answer | None:
+        """Take in an image over Q that is known already. Returns the answer, if this one prime suffices."""
+        group = self.groups[_shape(image), None]
+        group[p] = np.concatenate(image)
+        lifted = self._reconstruct(_shape(image), None, group)
+        return self.certify(*lifted) if lifted else None
 
     def run(self) -> Answer:
         source = primes(self.field, Random(self.source.tag))

@@ -72,8 +72,11 @@ class Sighting(NamedTuple):
 def lift(session: Session, sampler: Sampler, question: Question[Answer], sighting: Sighting) -> Answer | None:
     """The certified answer, or None if a lane proves that there is no relation of this degree after all."""
     source = RelationImages(session, sampler, question, sighting)
+    lifter = Lifter(session, sampler.field, source, question.certify)
     try:
-        return Lifter(session, sampler.field, source, question.certify).run()
+        image = source.sighted_image(sighting)
+        answer = lifter.start_from(sighting.lane.prime, image) if image else None
+        return lifter.run() if answer is None else answer
     except Refuted:
         return None
     except Unliftable as failure:
@@ -115,6 +118,13 @@ class RelationImages:
     def exponents(self, part: int, size: int) -> tuple[Array, Array]:
         a, b = exponent_arrays(isqrt(2 * size))
         return a[:size], b[:size]
+
+    def sighted_image(self, sighting: Sighting) -> Image | None:
+        """The image that the lane of a scan gives, where one lane makes an image and its place is just a prime."""
+        is_whole = self.question.points == 1 and self.field.minimal is None and not self.field.parameters
+        reduction = self.sampler.reduce(Place(sighting.lane.prime, 0, ())) if is_whole else None
+        image = self.question.normalise(reduction, [sighting.lane], [sighting.relations]) if reduction else None
+        return None if isinstance(image, Clue) else image
 
     def images(self, places: Sequence[Place]) -> list[Image | None]:
         if self.asked <= _TRUSTED_PLACES < self.asked + len(places):

@@ -64,10 +64,9 @@ class _Cofactors:
         reduction = sampler.reduce(Place(lane.prime, 0, ())) if over_rationals else None
         image = self.normalise(reduction, [lane], [relations]) if reduction else None
         if image:
-            found = self._with_whole_cofactors(lane.prime, image)
+            found = self._with_whole_cofactors(lane.prime, image) or lifter.start_from(lane.prime, image)
             if found:
                 return found
-            lifter.start_from(lane.prime, image)
         try:
             return lifter.run()
         except Refuted:

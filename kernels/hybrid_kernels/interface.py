@@ -207,7 +207,8 @@ def monomials(degree: int) -> list[tuple[int, int]]:
 
 def exponent_arrays(degree: int) -> tuple[Array, Array]:
     """The a and the b of `monomials`."""
-    total, b = np.tril_indices(degree + 1)
+    total = np.arange(degree + 1).repeat(np.arange(1, degree + 2))
+    b = np.arange(len(total)) - total * (total + 1) // 2
     return total - b, b
 
 
@@ -217,7 +218,8 @@ def resized(series: Array, length: int) -> Array:
 
 
 def derivative_in_u(polynomial: Array, prime: int) -> Array:
-    return np.roll(polynomial * np.arange(len(polynomial))[:, None] % prime, -1, axis=0)
+    scaled = polynomial * np.arange(len(polynomial))[:, None] % prime
+    return np.concatenate([scaled[1:], scaled[:1]])
 
 
 def transport_terms(lane: Lane) -> Array:

@@ -95,13 +95,21 @@ def _lowest_power(product: Expr, y: Symbol, near: Near) -> Expr:
 
 
 def _orientations(level: Expr, y: Symbol) -> list[Expr]:
-    """A product or its reciprocal, whichever has y above the bar, or both."""
+    """A product or its reciprocal, whichever leaves the constant fewer terms to multiply, or both."""
     powers = [factor.as_base_exp() for factor in sympy.Mul.make_args(level)]
     signs = {n.is_negative for base, n in powers if base.has(y)}
     if True not in signs or not all(n.is_number for base, n in powers if base.has(y)):
         return [level]
     reciprocal = sympy.Mul(*(base**-n for base, n in powers))
-    return [level, reciprocal] if False in signs else [reciprocal]
+    if False not in signs:
+        return [reciprocal]
+    above, below = (_terms_with(y, [(base, sign * n) for base, n in powers]) for sign in (1, -1))
+    return [level, reciprocal] if above == below else [level] if above > below else [reciprocal]
+
+
+def _terms_with(y: Symbol, powers: list[tuple[Expr, Expr]]) -> int:
+    """An estimate of the number of terms in the product of the positive powers that hold y."""
+    return sum(int(n) * (len(sympy.Add.make_args(base)) - 1) for base, n in powers if base.has(y) and n.is_positive)
 
 
 def _with_bare_constant(level: Level, variables: tuple[Symbol, Symbol], constant: Symbol) -> Level:

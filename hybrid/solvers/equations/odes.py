@@ -7,7 +7,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.certify.levels import vanishes_at
-from hybrid.certify.solutions import is_first_integral, ranges_of_branch, value_at
+from hybrid.certify.solutions import is_conjugate, is_first_integral, ranges_of_branch, value_at
 from hybrid.checking.solutions import is_singular_at
 from hybrid.closed_forms.real_forms import real_forms, without_root_sums
 from hybrid.closed_forms.solutions.arctangents import jumping_factors, without_jumps
@@ -25,7 +25,7 @@ from hybrid.search.first_integrals import Caps
 from hybrid.solvers.equations.any_equation import quadratures_of
 from hybrid.solvers.equations.sources import Source, open_source
 from hybrid.solvers.job import noted
-from hybrid.symbolic.expressions import is_undefined, substitute
+from hybrid.symbolic.expressions import functions_in, is_undefined, substitute
 from hybrid.symbolic.masks import factored, shortest
 from hybrid.symbolic.printing import brief, text
 from hybrid.symbolic.problem import Problem
@@ -117,7 +117,7 @@ class _Builder:
             if point and not is_near_zero(value_at(branch, {self.x: point[0]}) - point[1], {}):
                 continue
             for form in dict.fromkeys([without_jumps(branch, self.x, point), branch]):
-                notes = self._notes_if_verified(form, level, point)
+                notes = self._notes_if_verified(form, level, point, answer.explicit)
                 if notes is not None:
                     answer.explicit.append(form)
                     answer.notes += [note for note in notes if note not in answer.notes]
@@ -127,10 +127,14 @@ class _Builder:
         return answer
 
     def _notes_if_verified(
-        self, branch: Expr, level: tuple[Expr, Expr] | None, point: Sequence[Expr] | None
+        self, branch: Expr, level: tuple[Expr, Expr] | None, point: Sequence[Expr] | None, known: Sequence[Expr]
     ) -> list[str] | None:
-        """The notes on where a branch holds, or None if it does not."""
-        ranges = ranges_of_branch(branch, self.F, self.variables, level, point)
+        """The notes on where a branch holds, or None if it does not. The `known` branches are verified."""
+        has_no_cut = level and all(
+            isinstance(f, sympy.exp) for f in functions_in(sympy.Tuple(self.F, level[0]), self.y)
+        )
+        is_implied = has_no_cut and any(is_conjugate(branch, own, self.F) for own in known)
+        ranges = [] if is_implied else ranges_of_branch(branch, self.F, self.variables, level, point)
         if ranges is None:
             return None
         margins = [margin for each in ranges for margin in each.margins if not margin.has(sympy.I)]
