@@ -13,6 +13,7 @@ from hybrid_kernels.cpu import backend
 import hybrid
 from hybrid.files.journal import Journal
 from hybrid.search.curves import survey as curves
+from hybrid.search.special import scans
 
 F = paper.cubic(5, 3)
 
@@ -170,7 +171,9 @@ def test_a_stored_checkpoint_of_curves_is_used_whole(tmp_path, flows):
     assert not absent and not flows and hybrid.check(absent)
 
 
-def test_a_search_for_special_values_repeats_no_prime(tmp_path, flows, computed):
+def test_a_search_for_special_values_repeats_no_prime(tmp_path, flows, computed, monkeypatch):
+    honest = scans.last_terms_of_many
+    monkeypatch.setattr(scans, "last_terms_of_many", lambda fields, line: flows.extend(fields) or honest(fields, line))
     first = hybrid.special_values("y", "-a*x - x^3 - 3*y", degree=4, checkpoint=tmp_path / "c")
     assert len(flows) > 100
     flows.clear()

@@ -1,5 +1,8 @@
 """Kinds of equation that textbooks have: exact ones, Abel's, and those with an absolute value."""
 
+import json
+import pickle
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -75,3 +78,11 @@ def test_x_may_solve_a_riccati_equation(F, function):
     values = [complex(level.subs({x: p, y: q}).evalf()) for p, q in (start, (0.75, end), (0.75, end + 0.1))]
     assert values[0] == pytest.approx(values[1], rel=1e-5) != values[2]
     assert not hybrid.dsolve(F, ics=start).constant.free_symbols
+
+
+def test_stored_samples_load_whole():
+    """The samples must never be edited."""
+    folder = Path(__file__).parent / "samples"
+    records = [json.loads(line) for line in (folder / "everyday-1.jsonl").read_text().splitlines()]
+    for record, result in zip(records, pickle.loads((folder / "everyday-1.pickle").read_bytes()), strict=True):
+        assert hybrid.from_dict(record) == result and result.to_dict() == record and hybrid.check(record)

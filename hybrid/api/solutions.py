@@ -32,7 +32,7 @@ def dsolve(
 ) -> Solution | PlaneSolution | Absent:
     """Solve an equation of first order that is linear in the derivative, by its simplest first integral.
 
-    A system, or an autonomous equation of second order, goes to `plane_dsolve`. The exception is a text that holds only
+    A system, or an equation of second order, goes to `plane_dsolve`. The exception is a text that holds only
     "x' = …, y' = …", for which the result is the orbits, as y in terms of x.
 
     Parameters
@@ -112,12 +112,13 @@ def plane_dsolve(
     -------
     PlaneSolution or Absent
         The certified solutions, as first_integral = c1 and time = t + c2. It is a falsy `Absent` if there is no
-        Liouvillian first integral within the bounds.
+        Liouvillian first integral within the bounds. A forced linear system has only `explicit`.
 
     Raises
     ------
     InputError
-        If the system is malformed, not planar, not autonomous or past a limit, or is singular at the initial point.
+        If the system is malformed, not planar or past a limit, or is singular at the initial point. Also if it holds
+        the time, unless it is linear with constant coefficients.
     Undecided
         If the search passes its time limit or cannot fit in memory.
 

@@ -12,6 +12,7 @@ from hybrid.certify.recurrences import BESSEL, with_two_neighbours
 from hybrid.certify.zero_test import NoExactRule, proved_zero
 from hybrid.deadline import check_deadline
 from hybrid.symbolic.expressions import (
+    nodes_of,
     plugged_in,
     polylog,
     raw_product,
@@ -40,7 +41,7 @@ def has_derivative(expr: Expr, rates: Mapping[Symbol, Expr], expected: Expr, wit
 
 def _level_curves(expr: Expr) -> list[Expr]:
     """The undefined functions Y(s, c) that stand for level curves. A user's own have one argument."""
-    return [function for function in expr.atoms(AppliedUndef) if len(function.args) != 1]
+    return [function for function in nodes_of(expr, AppliedUndef) if len(function.args) != 1]
 
 
 def has_level_curve(expr: Expr) -> bool:

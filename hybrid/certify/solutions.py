@@ -105,13 +105,14 @@ def is_conjugate(branch: Expr, other: Expr, F: Expr) -> bool:
     What the zero test proves holds on every branch of those. So either solves y' = F if the other does, and lies on the
     same level, provided that no function of y in those has a cut.
     """
-    nodes = [node for node in distinct_nodes(other) if node.free_symbols - F.free_symbols]
-    roots = {node.base for node in nodes if node.is_Pow and node.exp.is_Rational and node.exp.q == 2}
-    swaps = [{node: -node for node in nodes if node.is_Pow and node.base == base} for base in roots]
-    swaps = [swap for swap in swaps if all(node.exp.is_Rational and node.exp.q == 2 for node in swap)]
-    swaps += [
-        {node: sympy.LambertW(node.args[0], -1, evaluate=False)} for node in nodes if isinstance(node, sympy.LambertW)
-    ]
+    known = F.free_symbols
+    many_valued = (n for n in distinct_nodes(other) if n.func is sympy.LambertW or (n.is_Pow and not n.exp.is_Integer))
+    nodes = [node for node in many_valued if node.args[0].free_symbols - known]
+    swaps = [{W: sympy.LambertW(W.args[0], -1, evaluate=False)} for W in nodes if not W.is_Pow]
+    for base in {node.base for node in nodes if node.is_Pow}:
+        powers = [node for node in nodes if node.is_Pow and node.base == base]
+        if all(power.exp.is_Rational and power.exp.q == 2 for power in powers):
+            swaps.append({power: -power for power in powers})
     return any(substitute(other, swap) == branch for swap in swaps)
 
 

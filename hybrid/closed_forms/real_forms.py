@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import sympy
 from sympy import Expr, Symbol
 
-from hybrid.symbolic.expressions import root_sum_parts, split_off, substitute
+from hybrid.symbolic.expressions import nodes_of, root_sum_parts, split_off, substitute
 from hybrid.symbolic.masks import factored, shortest, size_of
 from hybrid.symbolic.samples import Near, is_negative_at, real_value
 
@@ -150,7 +150,7 @@ def _is_definite(expr: Expr) -> bool:
 def without_root_sums(expr: Expr, variables: tuple[Symbol, ...]) -> Expr:
     """The expression with real logarithms and arctangents for each sum of logarithms over roots in simple radicals."""
     values = {}
-    for node in expr.atoms(sympy.RootSum):
+    for node in set(nodes_of(expr, sympy.RootSum)):
         polynomial, t, body = root_sum_parts(node)
         weight, logarithm = split_off(body, *variables)
         roots = _simple_roots(polynomial, t)

@@ -13,6 +13,7 @@ from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, Y, degree_in
 from hybrid.algebra.univariate import coefficients, leading, polynomial_part, residue_at
 from hybrid.symbolic.expressions import fresh_symbol, root_sum, scale, substitute
+from hybrid.symbolic.facts import applied
 from hybrid.symbolic.space import Space
 
 
@@ -77,7 +78,8 @@ def square_root(space: Space, f: Frac) -> Expr:
     inside = space.polynomial(prod((p for p, n in factors if n % 2), start=over_rationals(f.den) ** 0))
     number = sympy.Rational(int(content.p), int(content.q))
     return space.factored(
-        Frac(f.den) ** -1, outside * sympy.sqrt(abs(number)) * sympy.sqrt(sympy.sign(number) * inside)
+        Frac(f.den) ** -1,
+        outside * sympy.sqrt(abs(number)) * applied(sympy.Pow, sympy.sign(number) * inside, sympy.S.Half),
     )
 
 

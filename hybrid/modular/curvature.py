@@ -97,9 +97,14 @@ def _systems(probe: Probe, sheared: Array) -> list[LineSystem]:
     psi_y = times(psi.derivative() - times(F_y, psi) * c, stretch)
     psi_yy = times(psi_y.derivative() - times(F_yy, psi) * c, stretch)
 
+    short = 2 * (probe.degree + 1) + MARGIN
+    powers = [psi.truncate(short)]
+
     def series_of(integral_class: IntegralClass) -> list[nmod_poly]:
         if integral_class.k:
-            return [psi.pow_trunc(integral_class.k, 2 * (probe.degree + 1) + MARGIN)]
+            while len(powers) < integral_class.k:
+                powers.append(powers[-1].mul_low(powers[0], short))
+            return [powers[integral_class.k - 1]]
         if integral_class.kind == "liouvillian":
             return [psi, psi_y]
         return [times(psi, psi), 2 * times(psi, psi_yy) - times(psi_y, psi_y)]

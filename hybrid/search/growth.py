@@ -110,15 +110,15 @@ class _Scan:
         for stage in degree_stages(max(self.caps, default=0)):
             if self.best and any_will_do:
                 break
-            if self.guide:
+            if self.guide and self._open_at(stage):
                 self._consult(self.guide, stage)
             self._eliminate(self._open_at(stage))
         return self.best
 
     def _open_at(self, stage: int) -> dict[int, System]:
         contenders = range(self.best.position if self.best else len(self.questions))
-        systems = {i: System(self.questions[i].series, min(stage, self.caps[i])) for i in contenders}
-        return {i: system for i, system in systems.items() if self.reached[i] < system.degree}
+        degrees = ((i, min(stage, self.caps[i])) for i in contenders)
+        return {i: System(self.questions[i].series, degree) for i, degree in degrees if self.reached[i] < degree}
 
     def _consult(self, guide: Guide, stage: int) -> None:
         """Skip what the guide excludes, and try the degrees that it suggests."""

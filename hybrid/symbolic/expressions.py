@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import chain, count
+from typing import Any
 
 import sympy
 from sympy import Basic, Expr, Symbol
@@ -47,6 +48,17 @@ def distinct_nodes(expr: Basic) -> list[Basic]:
     return list(nodes)
 
 
+def nodes_of(expr: Basic, kind: type) -> list[Any]:
+    """The nodes of a class, each as often as it occurs. It is a quick `atoms`."""
+    found, pending = [], [expr]
+    while pending:
+        node = pending.pop()
+        pending += node.args
+        if isinstance(node, kind):
+            found.append(node)
+    return found
+
+
 def polylog(order: int | Expr, z: Expr) -> Expr:
     """The polylogarithm, without SymPy's constructor, which runs `simplify` on z to see whether it is 1."""
     return -sympy.log(1 - z) if order == 1 else sympy.polylog(order, z, evaluate=False)
@@ -85,7 +97,7 @@ def substitute(expr: Basic, values: Mapping[Basic, Basic]) -> Expr:
     """Replace as `xreplace` does, by the quick constructors. Raises `TooLarge` in place of making a huge number."""
     if expr in values:
         return values[expr]
-    if not expr.args or isinstance(expr, sympy.CRootOf):
+    if not expr.args or not values or isinstance(expr, sympy.CRootOf):
         return expr
     check_deadline()
     if isinstance(expr, sympy.RootSum):

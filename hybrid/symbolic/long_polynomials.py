@@ -99,15 +99,18 @@ class LongPolynomial(sympy.AtomicExpr):
 
 def expanded(value: Any) -> Any:
     """The value, with each long polynomial in it as a sum of SymPy's."""
-    atoms = value.atoms(LongPolynomial) if isinstance(value, Expr) else ()
-    return _written_out(value) if atoms else value
+    return _written_out(value) if isinstance(value, Expr) and _has_long(value) else value
+
+
+def _has_long(expr: Expr) -> bool:
+    return isinstance(expr, LongPolynomial) or any(map(_has_long, expr.args))
 
 
 def _written_out(expr: Expr) -> Expr:
     """The expression without its long polynomials. An irrational factor of one goes into each of its terms."""
     if isinstance(expr, LongPolynomial):
         return expr.as_sum
-    if not expr.has(LongPolynomial):
+    if not _has_long(expr):
         return expr
     parts = [_written_out(arg) for arg in expr.args]
     if expr.is_Mul and sum(not arg.is_number for arg in expr.args) == 1:

@@ -11,6 +11,7 @@ from sympy import Expr, Symbol
 
 from hybrid import limits
 from hybrid.errors import InputError
+from hybrid.symbolic.facts import applied
 from hybrid.text.building import CONSTANTS, FUNCTIONS, TYPED_CALLS
 from hybrid.text.derivatives import DERIVATIVE_CALLS, SEE_INVARIANTS, Derivatives, bracket_at
 from hybrid.text.functions import DERIVATIVE_KINDS, STARTS_FACTOR, FunctionReader
@@ -111,7 +112,7 @@ class TypedParser(FunctionReader):
         return True
 
     def multiplied(self, factors: list[Expr]) -> Expr:
-        return sympy.Mul(*factors)
+        return factors[0] if len(factors) == 1 else applied(sympy.Mul, *factors)
 
     def signed(self) -> Expr:
         """A signed factor, with the argument that may follow the power of a function, as in y²(x)."""

@@ -10,13 +10,13 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.closed_forms.real_forms import vanishing_factors
-from hybrid.symbolic.expressions import derivative, functions_in, is_undefined, substitute
+from hybrid.symbolic.expressions import derivative, functions_in, is_undefined, nodes_of, substitute
 from hybrid.symbolic.masks import factored, shortest
 
 
 def jumping_factors(branch: Expr, x: Symbol) -> list[Expr]:
     """The factors below the bar in the arctangents of a branch, as far as they may vanish."""
-    arguments = (node.args[0] for node in sympy.ordered(branch.atoms(sympy.atan)) if node.has(x))
+    arguments = (node.args[0] for node in sympy.ordered(set(nodes_of(branch, sympy.atan))) if node.has(x))
     return [factor for u in arguments for factor in _vanishing(sympy.denom(factored(u)), x, None)]
 
 
@@ -34,7 +34,7 @@ def without_jumps(branch: Expr, x: Symbol, point: Sequence[Expr] | None) -> Expr
 
     With no point, an arctangent may change by a multiple of π.
     """
-    for node in sympy.ordered(branch.atoms(sympy.atan)):
+    for node in sympy.ordered(set(nodes_of(branch, sympy.atan))):
         turned = _turned(node.args[0], x, point) if node.has(x) else None
         if turned is None:
             continue

@@ -18,6 +18,7 @@ from hybrid.symbolic.expressions import (
     is_arithmetic,
     is_undefined,
     merge_powers,
+    nodes_of,
     split_off,
     substitute,
 )
@@ -34,7 +35,7 @@ _MAX_SIZE = 1200
 
 def isolate(level: Expr, value: Expr, y: Symbol, near: Near | None = None) -> list[Expr]:
     """The branches of y, or none. With a point `near` on the level, those are preferred that pass through it."""
-    if size_of(level) > _MAX_SIZE or any(integral.has(y) for integral in level.atoms(sympy.Integral)):
+    if size_of(level) > _MAX_SIZE or any(integral.has(y) for integral in nodes_of(level, sympy.Integral)):
         return []
     try:
         return _Isolation(y, near or {}).solve(level, value)

@@ -14,7 +14,7 @@ _LONGEST = 80
 def notes_on_real_constants(formulas: Sequence[Expr], constants: Sequence[Symbol], x: Symbol) -> list[str]:
     """A note for each function of the constants alone that has a cut, and for each root of odd index that has one."""
     notes = []
-    for node in distinct_nodes(sympy.Tuple(*formulas)):
+    for node in (node for formula in formulas for node in distinct_nodes(formula)):
         is_root = node.is_Pow and node.exp.is_Rational and node.exp.q > 1
         if not (is_root or isinstance(node, sympy.log)) or not node.has(*constants):
             continue

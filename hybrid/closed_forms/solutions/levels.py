@@ -11,7 +11,7 @@ import sympy
 from sympy import Expr, Symbol
 
 from hybrid.closed_forms.solutions.explicit import common_unit, isolate, spread, without_minus
-from hybrid.symbolic.expressions import exponential_of, split_off, substitute
+from hybrid.symbolic.expressions import exponential_of, nodes_of, split_off, substitute
 from hybrid.symbolic.facts import applied
 from hybrid.symbolic.masks import factored, shortest, size_of
 from hybrid.symbolic.samples import Near, is_negative_at
@@ -46,7 +46,7 @@ def natural_level(integral: Expr, variables: tuple[Symbol, Symbol], constant: Sy
 
 
 def _cost(branch: Expr, constant: Symbol) -> tuple[int, int]:
-    return sum(node == constant for node in sympy.preorder_traversal(branch)), size_of(branch)
+    return nodes_of(branch, Symbol).count(constant), size_of(branch)
 
 
 def _exponentiated(integral: Expr, variables: tuple[Symbol, Symbol], whole: bool) -> Expr | None:
@@ -69,7 +69,7 @@ def _exponentiated(integral: Expr, variables: tuple[Symbol, Symbol], whole: bool
         return None
     scale = leading[0] * unit
     powers = [applied(sympy.Pow, base, _quotient(c, scale)) for c, base in logarithms]
-    return sympy.Mul(*powers, exponential_of(spread(1 / scale, sympy.Add(*rest))))
+    return applied(sympy.Mul, *powers, exponential_of(spread(1 / scale, sympy.Add(*rest))))
 
 
 def _quotient(top: Expr, bottom: Expr) -> Expr:
@@ -100,7 +100,7 @@ def _orientations(level: Expr, y: Symbol) -> list[Expr]:
     signs = {n.is_negative for base, n in powers if base.has(y)}
     if True not in signs or not all(n.is_number for base, n in powers if base.has(y)):
         return [level]
-    reciprocal = sympy.Mul(*(base**-n for base, n in powers))
+    reciprocal = applied(sympy.Mul, *(applied(sympy.Pow, base, -n) for base, n in powers))
     if False not in signs:
         return [reciprocal]
     above, below = (_terms_with(y, [(base, sign * n) for base, n in powers]) for sign in (1, -1))
@@ -115,7 +115,7 @@ def _terms_with(y: Symbol, powers: list[tuple[Expr, Expr]]) -> int:
 def _with_bare_constant(level: Level, variables: tuple[Symbol, Symbol], constant: Symbol) -> Level:
     """The level with a factor of the constant absorbed, if that is free of the variables and shortens the solution."""
     first = level.branches[0]
-    products = (node for node in first.atoms(sympy.Mul) if constant in node.args)
+    products = (node for node in nodes_of(first, sympy.Mul) if constant in node.args)
     multiples = {split_off(node, *variables, constant)[0] for node in products}
 
     def rescaled(branch: Expr, multiple: Expr) -> Expr:

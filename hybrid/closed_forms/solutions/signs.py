@@ -31,7 +31,7 @@ def on_side_of(problem: Problem) -> OneSide:
     An |w| that is free of the unknowns is kept where it can be a coefficient, since that answer holds on both sides.
     """
     notes = []
-    for node in (node for node in distinct_nodes(sympy.Tuple(*problem.rates)) if _may_have_sides(node, problem)):
+    for node in (node for rate in problem.rates for node in distinct_nodes(rate) if _may_have_sides(node, problem)):
         root = node.args[0] if isinstance(node, sympy.Abs) else _exact_square_root(node.base)
         if root is None:
             continue

@@ -5,7 +5,7 @@ from itertools import islice
 from random import Random
 
 import numpy as np
-from flint import fmpq_poly, fmpz_poly, nmod, nmod_mat, nmod_poly
+from flint import fmpq_poly, fmpz_poly, nmod_mat, nmod_poly
 
 from hybrid.algebra.polynomial import Poly, degree_in
 from hybrid.algebra.primes import residues, split_primes
@@ -50,14 +50,21 @@ def _rank_drop(columns: Sequence[Poly], p: int, constants: Sequence[int], rng: R
             by_power[exponents[PARAMETER]][rows[exponents[:2]], j] = c
     rank = _at(by_power, rng.randrange(p)).rank()
     points = range(sum(sorted(heights, reverse=True)[:rank]) + 1)
-    powers = nmod_mat([[point**n for n in points] for point in (nmod(own, p) for own in points)], p)
     minors = []
     for _ in range(2):
         left, right = (_random(m, n, p, rng) for m, n in ((rank, len(rows)), (len(columns), rank)))
         square = [left * matrix * right for matrix in by_power]
-        values = nmod_mat([[int(_at(square, point).det())] for point in points], p)
-        minors.append(nmod_poly(list(map(int, powers.solve(values).entries())), p))
+        minors.append(_interpolated([int(_at(square, point).det()) for point in points], p))
     return minors[0].gcd(minors[1])
+
+
+def _interpolated(values: Sequence[int], p: int) -> nmod_poly:
+    """The polynomial with these values at 0, 1, 2 and so on, by Newton's forward differences."""
+    differences, basis, total = np.array(values, np.int64), nmod_poly([1], p), nmod_poly([], p)
+    for n in range(len(values)):
+        total += basis * int(differences[0])
+        differences, basis = np.diff(differences) % p, basis * nmod_poly([-n, 1], p) * pow(n + 1, -1, p)
+    return total
 
 
 def _at(by_power: Sequence[nmod_mat], value: int) -> nmod_mat:

@@ -38,7 +38,7 @@ _MOST_PRIMES = 14
 # In units of p³·d², of which a core does about 10^6 a second.
 _CHEAP_WORK = 2 * 10**6
 _LANE_PRIMES = 6
-_VALUES_A_TASK = 24
+_VALUES_A_TASK = 16
 _SHARED_LINES = 5
 # While at most so many members are p-closed, their pencils are sought to at least this degree, and their other
 # curves one orbit at a time.

@@ -107,7 +107,7 @@ def first_integral_result(
 
     if invariant.kind == "riccati" or not integrated:
         return result_with(None)
-    U = factor_expr(space, foliation, invariant)
+    U = R if invariant.k == 1 else factor_expr(space, foliation, invariant)
     if not start or any(vanishes_at(curve.polynomial, start) for curve in curves):
         start = {}
     # A closed form may pass a limit on size, or need an identity that verification lacks. The quadrature does neither.
