@@ -21,6 +21,8 @@ from hybrid.deadline import check_deadline
 
 # So many terms are divided in one go.
 _SHORT = 60
+_KEPT_FACTORISATIONS = 256
+_Factorisation = tuple["NumberPoly", list[tuple["NumberPoly", int]]]
 
 
 class NumberContext:
@@ -30,6 +32,7 @@ class NumberContext:
         self.minimal = minimal
         self.raw = fmpq_mpoly_ctx.get(("z", variables + 1), "lex")
         self.modulus = self._embed(minimal)
+        self.factorisations: dict[str, _Factorisation] = {}
         self._primes: list[tuple[int, list[int]]] = []
 
     def _embed(self, number: fmpq_poly) -> fmpq_mpoly:
@@ -139,9 +142,13 @@ class NumberPoly:
 
     def __divmod__(self, other: "NumberPoly") -> tuple["NumberPoly", "NumberPoly"]:
         # A monic divisor and the minimal polynomial have coprime leading terms, so they form a Gröbner basis.
-        unit = self.ctx.inverse(other.leading_coefficient())
-        quotient, remainder = _divided(self.raw, (other * unit).raw, self.ctx.modulus)
-        return NumberPoly(self.ctx, quotient) * unit, NumberPoly(self.ctx, remainder)
+        leading = other.leading_coefficient()
+        if leading.is_one():
+            quotient, remainder = _divided(self.raw, other.raw, self.ctx.modulus)
+            return NumberPoly(self.ctx, quotient), NumberPoly(self.ctx, remainder)
+        unit = self.ctx.inverse(leading)
+        monic_quotient, rest = divmod(self, other * unit)
+        return monic_quotient * unit, rest
 
     def __truediv__(self, other: Any) -> "NumberPoly":
         """The quotient of an exact division."""
@@ -175,8 +182,11 @@ class NumberPoly:
             return (self + other).monic()
         if self.is_constant() or other.is_constant():
             return self.ctx.constant(1)
-        if self.is_rational() and other.is_rational():
+        # A factor of a single term is rational too.
+        if (self.is_rational() and other.is_rational()) or any(len(f) == 1 and f.is_rational() for f in (self, other)):
             return NumberPoly(self.ctx, self.raw.gcd(other.raw))
+        if self == other:
+            return self.monic()
         return self._evident_gcd(other) or self._modular_gcd(other)
 
     def _evident_gcd(self, other: "NumberPoly") -> "NumberPoly | None":
@@ -246,8 +256,18 @@ class NumberPoly:
                     return candidate
         raise AssertionError("unreachable")
 
-    def factor(self) -> tuple["NumberPoly", list[tuple["NumberPoly", int]]]:
+    def factor(self) -> _Factorisation:
         """The leading coefficient, and the monic irreducible factors with their multiplicities."""
+        if len(self) > _SHORT:
+            return self._factored()
+        # Closed forms ask for the factors of the same few denominators again and again.
+        key, known = str(self.raw), self.ctx.factorisations
+        if len(known) >= _KEPT_FACTORISATIONS:
+            known.clear()
+        leading, factors = known.get(key) or known.setdefault(key, self._factored())
+        return leading, list(factors)
+
+    def _factored(self) -> _Factorisation:
         factors, rest = [], self
         while not rest.is_constant():
             # In a variable of degree 1 there is nothing to factor.

@@ -42,10 +42,13 @@ def integrate_twisted(space: Space, omega: Form, kappa: Form) -> Sum | None:
             if V.degree_in(var) != 1 or V.degree_in(1 - var) == 0:
                 continue
             back = {var: invert_mobius(V, var)}
-            moved = kappa.substitute(back)
-            W = rational_factor(moved[1 - var], 1 - var)
-            rational_along = moved[1 - var] == W.derivative(1 - var) / W
-            found = _reduce_to(space, omega.substitute(back), moved, var) if rational_along else None
+            # The component of κ along the levels of V.
+            along = (kappa[1 - var] - kappa[var] * V.derivative(1 - var) / V.derivative(var)).substitute(back)
+            W = rational_factor(along, 1 - var)
+            is_rational_along = along == W.derivative(1 - var) / W
+            found = (
+                _reduce_to(space, omega.substitute(back), kappa.substitute(back), var) if is_rational_along else None
+            )
             if found:
                 return found.substitute(space, var, V)
             break

@@ -159,7 +159,7 @@ class Scanner:
             self.session.announce(f"the p-curvature of each member, mod {p}")
             places = [Place(p, root, (value,)) for value in range(p) if not family.is_tried(value, p)]
             probes = {place: probe for place in places if (probe := self._probe(sampler, place))}
-            floors = dict(zip(probes, self.session.floors(list(probes.values())), strict=True)) if probes else {}
+            floors = self._floors(probes)
             closed = [place for place, own in floors.items() if not any(own)]
             if len(closed) > _FEW:
                 # Two points, for among so many some point lies on a short fibre of a pencil far past the bound.
@@ -181,6 +181,23 @@ class Scanner:
     def _probe(self, sampler: Sampler, place: Place) -> Probe | None:
         reduction = sampler.reduce(place)
         return probe_on_line(reduction, self.degree, self.classes, self.rng) if reduction else None
+
+    def _floors(self, probes: Mapping[Place, Probe]) -> dict[Place, list[int]]:
+        """For each place, the least degree that the p-curvature leaves open in each class that had to be tested.
+
+        A Darbouxian R gives a Liouvillian one of at most twice the degree. So that one class stands for every k, and
+        the others are tested only where it is open.
+        """
+        wide, twice = tuple(each for each in self.classes if not each.k), 2 * self.degree
+        if not wide or any(place.prime < least_line_prime(twice) for place in probes):
+            return self._run(probes)
+        floors = self._run({place: probe._replace(degree=twice, classes=wide) for place, probe in probes.items()})
+        return floors | self._run(
+            {place: probes[place] for place, own in floors.items() if any(own) and min(own) <= twice}
+        )
+
+    def _run(self, probes: Mapping[Place, Probe]) -> dict[Place, list[int]]:
+        return dict(zip(probes, self.session.floors(list(probes.values())), strict=True)) if probes else {}
 
     def _by_pencils(self, sampler: Sampler, places: Sequence[Place], degree: int) -> Iterator[fmpz_poly]:
         for place, f in self._level_curves(sampler, places, degree).items():
