@@ -86,3 +86,8 @@ def test_stored_samples_load_whole():
     records = [json.loads(line) for line in (folder / "everyday-1.jsonl").read_text().splitlines()]
     for record, result in zip(records, pickle.loads((folder / "everyday-1.pickle").read_bytes()), strict=True):
         assert hybrid.from_dict(record) == result and result.to_dict() == record and hybrid.check(record)
+
+
+def test_a_root_in_one_term_leaves_the_others_alone():
+    result = hybrid.dsolve("(x/sqrt(x^2 + y^2) + cos x) dx + (y/sqrt(x^2 + y^2) + exp y) dy = 0")
+    assert result.expr == sympy.sqrt(x**2 + y**2) + exp(y) + sin(x) and not result.missed

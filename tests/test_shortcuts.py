@@ -89,3 +89,9 @@ def test_only_true_conjugates_share_a_proof():
     assert not is_conjugate(x - root - 1 / root, x + root - 1 / root, x / y)
     assert not is_conjugate(-root + (C + x) ** (sympy.S.One / 4), root + (C + x) ** (sympy.S.One / 4), x / y)
     assert not is_conjugate(C - sympy.sqrt(x), C + sympy.sqrt(x), 1 / (2 * sympy.sqrt(x)))
+
+
+def test_printing_evaluates_no_quadrature(monkeypatch):
+    total = sympy.Integral(x**x, (x, 0, 1)) - sympy.Integral(x**-x, (x, 0, 1))
+    monkeypatch.setattr(sympy.Integral, "evalf", None)
+    assert text(total).count("Integral") == 2

@@ -43,7 +43,7 @@ def time_at(time: Expr, point: dict[Symbol, Expr]) -> Expr:
 def plane_solution_holds(result: PlaneSolution) -> bool:
     rates, time = problem_of(result).rate_of, result.time
     if result.first_integral is None:
-        # A forced system has only its motion.
+        # A forced system has only its motion, and so has one orbit of a field with no first integral.
         is_bare = time is None and not result.constants and not result.curves
         return is_bare and bool(result.explicit) and _start_holds(result) and _motion_holds(result)
     if result.t is not None and any(rate.has(result.t) for rate in rates.values()):

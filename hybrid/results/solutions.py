@@ -99,7 +99,8 @@ class PlaneSolution(Result):
     t : Symbol or None
         The time. It is None if there is no explicit solution, no initial condition and no other name for it.
     first_integral : Expr or None
-        The orbits are `first_integral` = c1. It is None only for a forced system, which has `explicit` and no `time`.
+        The orbits are `first_integral` = c1. It is None where there is only `explicit`: for a forced system, and for an
+        initial point on an invariant curve of a field with no first integral.
     time : Expr or None
         On an orbit, `time` = t + c2. If it is None, `notes` says what was proved of it.
     point : tuple of Expr, or None
@@ -156,6 +157,6 @@ class PlaneSolution(Result):
             yield Formula(self.time, t + constants[1])
 
     def _drawn(self) -> Drawn:
-        if self.first_integral is None:
+        if self.t is not None and any(rate.has(self.t) for rate in self.problem.values()):
             raise InputError("a forced system has no phase portrait, since its field changes with the time")
         return Drawn(self.expr, polynomials_of(self.curves))

@@ -42,7 +42,8 @@ class PrintOrder:
         generators = sorted(set().union(*powers))
         exponents = [tuple(-own.get(generator, 0) for generator in generators) for own in powers]
         if len(set(exponents)) < len(exponents):
-            return list(total.as_ordered_terms())
+            # SymPy would order these terms by their numerical values, and a quadrature takes seconds.
+            return _by_exponents(total) if total.has(sympy.Integral) else list(total.as_ordered_terms())
         return [term for _, term in sorted(zip(exponents, total.args, strict=True))]
 
     def _key(self, node: Basic) -> Key:

@@ -44,7 +44,8 @@ def primitive(search: Search, f: Expr, x: Symbol, start: Expr | None) -> Expr:
 
 def _closed_part(search: Search, f: Expr, x: Symbol, substitutions: int) -> tuple[Expr, Expr]:
     """The antiderivative of the terms of f that have a closed one, and the sum of the other terms."""
-    whole = _closed(search, f, x, substitutions)
+    # A substitution that serves one term of a sum would spoil the others, so it is tried on the whole only in the end.
+    whole = _closed(search, f, x, 0 if f.is_Add else substitutions)
     if whole is not None:
         return whole, sympy.S.Zero
     terms = sympy.Add.make_args(sympy.expand_mul(f, deep=False)) if size_of(f) < _EXPANDED_SIZE else (f,)
@@ -55,6 +56,9 @@ def _closed_part(search: Search, f: Expr, x: Symbol, substitutions: int) -> tupl
         found = _closed(search, part, x, substitutions) if len(groups) > 1 else None
         closed.append(found or 0)
         rest.append(part if found is None else 0)
+    whole = _closed(search, f, x, substitutions) if f.is_Add and any(rest) and substitutions else None
+    if whole is not None:
+        return whole, sympy.S.Zero
     return sympy.Add(*closed), sympy.Add(*rest) if any(closed) else f
 
 

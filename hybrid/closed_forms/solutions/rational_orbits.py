@@ -46,9 +46,8 @@ class _Chart(NamedTuple):
 _U, _V = sympy.Dummy("U", positive=True), sympy.Dummy("V")
 
 
-def rational_orbits(integral: Expr, variables: Variables, rate: Expr, point: Near) -> Iterator[RationalOrbit]:
-    """Such forms of the orbit of a first integral in the variables u and v, where u' = rate."""
-    curve = integral - substitute(integral, point)
+def rational_orbits(curve: Expr, variables: Variables, rate: Expr, point: Near) -> Iterator[RationalOrbit]:
+    """Such forms of the orbit that lies in curve = 0, in the variables u and v, where u' = rate."""
     for chart in () if is_undefined(curve) else _charts(curve, variables, rate, point):
         if is_rational(chart.curve, (_U, _V)) and is_rational(chart.rate, (_U, _V)):
             yield from _in_chart(chart)

@@ -29,8 +29,11 @@ class Quadratures(NamedTuple):
     curves: list[Expr]
 
 
-def is_best_by_integrals(F: Expr, y: Symbol) -> bool:
-    """Whether y' = F is linear, or a Bernoulli equation with a symbolic power."""
+def is_best_by_integrals(equation: Problem) -> bool:
+    """Whether an equation is exact as it was typed, or linear, or a Bernoulli equation with a symbolic power."""
+    (x, y), F, form = equation.variables, equation.F, equation.form
+    if form and form[0].has(y) and has_derivative(form[0], {y: sympy.S.One}, derivative(form[1], x)):
+        return True
     powers = _by_powers(F, y)
     return powers is not None and (powers.keys() <= {0, 1} or not all(n.is_Rational for n in powers))
 
@@ -118,7 +121,12 @@ def _exact(equation: Problem, integrate: Integrate) -> Quadratures | None:
             expr = _potential({x: spread(factor, M), y: spread(factor, N)}, integrate)
             if expr is not None:
                 U = factor * N
-                return Quadratures(expr, U, factored(derivative(U, y) / U), [sympy.denom(factored(U))])
+                poles = [
+                    base
+                    for base, n in (f.as_base_exp() for f in sympy.Mul.make_args(factored(U)))
+                    if n.is_Integer and n < 0
+                ]
+                return Quadratures(expr, U, factored(derivative(U, y) / U), poles)
     return None
 
 

@@ -154,7 +154,7 @@ class Stage:
 
         A change gives the simplest class, and two integrals give the simplest solution of a linear equation.
         """
-        integrals_first = start is not None and is_best_by_integrals(self.F, self.variables[1])
+        integrals_first = start is not None and is_best_by_integrals(self.equation)
         if integrals_first:
             yield from self._by_two_integrals(start or {})
         for new in new_variables(self.F, self.variables):

@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import sympy
 from sympy import Expr, Symbol
 
+from hybrid.certify.levels import vanishes_at
 from hybrid.certify.motions import is_general_motion, is_motion
 from hybrid.closed_forms.solutions.explicit import isolate
 from hybrid.closed_forms.solutions.families import notes_on_real_constants
@@ -39,20 +41,23 @@ class Motion(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def motion_of(system: Problem, integral: Expr | None, options: Options) -> Motion:
-    """The variables as verified functions of the time, where they can be found. `integral` is a first integral."""
-    motion = as_extra(_SECONDS, lambda: _first_motion(system, integral, options))
+def motion_of(system: Problem, integral: Expr | None, options: Options, curves: Sequence[Expr] = ()) -> Motion:
+    """The variables as verified functions of the time, where they can be found.
+
+    `integral` is a first integral, and `curves` are invariant curves.
+    """
+    motion = as_extra(_SECONDS, lambda: _first_motion(system, integral, curves, options))
     return motion or Motion(
         notes=("the search for the variables as functions of the time was too slow, and is left out",)
     )
 
 
-def _first_motion(system: Problem, integral: Expr | None, options: Options) -> Motion:
+def _first_motion(system: Problem, integral: Expr | None, curves: Sequence[Expr], options: Options) -> Motion:
     rates, t, start = system.rate_of, system.time, system.start
     solver = _Solver(system, replace(options, checkpoint=None, progress=False))
     # A candidate leads to an equation of its own, which may be of a kind that the solvers do not take.
     with suppress(Unable):
-        for motion in solver.candidates(integral):
+        for motion in solver.candidates(integral, curves):
             if is_motion(motion, rates, t, start) if start else is_general_motion(motion, rates, t):
                 notes = ["the explicit solution is one of several branches"] if solver.has_branches else []
                 notes += [] if start else notes_on_real_constants(motion, solver.constants, t)
@@ -75,7 +80,7 @@ class _Solver:
         # Whether the latest candidate took one of several branches.
         self.has_branches = False
 
-    def candidates(self, integral: Expr | None) -> Iterator[Sequence[Expr]]:
+    def candidates(self, integral: Expr | None, curves: Sequence[Expr]) -> Iterator[Sequence[Expr]]:
         if self.start and all(substitute(rate, self.point) == 0 for rate in self.rates):
             yield self.start[1:]
         if self.is_rational:
@@ -88,9 +93,17 @@ class _Solver:
             yield from (motion[::order] for motion in self._triangular(self.variables[::order], self.rates[::order]))
         if self.is_rational:
             yield from self._polar()
-        for way in (self._on_orbit, self._on_rational_orbit) if integral is not None else ():
-            for order in (1, -1):
-                yield from (motion[::order] for motion in way(integral, order))
+        for order in (1, -1) if integral is not None else ():
+            yield from (motion[::order] for motion in self._on_orbit(integral, order))
+        if self.start:
+            level = (
+                []
+                if integral is None or integral.has(sympy.Integral)
+                else [integral - substitute(integral, self.point)]
+            )
+            orbits = [curve for curve in curves if vanishes_at(curve, self.point)] or level
+            for orbit, order in product(orbits, (1, -1)):
+                yield from (motion[::order] for motion in self._on_rational_orbit(orbit, order))
 
     def _solved(self, z: Symbol, rate: Expr, value: Expr, constant: Symbol) -> Expr | None:
         """The solution z(t) of z' = rate, or None. `value` is z in the system's variables."""
@@ -146,12 +159,12 @@ class _Solver:
             self.has_branches = len(branches) > 1
             first = self._solved(u, own, u, self.constants[1]) if is_rational(own, (u, v)) else None
             if first is not None:
-                yield [first, _tidy(substitute(branch, {u: first}))]
+                yield [first, in_sines_and_cosines(substitute(branch, {u: first}), self.t)]
 
-    def _on_rational_orbit(self, integral: Expr, order: int) -> Iterator[list[Expr]]:
-        """The motion through the initial point, where its orbit has a parameter whose equation is rational."""
+    def _on_rational_orbit(self, curve: Expr, order: int) -> Iterator[list[Expr]]:
+        """The motion through the initial point, where a curve through it has a parameter with a rational rate."""
         variables, rate = self.variables[::order], self.rates[::order][0]
-        for orbit in rational_orbits(integral, variables, rate, self.point) if self.start else ():
+        for orbit in rational_orbits(curve, variables, rate, self.point):
             self.has_branches = False
             value = self._solved(orbit.z, orbit.rate, orbit.start, self.constants[1])
             if value is not None:

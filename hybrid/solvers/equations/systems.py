@@ -11,7 +11,9 @@ from hybrid.algebra.field import integral as integral_multiple
 from hybrid.algebra.foliation import Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import X
+from hybrid.algebra.vector_field import VectorField
 from hybrid.certify.derivatives import has_derivative
+from hybrid.certify.levels import vanishes_at
 from hybrid.certify.solutions import is_first_integral
 from hybrid.checking.solutions import is_singular_at
 from hybrid.checking.systems import time_at
@@ -20,13 +22,15 @@ from hybrid.closed_forms.real_forms import real_forms
 from hybrid.closed_forms.solutions.algebraic_time import time_as_quadrature, time_by_radicals, time_on_branch
 from hybrid.closed_forms.solutions.initial_point import defined_at
 from hybrid.closed_forms.solutions.signs import on_side_of
+from hybrid.deadline import as_extra
 from hybrid.errors import Inconclusive, InputError
 from hybrid.modular.options import Options
 from hybrid.results import Absent, Curve, FirstIntegral, FrozenMap, PlaneSolution, Solution
+from hybrid.search.curves.survey import is_quick, survey_curves
 from hybrid.search.first_integrals import caps_for
 from hybrid.solvers.equations.any_equation import open_stage
 from hybrid.solvers.equations.forced import solve_forced
-from hybrid.solvers.equations.motions import motion_of
+from hybrid.solvers.equations.motions import Motion, motion_of
 from hybrid.solvers.first_integrals.rational_equations import first_integral_result
 from hybrid.solvers.first_integrals.searches import find_invariant
 from hybrid.solvers.integrals.along_solutions import along_solutions
@@ -39,6 +43,9 @@ from hybrid.symbolic.problem import Problem
 
 # Where the time is an algebraic quadrature in any case, a telescoper is a bonus, sought within these bounds.
 _BONUS_BOUNDS = TelescoperBounds(order=3, degree=8)
+# A front may lie on an invariant curve of a field that has no first integral. It is sought within these.
+_LONE_CURVE_DEGREE = 6
+_LONE_CURVE_SECONDS = 10.0
 _OFF_ORBIT = "the quadrature starts at a fixed value, which some orbits miss; with an initial condition it starts there"
 
 
@@ -89,14 +96,31 @@ class _Solver:
                 vertical = time_by_radicals(space, A, B, A.variable(X), self.point)
                 return self._result(job, space.x, _Time(vertical and vertical.expr))
             foliation = problem.foliation
-            job, invariant = find_invariant(job, foliation, "liouvillian", caps_for(self.degree))
+            unsearched, (job, invariant) = job, find_invariant(job, foliation, "liouvillian", caps_for(self.degree))
             if isinstance(invariant, Absent):
-                return invariant
+                return self._on_lone_curve(unsearched, invariant) or invariant
             own = job.part("first-integral", {"F": foliation.F})
             integral = first_integral_result(own, foliation, invariant, self.point)
             job, (integral, time) = self._time(job, integral, invariant)
             time = time._replace(witnesses=(*integral.witnesses, *time.witnesses))
             return self._result(job, integral.expr, time, _for_the_given_field(job, integral))
+
+    def _on_lone_curve(self, job: Job, absent: Absent) -> PlaneSolution | None:
+        """The motion in a field with no first integral, if the initial point is on an invariant curve of low degree."""
+        space, D = job.space, VectorField.of(*job.functions).reduced
+        if not self.start or not is_quick(D, _LONE_CURVE_DEGREE):
+            return None
+        survey = as_extra(_LONE_CURVE_SECONDS, lambda: survey_curves(job.session, space.field, D, _LONE_CURVE_DEGREE))
+        curves = [space.polynomial(curve.polynomial) for curve in (survey.curves if survey else ())]
+        curves = [curve for curve in curves if vanishes_at(curve, self.point)]
+        motion = motion_of(self.system, None, self.options, curves) if curves else Motion()
+        if not motion.explicit:
+            return None
+        notes = [f"this orbit lies on {brief(curves[0], 200)} = 0; the field has {absent.reason}", *motion.notes]
+        common = job.common_fields(exprs=motion.explicit, notes=notes, given=self.start)
+        return PlaneSolution(
+            first_integral=None, explicit=motion.explicit, t=self.system.time, point=self.start, **common
+        )
 
     def _through_stage(self) -> PlaneSolution | Absent:
         system = self.system
@@ -166,7 +190,7 @@ class _Solver:
         if self.start:
             integral, time = self._real_near_start(integral, time)
             constants = _constants_at(integral, time.expr, self.start[0], self.point)
-        motion = motion_of(self.system, integral, self.options)
+        motion = motion_of(self.system, integral, self.options, [curve.polynomial for curve in curves])
         notes = [*time.notes, *motion.notes]
         if self.start and len(constants) < (1 if time.expr is None else 2):
             notes.append(f"the {'time' if constants else 'first integral'} has no finite value at the initial point")
