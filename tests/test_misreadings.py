@@ -202,6 +202,7 @@ def test_printed_equations_read_back_or_are_refused(seed):
     "text",
     [
         "dxdt = y, dydt = -x, x(0) = 1, y(0) = 0",
+        "dxdt = y\n2*dydt = -2x\nx(0) = 1\ny(0) = 0",
         "{D(x)(t) = y(t), D(y)(t) = -x(t), x(0) = 1, y(0) = 0}",
         "(D@@2)(x)(t) = -x(t), x(0) = 1, D(x)(0) = 0",
         "D(D(x))(t) + x(t) = 0, x(0) = 1, D(x)(0) = 0",
@@ -231,3 +232,9 @@ def test_open_bars_and_functions_by_cases_are_refused(text, cause):
 def test_a_doubtful_base_is_warned_of(text):
     with pytest.warns(hybrid.HybridWarning, match="to the base b"):
         read_equation(text)
+
+
+@pytest.mark.parametrize("text", ["y' = dpdx*y", "dy/dx - dpdx*y = 0", "y' - dpdx*y = 0", "dpdx*y", "dydx = dpdx*y"])
+def test_a_gradient_may_be_a_parameter(text):
+    with pytest.warns(hybrid.HybridWarning, match="one parameter"):
+        assert sympy.Symbol("dpdx") * y == read_equation(text).F

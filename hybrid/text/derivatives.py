@@ -17,6 +17,7 @@ from hybrid.text.tokens import GREEK, Token, point_at, shape, touches
 
 DERIVATIVE_CALLS = ("diff", "Diff", "Derivative", "D")
 SEE_INVARIANTS = "For the first integrals of such a problem, use invariants (hybrid invariants)"
+_BETWEEN_SIDES = (",", ";", "=", "end")
 _WORD_FOR_QUOTIENT = re.compile(r"d(?P<of>[A-Za-z]\w{0,40}?)_?d(?P<by>[rstxyz]|tau|theta)")
 
 
@@ -100,11 +101,28 @@ class Derivatives:
         for index in reversed([index for index, token in enumerate(tokens) if token.text[:1] in ("d", "D")]):
             _, word, position = token = tokens[index]
             quotient = _WORD_FOR_QUOTIENT.fullmatch(word) if token.kind == "name" else None
-            if quotient and (_is_letter(quotient["of"]) or self._shape(index + 1, 1) == "="):
+            if quotient and self._is_rate(index, quotient["of"]):
                 above, below = (Token("name", f"d{name}", position) for name in quotient.groups())
                 tokens[index : index + 1] = [above, Token("/", "/", position), below]
             elif word == "D" and self._shape(index, 7) == "n(n)(n)":
                 tokens[index : index + 4] = [tokens[index + 2], Token("'", "'", tokens[index + 3].position)]
+
+    def _is_rate(self, index: int, name: str) -> bool:
+        """Whether a word such as dpdx is the derivative of its equation, and not the name of a parameter.
+
+        It must stand on the left of the equation, and no derivative may be written there in another way.
+        """
+        tokens, start, end = self.tokens, index, index
+        while start and tokens[start - 1].kind not in _BETWEEN_SIDES:
+            start -= 1
+        while tokens[end].kind not in _BETWEEN_SIDES:
+            end += 1
+        is_on_new_line = "\n" in self.source[tokens[start - 1].position : tokens[index].position]
+        if tokens[end].kind != "=" or (start and tokens[start - 1].kind == "=" and not is_on_new_line):
+            return False
+        has_other = any(own.kind == "'" or own.text in DERIVATIVE_CALLS for own in tokens[start:end])
+        has_other |= any(self._quotient(i) for i in range(start, end))
+        return not has_other and (_is_letter(name) or end == index + 1)
 
     def _split_products(self) -> None:
         """Split the factor x from words such as xy' and xdy."""
