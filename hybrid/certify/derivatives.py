@@ -33,8 +33,10 @@ def has_derivative(expr: Expr, rates: Mapping[Symbol, Expr], expected: Expr, wit
     Y(s, c) is the level curve through (x, y), so Y(x, c) = y.
     """
     try:
-        difference = raw_sum(_Derivation(rates, witnesses)(expr), raw_product(sympy.S.NegativeOne, expected))
-        return proved_zero(with_two_neighbours(difference))
+        derivation = _Derivation(rates, witnesses)
+        difference = raw_sum(derivation(expr), raw_product(sympy.S.NegativeOne, expected))
+        has_neighbours = any(isinstance(node, (sympy.hyper, sympy.Integral, *BESSEL)) for node in derivation.known)
+        return proved_zero(with_two_neighbours(difference) if has_neighbours else difference)
     except NoExactRule:
         return False
 

@@ -20,10 +20,11 @@ from hybrid.symbolic.space import Space
 
 def infinite_curves(space: Space, foliation: Foliation, invariant: Invariant, level: Expr | None) -> list[Poly]:
     """The invariant curves on which `level` is infinite or undefined. It is a function of the first integral."""
-    zeros = _zeros(space, level)
     if invariant.kind != "rational":
-        return [p for p in infinite_levels(foliation, invariant) if not any(_meet(p, q) for q in zeros)]
-    R = invariant.R
+        curves = infinite_levels(foliation, invariant)
+        zeros = _zeros(space, level) if curves else []
+        return [p for p in curves if not any(_meet(p, q) for q in zeros)]
+    R, zeros = invariant.R, _zeros(space, level)
     return [R.num if any(_meet(R.den, q) for q in zeros) or _has_pole(space, level, R.num) else R.den]
 
 

@@ -34,8 +34,8 @@ def is_solution_curve(curve: Expr, F: Expr, variables: Sequence[Symbol]) -> bool
     slope = derivative(curve, y)
     branch = None if slope == 0 or slope.has(y) else -curve.xreplace({y: _ZERO}) / slope
     # The y above the bar of y/sin(y) is no zero of it.
-    below = sympy.denom(factored(F))
-    if branch is not None and functions_in(below, y) and vanishes_at(below, {y: branch}):
+    below = _ONE if branch is None else sympy.denom(factored(F) if F.is_Add else F)
+    if functions_in(below, y) and vanishes_at(below, {y: branch}):
         return False
     if vanishes_on(derivative(curve, x) + F * slope, curve, variables):
         return True

@@ -17,6 +17,7 @@ from hybrid.symbolic.magnitudes import check_evaluable
 UNDEFINED = (sympy.zoo, sympy.nan, sympy.oo, -sympy.oo)
 _HIGH_POWER = 128
 _ELEMENTARY = (sympy.exp, sympy.log, TrigonometricFunction, InverseTrigonometricFunction, HyperbolicFunction)
+_UNDEFINED_CLASSES = (*map(type, UNDEFINED), sympy.AccumBounds)
 _ZERO, _ONE = sympy.S.Zero, sympy.S.One
 
 
@@ -31,7 +32,7 @@ def is_high_power(node: Expr) -> bool:
 
 
 def is_undefined(expr: Expr) -> bool:
-    return bool(expr.has(*UNDEFINED, sympy.AccumBounds))
+    return isinstance(expr, _UNDEFINED_CLASSES) or any(map(is_undefined, expr.args))
 
 
 def distinct_nodes(expr: Basic) -> list[Basic]:

@@ -35,9 +35,12 @@ class PrintOrder:
         """The terms in falling lexicographic order, where each function counts as a variable."""
         if _is_number_less_product(total):
             return sorted(total.args, key=lambda term: term.is_Mul)
-        powers = [
-            {self._key(base): n for base, n in map(_as_power, sympy.Mul.make_args(term)) if not base.is_number}
-            for term in total.args
+        factors = [[_as_power(f) for f in sympy.Mul.make_args(term) if not f.is_Rational] for term in total.args]
+        # Symbols go by their names, which are far quicker to compare than their keys.
+        is_plain = all(type(base) is sympy.Symbol for own in factors for base, _ in own)
+        powers: list[dict[Any, int]] = [
+            {base.name if is_plain else self._key(base): n for base, n in own if is_plain or not base.is_number}
+            for own in factors
         ]
         generators = sorted(set().union(*powers))
         exponents = [tuple(-own.get(generator, 0) for generator in generators) for own in powers]

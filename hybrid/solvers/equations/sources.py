@@ -118,6 +118,7 @@ class StagedSource:
     def __init__(self, stage: Stage) -> None:
         self.stage = stage
         self.F = stage.F
+        self._tested: dict[Expr, bool] = {}
 
     @property
     def job(self) -> Job:
@@ -130,14 +131,19 @@ class StagedSource:
         return found.result
 
     def _solutions_among(self, curves: Sequence[Expr]) -> list[Expr]:
-        F, variables = self.stage.F, self.stage.variables
+        variables = self.stage.variables
         powers = (factor.as_base_exp() for curve in curves for factor in sympy.Mul.make_args(factored(curve)))
         candidates = dict.fromkeys(base for base, n in powers if n.is_positive and base.has(variables[1]))
         # A change of variables may contract half of a vertical line to a point, through which a curve passes.
         quotients = (curve / hidden_vertical_lines(curve, variables) for curve in candidates)
-        return [
-            curve for curve in quotients if is_solution_curve(curve, F, variables) and may_have_points(curve, variables)
-        ]
+        return list(filter(self._is_solution, quotients))
+
+    def _is_solution(self, curve: Expr) -> bool:
+        """Whether a curve solves the equation. The invariant curves and the singular ones are often the same."""
+        F, variables = self.stage.F, self.stage.variables
+        if curve not in self._tested:
+            self._tested[curve] = is_solution_curve(curve, F, variables) and may_have_points(curve, variables)
+        return self._tested[curve]
 
     def invariant_curves(self) -> list[Expr]:
         return []
