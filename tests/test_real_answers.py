@@ -119,3 +119,11 @@ def test_the_cubic_has_two_logarithms():
     expected = a * log((x - r) / y) + b * log((r - 1) / (r + 1))
     point = {x: 3, y: 1, a: 2, b: 5}
     assert abs(float(result.expr.subs(point))) == pytest.approx(abs(float(expected.subs(point))))
+
+
+@pytest.mark.parametrize("weights", [sympy.symbols("a b"), (3, sympy.pi), (sympy.pi, 3), (1, sympy.sqrt(2))])
+def test_a_logarithm_that_was_turned_has_no_double_sign(weights):
+    logarithms = hybrid.first_integral(cubic(*weights)).expr.atoms(log)
+    assert len(logarithms) == 2
+    for logarithm in logarithms:
+        assert "-(" not in str(logarithm) and logarithm.subs({x: 3, y: 1}).is_real

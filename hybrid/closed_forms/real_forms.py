@@ -76,7 +76,8 @@ def turned_positive(node: Expr, point: Near) -> Expr:
 
 
 def _opposite(expr: Expr) -> Expr:
-    sums = [factor for factor in expr.args if factor.is_Add] if expr.is_Mul else []
+    """−expr, where a product loses its minus sign, or else has it multiplied into a sum."""
+    sums = [factor for factor in expr.args if factor.is_Add] if expr.is_Mul and expr.as_coeff_Mul()[0] > 0 else []
     return sympy.Mul(*(-f if f is sums[0] else f for f in expr.args)) if sums else -expr
 
 
