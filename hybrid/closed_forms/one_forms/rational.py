@@ -82,8 +82,11 @@ def conjugate_factors(f: Frac, p: Poly, var: int) -> _Conjugates:
     parts, basis = list[Frac](), zero + 1
     for value, (mean, minimal, on_line) in islice(_on_lines(f, p, var), degree_in(p, 1 - var) + 1):  # noqa: B007
         at = {1 - var: zero + value}
-        weight = basis / basis.substitute(at) if parts else zero
-        parts = [old + (new - old.substitute(at)) * weight for old, new in zip(parts, on_line, strict=False)] or on_line
+        if parts:
+            weight = basis / basis.substitute(at)
+            parts = [old + (new - old.substitute(at)) * weight for old, new in zip(parts, on_line, strict=True)]
+        else:
+            parts = on_line
         basis *= other - value
     content = Frac(reduce(lambda a, b: a.gcd(b), (part.num for part in parts)))
     common = Frac(primitive(common_multiple(part.den for part in parts)))
