@@ -112,7 +112,8 @@ def plane_dsolve(
     -------
     PlaneSolution or Absent
         The certified solutions, as first_integral = c1 and time = t + c2. It is a falsy `Absent` if there is no
-        Liouvillian first integral within the bounds. A forced linear system has only `explicit`.
+        Liouvillian first integral within the bounds. A forced linear system has only `explicit`. So has a field with no
+        such first integral, if the initial point is on an invariant curve whose motion is found.
 
     Raises
     ------

@@ -83,7 +83,9 @@ def recognise(f: Expr, x: Symbol, y: Symbol) -> Recognised | None:
             part, (sympy.exp, sympy.log, sympy.LambertW, *TRIGONOMETRIC, *HYPERBOLIC, *_INVERSE, *_ERRORS)
         )
         if part.is_Pow and part.exp.is_Rational:
-            raise Unsupported(f"the integrand contains {brief(part)}, and algebraic functions are not supported")
+            raise Unsupported(
+                f"the integrand contains {brief(part)}, and telescopers of algebraic functions are not supported"
+            )
         if not part.is_Pow and not (known and len(part.args) == 1):
             raise Unsupported(
                 f"the integrand contains {brief(part)}, which is not supported unless its equation is given"

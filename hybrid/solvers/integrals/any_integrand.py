@@ -1,4 +1,4 @@
-"""An antiderivative of any function. What has no telescoper in our sense is solved as the equation y' = f."""
+"""An antiderivative of any function. An integrand that the telescopers do not take is solved as the equation y' = f."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -25,7 +25,7 @@ _DEGREE = 20
 
 
 def any_antiderivative(f: Expr, x: Symbol, bounds: TelescoperBounds, options: Options) -> Antiderivative | Absent:
-    """The result is an `Absent` only for an integrand that has a telescoper or provably none."""
+    """An `Absent` comes only from the search for a telescoper. Where y' = f has no closed form, f is refused."""
     try:
         return antiderivative(f, x, bounds, options)
     except Unsupported as refusal:
