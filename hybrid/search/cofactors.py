@@ -20,7 +20,7 @@ from hybrid.algebra.foliation import Invariant
 from hybrid.algebra.fraction import Frac
 from hybrid.algebra.polynomial import Poly, X, Y, plane_degree
 from hybrid.modular.darboux import Kernel, KernelImages
-from hybrid.modular.lanes import Place, Reduction, Sampler, to_polynomial, to_vector
+from hybrid.modular.lanes import Reduction, Sampler, to_polynomial, to_vector
 from hybrid.modular.lifting import Image, Lifter, Refuted, Unliftable
 from hybrid.modular.questions import RelationImages, Sighting, lift
 from hybrid.modular.session import Session
@@ -60,11 +60,9 @@ class _Cofactors:
         over_rationals = self.field.minimal is None and not self.field.parameters
         source = RelationImages(self.session, sampler, self, self.sighting, one_at_a_time=over_rationals)
         lifter = Lifter(self.session, self.field, source, self.certify)
-        lane, relations, _ = self.sighting
-        reduction = sampler.reduce(Place(lane.prime, 0, ())) if over_rationals else None
-        image = self.normalise(reduction, [lane], [relations]) if reduction else None
+        image, prime = source.sighted_image(self.sighting), self.sighting.lane.prime
         if image:
-            found = self._with_whole_cofactors(lane.prime, image) or lifter.start_from(lane.prime, image)
+            found = self._with_whole_cofactors(prime, image) or lifter.start_from(prime, image)
             if found:
                 return found
         try:

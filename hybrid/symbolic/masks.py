@@ -7,7 +7,7 @@ from sympy import Expr, Symbol
 
 from hybrid.algebra.fraction import Frac
 from hybrid.errors import Unable
-from hybrid.symbolic.expressions import is_arithmetic, is_high_power, raw_arithmetic, substitute
+from hybrid.symbolic.expressions import is_arithmetic, is_high_power, merge_powers, raw_arithmetic, substitute
 from hybrid.symbolic.number_fields import is_algebraic
 from hybrid.symbolic.space import Space
 
@@ -47,7 +47,7 @@ class Masked:
         return self.names[node]
 
     def unmasked(self, expr: Expr) -> Expr:
-        return substitute(expr, self.originals) if self.originals else expr
+        return substitute(expr, self.originals)
 
     def expr(self, f: Frac) -> Expr:
         return self.unmasked(self.space.expr(f))
@@ -63,6 +63,11 @@ def factored(expr: Expr) -> Expr:
     except Unable:
         return expr
     return masked.factored(masked.fractions[0])
+
+
+def tidied(expr: Expr) -> Expr:
+    """The expression or its factored form, whichever is shorter, with one power of each base."""
+    return shortest(merge_powers(expr), merge_powers(factored(expr)))
 
 
 def shortest(*forms: Expr) -> Expr:

@@ -6,8 +6,8 @@ from sympy import Expr, Symbol
 from hybrid.algebra.polynomial import X, degree_in
 from hybrid.algebra.univariate import coefficients
 from hybrid.symbolic.angles import Tangent
-from hybrid.symbolic.expressions import functions_in, merge_powers, substitute
-from hybrid.symbolic.masks import Masked, factored, shortest
+from hybrid.symbolic.expressions import functions_in, substitute
+from hybrid.symbolic.masks import Masked, factored, shortest, tidied
 from hybrid.symbolic.roots import exact_root
 
 
@@ -56,4 +56,4 @@ def in_sines_and_cosines(expr: Expr, x: Symbol) -> Expr:
             return shortest(expr, factored(expr), *(tangent.rational(named) for tangent in tangents))
     if any(own.has(sympy.tan, sympy.tanh) for function in functions for own in function.args):
         expr = expr.func(*(in_sines_and_cosines(arg, x) for arg in expr.args))
-    return shortest(merge_powers(expr), merge_powers(factored(expr)))
+    return tidied(expr)

@@ -40,8 +40,7 @@ def is_best_by_integrals(equation: Problem) -> bool:
 
 def takes_any_coefficients(F: Expr, variables: Variables) -> bool:
     """Whether y' = F is linear, Bernoulli or separable, so that its functions of x are never differentiated."""
-    powers = _by_powers(F, variables[1])
-    return (powers is not None and len(powers.keys() - {1}) <= 1) or _separated(F, variables) is not None
+    return _bernoulli_powers(F, variables[1]) is not None or _separated(F, variables) is not None
 
 
 def by_two_integrals(search: Search, equation: Problem, near: Near) -> Quadratures | None:
@@ -57,8 +56,8 @@ def by_two_integrals(search: Search, equation: Problem, near: Near) -> Quadratur
         # A polylogarithm that stays on its cut needs the logarithms beside it to stay on theirs.
         return turned if all(is_real_throughout(node, near) for node in turned.atoms(sympy.polylog)) else found
 
-    powers = _by_powers(F, y)
-    if powers is not None and len(powers.keys() - {1}) <= 1:
+    powers = _bernoulli_powers(F, y)
+    if powers is not None:
         return _bernoulli(powers, variables, integrate)
     parts = _separated(F, variables)
     if parts is None:
@@ -73,6 +72,12 @@ def _separated(F: Expr, variables: Variables) -> tuple[Expr, Expr] | None:
     x, y = variables
     parts = sympy.separatevars(factored(F), [x, y], dict=True)
     return None if parts is None else (parts["coeff"] * parts[x], parts[y])
+
+
+def _bernoulli_powers(F: Expr, y: Symbol) -> dict[Expr, Expr] | None:
+    """The coefficient of each power of y, if F has at most one power beside the first."""
+    powers = _by_powers(F, y)
+    return powers if powers is not None and len(powers.keys() - {1}) <= 1 else None
 
 
 def _by_powers(F: Expr, y: Symbol) -> dict[Expr, Expr] | None:

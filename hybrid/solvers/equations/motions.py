@@ -25,8 +25,8 @@ from hybrid.results import Absent
 from hybrid.search.first_integrals import caps_for
 from hybrid.solvers.equations.odes import new_constants, solve_equation
 from hybrid.symbolic.angles import in_terms_of
-from hybrid.symbolic.expressions import is_undefined, merge_powers, substitute
-from hybrid.symbolic.masks import factored, shortest
+from hybrid.symbolic.expressions import is_undefined, substitute
+from hybrid.symbolic.masks import tidied
 from hybrid.symbolic.problem import Problem
 from hybrid.symbolic.samples import is_near_zero
 from hybrid.symbolic.space import convert, is_rational
@@ -96,12 +96,9 @@ class _Solver:
         for order in (1, -1) if integral is not None else ():
             yield from (motion[::order] for motion in self._on_orbit(integral, order))
         if self.start:
-            level = (
-                []
-                if integral is None or integral.has(sympy.Integral)
-                else [integral - substitute(integral, self.point)]
-            )
-            orbits = [curve for curve in curves if vanishes_at(curve, self.point)] or level
+            orbits = [curve for curve in curves if vanishes_at(curve, self.point)]
+            if not orbits and integral is not None and not integral.has(sympy.Integral):
+                orbits = [integral - substitute(integral, self.point)]
             for orbit, order in product(orbits, (1, -1)):
                 yield from (motion[::order] for motion in self._on_rational_orbit(orbit, order))
 
@@ -125,7 +122,7 @@ class _Solver:
         self.has_branches = False
         first = None if rates[0].has(v) else self._solved(u, rates[0], values[0], self.constants[0])
         if first is not None:
-            second = self._solved(v, _tidy(substitute(rates[1], {u: first})), values[1], self.constants[1])
+            second = self._solved(v, tidied(substitute(rates[1], {u: first})), values[1], self.constants[1])
             if second is not None:
                 yield [first, second]
 
@@ -142,7 +139,7 @@ class _Solver:
             cosine, sine = sympy.cos(turn), sympy.sin(turn)
             if self.start:
                 x0, y0 = self.start[1:]
-                norm, cosine, sine = _tidy(norm / (x0**2 + y0**2)), x0 * cosine - y0 * sine, x0 * sine + y0 * cosine
+                norm, cosine, sine = tidied(norm / (x0**2 + y0**2)), x0 * cosine - y0 * sine, x0 * sine + y0 * cosine
             yield [sympy.sqrt(norm) * cosine, sympy.sqrt(norm) * sine]
 
     def _on_orbit(self, integral: Expr, order: int) -> Iterator[list[Expr]]:
@@ -155,7 +152,7 @@ class _Solver:
             branches = [] if is_undefined(value) else isolate(level.expr, value, v, self.point)
             branches = [branch for branch in branches if is_near_zero(branch - v, self.point)]
         for branch in branches[:1]:
-            own = _tidy(substitute(rate, {v: branch}))
+            own = tidied(substitute(rate, {v: branch}))
             self.has_branches = len(branches) > 1
             first = self._solved(u, own, u, self.constants[1]) if is_rational(own, (u, v)) else None
             if first is not None:
@@ -169,7 +166,3 @@ class _Solver:
             value = self._solved(orbit.z, orbit.rate, orbit.start, self.constants[1])
             if value is not None:
                 yield [in_sines_and_cosines(substitute(own, {orbit.z: value}), self.t) for own in orbit.coordinates]
-
-
-def _tidy(expr: Expr) -> Expr:
-    return shortest(merge_powers(expr), merge_powers(factored(expr)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple, Protocol
 
@@ -86,10 +87,8 @@ class RationalSource:
         if isinstance(invariant, Absent):
             return invariant
         self.invariant = invariant
+        own = replace(self.job, task="first-integral").within(job.bounds)
         self.job = job.resting_on(invariant.R)
-        own = Job(
-            "first-integral", job.space, job.session, job.problem, job.variables, job.functions, bounds=job.bounds
-        )
         self.integral = first_integral_result(own, foliation, invariant, dict(start))
         return self.integral
 

@@ -96,9 +96,10 @@ class _Solver:
                 vertical = time_by_radicals(space, A, B, A.variable(X), self.point)
                 return self._result(job, space.x, _Time(vertical and vertical.expr))
             foliation = problem.foliation
-            unsearched, (job, invariant) = job, find_invariant(job, foliation, "liouvillian", caps_for(self.degree))
+            searched, invariant = find_invariant(job, foliation, "liouvillian", caps_for(self.degree))
             if isinstance(invariant, Absent):
-                return self._on_lone_curve(unsearched, invariant) or invariant
+                return self._on_lone_curve(job, invariant) or invariant
+            job = searched
             own = job.part("first-integral", {"F": foliation.F})
             integral = first_integral_result(own, foliation, invariant, self.point)
             job, (integral, time) = self._time(job, integral, invariant)
@@ -107,8 +108,10 @@ class _Solver:
 
     def _on_lone_curve(self, job: Job, absent: Absent) -> PlaneSolution | None:
         """The motion in a field with no first integral, if the initial point is on an invariant curve of low degree."""
+        if not self.start:
+            return None
         space, D = job.space, VectorField.of(*job.functions).reduced
-        if not self.start or not is_quick(D, _LONE_CURVE_DEGREE):
+        if not is_quick(D, _LONE_CURVE_DEGREE):
             return None
         survey = as_extra(_LONE_CURVE_SECONDS, lambda: survey_curves(job.session, space.field, D, _LONE_CURVE_DEGREE))
         curves = [space.polynomial(curve.polynomial) for curve in (survey.curves if survey else ())]
