@@ -9,9 +9,10 @@ import pytest
 import sympy
 from conftest import SCALE
 from oracles import assert_first_integral, numerical_solution, x, y
-from sympy import Rational, atan, cos, exp, log, pi, sin, tanh
+from sympy import Rational, atan, cos, exp, log, pi, sin, sqrt, tanh
 
 import hybrid
+from hybrid.closed_forms.real_forms import vanishing_factors
 
 a, x0 = sympy.symbols("a x0")
 
@@ -30,6 +31,32 @@ a, x0 = sympy.symbols("a x0")
 def test_short_explicit_solutions(problem, expected):
     result = hybrid.dsolve(problem)
     assert result.explicit == (expected,) and hybrid.check(result.to_dict())
+
+
+def test_an_angle_that_keeps_turning_is_explicit_over_many_turns():
+    rng = Random(9)
+    for _ in range(5 * SCALE):
+        b, c, k = rng.randint(1, 3), rng.randint(-2, 2), rng.choice([1, 1, 2])
+        F = rng.choice([1, -1]) * (b + abs(c) + rng.randint(1, 2)) + b * cos(k * y) + c * sin(k * y)
+        start = rng.choice([0, 1, pi, -7])
+        result = hybrid.dsolve(F, ics=(0, start))
+        (solution,) = result.explicit
+        assert result.notes == () and hybrid.check(result.to_dict())
+        values = list(numerical_solution(F, 0, start, [1, 2, 4, 6]))
+        assert len(values) == 4
+        assert all(float(solution.subs(x, at)) == pytest.approx(value, abs=1e-4) for at, value in values)
+
+
+@pytest.mark.parametrize("F", [2 + cos(y), 1 + sin(y) ** 2, x * (3 + 2 * sin(y) + 2 * cos(y))])
+def test_a_denominator_with_no_zero_is_no_place_of_a_jump(F):
+    result = hybrid.dsolve(F)
+    assert len(result.explicit) == 1 and result.notes == ()
+
+
+def test_a_wave_that_reaches_its_middle_may_vanish():
+    for factor in (1 + cos(x), 5 + 3 * cos(x) + 4 * sin(x), 2 + cos(x) + x, 2 + a * cos(x), cos(sqrt(x)) - 2):
+        assert vanishing_factors(factor, x) == [factor]
+    assert vanishing_factors((6 + 3 * cos(x) + 4 * sin(x)) * (cos(a * x) - 2), x) == []
 
 
 def test_the_side_of_an_absolute_value_is_named():

@@ -139,7 +139,21 @@ def vanishing_factors(product: Expr, *variables: Symbol) -> list[Expr]:
     signs = {s: sympy.Dummy(real=True) if s in variables else sympy.Dummy(positive=True) for s in product.free_symbols}
     powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(product) if factor.has(*variables))
     bases = [base for base, n in powers if n.is_Integer and not base.xreplace(signs).is_nonzero]
-    return [base for base in bases if not _is_definite(base)]
+    return [base for base in bases if not _is_definite(base) and not _outweighs_its_wave(base, signs)]
+
+
+def _outweighs_its_wave(expr: Expr, signs: dict[Symbol, sympy.Dummy]) -> bool:
+    """Whether the expression is a + b·cos u + c·sin u for a real u, and real numbers with a² > b² + c²."""
+    waves = expr.atoms(sympy.sin, sympy.cos) if expr.is_Add else set()
+    waves = {wave for wave in waves if wave.free_symbols}
+    angles = {wave.args[0] for wave in waves}
+    if len(angles) != 1 or not angles.pop().xreplace(signs).is_real:
+        return False
+    weights = {wave: expr.coeff(wave) for wave in waves}
+    middle = expr - sympy.Add(*(weight * wave for wave, weight in weights.items()))
+    if not all(number.is_number and number.is_real for number in (middle, *weights.values())):
+        return False
+    return bool((middle**2 - sum(weight**2 for weight in weights.values())).is_positive)
 
 
 def _is_definite(expr: Expr) -> bool:

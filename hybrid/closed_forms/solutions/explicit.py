@@ -101,7 +101,11 @@ class _Isolation:
             return self._roots(left, right, y, y)
         if functions == [left]:
             return []
-        return self._through_one_function(left, right, functions) or self._through_lambert(left, right)
+        return (
+            self._through_one_function(left, right, functions)
+            or self._through_lambert(left, right)
+            or self._through_turning_angle(left, right)
+        )
 
     def _solve_each(self, left: Expr, values: list[Expr]) -> list[Expr]:
         return [branch for value in values for branch in self.solve(left, value)]
@@ -247,6 +251,28 @@ class _Isolation:
         if not self.near:
             return [0, -1]
         return [-1] if is_negative_at(w + 1, self.near) else [0]
+
+    def _through_turning_angle(self, left: Expr, right: Expr) -> list[Expr]:
+        """The branch for a multiple of h + arg(1 + w·exp(−2ih)), where h is a multiple of y.
+
+        That is how `Tangent.arctangent` writes atan(a·tan h + b) with no jump. It is a Möbius map of the circle, and
+        its inverse is the same map with −w, which is with h + π/2 inside the arctangent.
+        """
+        y = self.y
+        arctangents = [f for f in functions_in(left, y) if isinstance(f, sympy.atan)]
+        if not left.is_Add or len(arctangents) != 1:
+            return []
+        (arctangent,) = arctangents
+        weight, rest = left.coeff(arctangent), left.coeff(arctangent, 0)
+        slope = rest.coeff(y) / weight if weight != 0 else weight
+        waves = functions_in(arctangent.args[0], y)
+        if rest.coeff(y, 0) != 0 or functions_in(rest, y) or not slope.is_Rational or slope == 0 or not waves:
+            return []
+        if not all(isinstance(f, sympy.sin | sympy.cos) and abs(f.args[0].diff(y) / slope) == 2 for f in waves):
+            return []
+        plain = spread(1 / rest.coeff(y), right)
+        turned = arctangent.args[0].xreplace({f: -f for f in waves})
+        return [plain + sympy.atan(without_minus(substitute(turned, {y: plain}))) / slope]
 
 
 def _stands_bare(y: Symbol, expr: Expr) -> bool:
