@@ -12,6 +12,7 @@ from hybrid.closed_forms.terms import radical_roots
 from hybrid.errors import Unable
 from hybrid.symbolic.angles import HYPERBOLIC, TRIGONOMETRIC, Tangent, coarser_than, in_terms_of
 from hybrid.symbolic.expressions import (
+    derivative,
     distinct_nodes,
     exponential_of,
     functions_in,
@@ -264,13 +265,15 @@ class _Isolation:
             return []
         (arctangent,) = arctangents
         weight, rest = left.coeff(arctangent), left.coeff(arctangent, 0)
-        slope = rest.coeff(y) / weight if weight != 0 else weight
-        waves = functions_in(arctangent.args[0], y)
-        if rest.coeff(y, 0) != 0 or functions_in(rest, y) or not slope.is_Rational or slope == 0 or not waves:
+        multiple = rest.coeff(y)
+        if weight == 0 or multiple == 0 or rest != multiple * y:
             return []
-        if not all(isinstance(f, sympy.sin | sympy.cos) and abs(f.args[0].diff(y) / slope) == 2 for f in waves):
+        slope, waves = multiple / weight, functions_in(arctangent.args[0], y)
+        if not slope.is_Rational or not waves:
             return []
-        plain = spread(1 / rest.coeff(y), right)
+        if not all(isinstance(f, sympy.sin | sympy.cos) and abs(derivative(f.args[0], y) / slope) == 2 for f in waves):
+            return []
+        plain = spread(1 / multiple, right)
         turned = arctangent.args[0].xreplace({f: -f for f in waves})
         return [plain + sympy.atan(without_minus(substitute(turned, {y: plain}))) / slope]
 
