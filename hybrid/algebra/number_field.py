@@ -214,15 +214,17 @@ class NumberPoly:
         return self._kept_image
 
     def _image(self, p: int, root: int) -> nmod_mpoly:
-        """The polynomial mod p. Raises ZeroDivisionError unless its leading term survives."""
+        """The polynomial mod p. Raises ZeroDivisionError unless its leading term survives.
+
+        It equals `primes.image`, and is quicker, since FLINT puts the root in.
+        """
         last = self.ctx.nvars() - 1
         below = lcm(*(int(c.q) for c in self.raw.coeffs()))
         if below % p == 0:
             raise ZeroDivisionError(f"{p} divides a denominator")
         terms = (self.raw * below).subs({last: root}).terms()
-        image = modular_ring(p, last).from_dict({e[:-1]: r for e, c in terms if (r := int(c.p % p))}) * pow(
-            below, -1, p
-        )
+        residues = {exponents[:-1]: r for exponents, c in terms if (r := int(c.p % p))}
+        image = modular_ring(p, last).from_dict(residues) * pow(below, -1, p)
         if image.is_zero() or image.monomial(0) != self.raw.monomial(0)[:-1]:
             raise ZeroDivisionError("the leading coefficient vanishes")
         return image
